@@ -1,7 +1,7 @@
 """cifc as a library. The functions raise `CifError`, and never print or exit."""
 
-from cifc.compiler._api import compile_file, compile_string, emit, load_file, load_string, run_to
-from cifc.compiler._pipeline import UserPass
+from cifc.compiler.api import compile_file, compile_string, emit, load_file, load_string, run_to
+from cifc.compiler.pipeline import UserPass
 from cifc.ir.backend import Backend
 from cifc.ir.diagnostics import CifError, Diagnostic
 from cifc.ir.stages import Stage

@@ -1,5 +1,5 @@
 """`python -m cifc.compiler`, the same as the `cifc` command."""
 
-from cifc.compiler._main import main
+from cifc.compiler.cli.main import main
 
 raise SystemExit(main())

@@ -11,8 +11,8 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
-from cifc.compiler._api import emit, load_string
-from cifc.compiler._samples import SAMPLES, Sample
+from cifc.compiler.api import emit, load_string
+from cifc.compiler.samples import SAMPLES, Sample
 from cifc.ir.backend import Backend
 from cifc.ir.diagnostics import CifError
 

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from cifc.ir import walk
-from cifc.ir._typing import integer_bounds
 from cifc.ir.exprs import Apply, Chain, Derivative, Expr, If, Lit, New, Ref
 from cifc.ir.model import Declarations
 from cifc.ir.types import (
@@ -19,6 +18,7 @@ from cifc.ir.types import (
     TupleType,
     contains,
 )
+from cifc.ir.typing_rules import integer_bounds
 
 _TOTAL = {"list", "set", "tuple", "slice", "size", "empty", "sign", "min", "max", "fmt"}
 

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from cifc.ir import _typing
+from cifc.ir import typing_rules
 from cifc.ir.exprs import (
     FALSE,
     TRUE,
@@ -86,7 +86,7 @@ def implication(premise: Expr, conclusion: Expr) -> Expr:
 
 
 def compare(op: CompareOp, left: Expr, right: Expr) -> Expr:
-    _typing.check_comparison(op, left.type, right.type)
+    typing_rules.check_comparison(op, left.type, right.type)
     return Compare(op, (left, right))
 
 
@@ -94,7 +94,7 @@ def chain(ops: Sequence[ChainOp], args: Sequence[Expr]) -> Expr:
     """Operators of one precedence, from the left. It nests only where integers turn to reals."""
     result = args[0].type
     for position, op in enumerate(ops):
-        before, result = result, _typing.binary_type(op, result, args[position + 1].type)
+        before, result = result, typing_rules.binary_type(op, result, args[position + 1].type)
         if position and type(result) is not type(before):
             head = Chain(tuple(ops[:position]), tuple(args[: position + 1]), before)
             return chain(ops[position:], (head, *args[position + 1 :]))
@@ -108,12 +108,14 @@ def binary(op: ChainOp, left: Expr, right: Expr) -> Expr:
 def if_else(branches: Sequence[tuple[Expr, Expr]], otherwise: Expr) -> Expr:
     if not branches:
         return otherwise
-    result = _typing.common_type("if", [*(value.type for _, value in branches), otherwise.type])
+    result = typing_rules.common_type(
+        "if", [*(value.type for _, value in branches), otherwise.type]
+    )
     return If((*(part for branch in branches for part in branch), otherwise), result)
 
 
 def apply(op: str, *args: Expr) -> Expr:
-    return Apply(op, args, _typing.application_type(op, args))
+    return Apply(op, args, typing_rules.application_type(op, args))
 
 
 def retyped(expr: Expr, to: Type) -> Expr:
@@ -145,7 +147,7 @@ def with_args(expr: Expr, args: Sequence[Expr]) -> Expr:
         case Chain(ops):
             result = chain(ops, args)
         case If():
-            result = If(tuple(args), _typing.common_type("if", _types(*args[1::2], args[-1])))
+            result = If(tuple(args), typing_rules.common_type("if", _types(*args[1::2], args[-1])))
         case Apply("cast" | "as" as name, _, to):
             return Apply(name, tuple(args), to)
         case Apply(name) if args:
@@ -153,7 +155,7 @@ def with_args(expr: Expr, args: Sequence[Expr]) -> Expr:
         case _:
             return expr
     if not compatible(result.type, expr.type):  # `pow` is real or not by its arguments' ranges
-        raise _typing.IllTyped("pow", _types(*args))
+        raise typing_rules.IllTyped("pow", _types(*args))
     return result
 
 

@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 
-from cifc.ir._typing import STANDARD_FUNCTIONS
+from cifc.ir.typing_rules import STANDARD_FUNCTIONS
 
 KEYWORDS = STANDARD_FUNCTIONS | {
     "alg", "alphabet", "and", "any", "attr", "automaton", "bool", "break", "case", "const", "cont",

@@ -8,7 +8,6 @@ import re
 from collections.abc import Callable, Sequence
 from typing import Literal
 
-from cifc.ir._typing import REAL_FUNCTIONS, truncating_division
 from cifc.ir.exprs import Apply, ChainOp, CompareOp
 from cifc.ir.types import (
     MAX_INT,
@@ -21,6 +20,7 @@ from cifc.ir.types import (
     StringType,
     Type,
 )
+from cifc.ir.typing_rules import REAL_FUNCTIONS, truncating_division
 from cifc.ir.values import Dictionary, Failure, Value, fits, show
 
 Operation = Callable[..., Value]
@@ -207,7 +207,7 @@ def application(expr: Apply) -> Operation:
         return _partial(op, getattr(math, _MATH_NAMES.get(op, op)))
     types = [arg.type for arg in expr.args]
     if op == "fmt":
-        from cifc.ir._format import formatted
+        from cifc.ir.formatting import formatted
 
         return lambda pattern, *values: formatted(pattern, values, types[1:])
     if op == "as":

@@ -27,7 +27,7 @@ class Stage(Node):
 
     def document(self) -> Document:
         """The text for people, with the source spans of each part."""
-        from cifc.ir._text import stages, sts, syntax
+        from cifc.ir.listing import stages, sts, syntax
 
         match self.ir:
             case Program():
@@ -50,6 +50,6 @@ class Stage(Node):
 
     def json(self) -> str:
         """All that is needed to resume the compilation."""
-        from cifc.ir._json import dump
+        from cifc.ir.json_format import dump
 
         return dump(self.name, self.ir)

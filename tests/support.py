@@ -8,7 +8,7 @@ from typing import NamedTuple
 from unittest import mock
 
 from cifc.compiler import CifError, emit, load_string, run_to
-from cifc.compiler._cli.app import run
+from cifc.compiler.cli.app import run
 
 ROOT = Path(__file__).parents[1]
 TRAIN_GATE = ROOT / "examples" / "train_gate.cif"

@@ -1,7 +1,7 @@
 """The rules of the layout."""
 
 import ast
-import tomllib
+import re
 
 import pytest
 from support import ROOT
@@ -34,9 +34,9 @@ def test_imports_run_one_way(layer):
 @pytest.mark.parametrize(
     ("libraries", "home"),
     [
-        (("typer", "rich"), "compiler/_cli/"),
-        (("z3",), "compiler/_verify/"),
-        (("pydantic",), "ir/_"),
+        (("typer", "rich"), "compiler/cli/"),
+        (("z3",), "compiler/verify/"),
+        (("pydantic",), ("ir/schemas.py", "ir/json_format.py")),
     ],
 )
 def test_a_library_is_imported_in_one_place(libraries, home):
@@ -45,18 +45,26 @@ def test_a_library_is_imported_in_one_place(libraries, home):
     assert all(path.startswith(home) for path in found), found
 
 
+def public_modules():
+    """The table at the end of docs/python.md. A short name is in the package of the one before."""
+    table = (ROOT / "docs" / "python.md").read_text().partition("## What is public")[2]
+    found, package = [], ""
+    for cell in re.findall(r"^\| (`.*?) \|", table, re.MULTILINE):
+        for name in re.findall("`(.*?)`", cell):
+            package = name.rpartition(".")[0] or package
+            found.append(name if "." in name else f"{package}.{name}")
+    return found
+
+
 def test_built_in_back_ends_use_nothing_private():
+    shared = (*(f"{name}." for name in public_modules()), "cifc.passes.emit.lowering.")
     for path in (ROOT / "passes" / "emit").rglob("*.py"):
-        if path.name in ("_fit.py", "_choices.py"):  # the pass itself, not a back end
-            continue
         own = ".".join(("cifc", *path.relative_to(ROOT).parts[:3])).removesuffix(".py")
-        names = [name for name in imports(path) if name.startswith("cifc.")]
-        assert not [name for name in names if "._" in name and not name.startswith(own)], path
+        names = [f"{name}." for name in imports(path) if name.startswith("cifc.")]
+        assert [name for name in names if not name.startswith((own, *shared))] == [], path
 
 
-def test_every_package_is_installed():
-    declared = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"][
-        "packages"
-    ]
-    folders = {p.parent.relative_to(ROOT) for layer in LAYERS for p in (ROOT / layer).rglob("*.py")}
-    assert sorted(declared) == sorted(".".join(("cifc", *folder.parts)) for folder in folders)
+def test_every_folder_is_a_package():
+    """setuptools finds the packages by their `__init__.py`."""
+    folders = {path.parent for layer in LAYERS for path in (ROOT / layer).rglob("*.py")}
+    assert [folder for folder in folders if not (folder / "__init__.py").exists()] == []

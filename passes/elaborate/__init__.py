@@ -18,15 +18,15 @@ from cifc.ir.composition import Composition
 from cifc.ir.diagnostics import warning
 from cifc.ir.exprs import FALSE
 from cifc.ir.model import Group
-from cifc.passes._options import Options
-from cifc.passes.elaborate._annotations import check_annotations
-from cifc.passes.elaborate._cycles import check_cycles
-from cifc.passes.elaborate._declarations import Collector
-from cifc.passes.elaborate._instances import Instances
-from cifc.passes.elaborate._meanings import Meanings
-from cifc.passes.elaborate._problems import Problems
-from cifc.passes.elaborate._scopes import Scope, top_scope
-from cifc.passes.elaborate._system import compose
+from cifc.passes.common.options import Options
+from cifc.passes.elaborate.annotations import check_annotations
+from cifc.passes.elaborate.cycles import check_cycles
+from cifc.passes.elaborate.declarations import Collector
+from cifc.passes.elaborate.instances import Instances
+from cifc.passes.elaborate.meanings import Meanings
+from cifc.passes.elaborate.problems import Problems
+from cifc.passes.elaborate.scopes import Scope, top_scope
+from cifc.passes.elaborate.system import compose
 
 
 def elaborate(program: ast.Program, options: Options) -> Composition:

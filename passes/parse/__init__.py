@@ -10,13 +10,13 @@ import os
 import posixpath
 from collections import deque
 
-from cifc.ir import _limits, ast
+from cifc.ir import ast, limits
 from cifc.ir.diagnostics import CifError, Diagnostic
 from cifc.ir.node import replace
 from cifc.ir.source import Source
-from cifc.passes._options import Options
-from cifc.passes.parse._declarations import DeclarationParser
-from cifc.passes.parse._files import find_import, read_source
+from cifc.passes.common.options import Options
+from cifc.passes.parse.declarations import DeclarationParser
+from cifc.passes.parse.files import find_import, read_source
 
 
 def parse(source: Source, options: Options) -> ast.Program:
@@ -40,8 +40,8 @@ def parse(source: Source, options: Options) -> ast.Program:
                 if (identity := os.path.realpath(path)) in seen:
                     continue
                 seen.add(identity)
-                if depth == _limits.IMPORT_DEPTH:
-                    raise _limits.exceeded("the import depth", depth, wanted.span)
+                if depth == limits.IMPORT_DEPTH:
+                    raise limits.exceeded("the import depth", depth, wanted.span)
                 inner = posixpath.join(folder, posixpath.dirname(wanted.path.replace("\\", "/")))
                 pending.append((read_source(path, wanted.span), inner, depth + 1))
             except CifError as failure:

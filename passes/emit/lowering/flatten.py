@@ -22,8 +22,11 @@ from cifc.ir.model import Invariant, Predicate, Variable
 from cifc.ir.source import Span
 from cifc.ir.types import INT, MAX_INT, EnumType, Type
 from cifc.passes.emit.lowering import data, search, terms
-from cifc.passes.emit.lowering._expressions import Expressions
-from cifc.passes.emit.lowering._steps import (
+from cifc.passes.emit.lowering.data import Flat, Unsupported
+from cifc.passes.emit.lowering.expressions import Expressions
+from cifc.passes.emit.lowering.machine import Failure, Machine, Step
+from cifc.passes.emit.lowering.origins import describe_origins
+from cifc.passes.emit.lowering.steps import (
     Check,
     as_predicate,
     jointly,
@@ -31,11 +34,8 @@ from cifc.passes.emit.lowering._steps import (
     make_step,
     sharpened,
 )
-from cifc.passes.emit.lowering._updates import Updates
-from cifc.passes.emit.lowering.data import Flat, Unsupported
-from cifc.passes.emit.lowering.machine import Failure, Machine, Step
-from cifc.passes.emit.lowering.origins import describe_origins
 from cifc.passes.emit.lowering.terms import FALSE, TRUE, Term, all_of, negation
+from cifc.passes.emit.lowering.updates import Updates
 
 __all__ = ["flatten"]
 

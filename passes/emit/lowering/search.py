@@ -11,7 +11,7 @@ from itertools import islice
 from math import prod
 
 from cifc.passes.emit.lowering import terms
-from cifc.passes.emit.lowering._failures import Known, assume, bounds
+from cifc.passes.emit.lowering.failures import Known, assume, bounds
 from cifc.passes.emit.lowering.terms import FALSE, TRUE, Level, Term, all_of, any_of
 
 Part = tuple[Level, ...]

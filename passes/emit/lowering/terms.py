@@ -14,7 +14,7 @@ from weakref import WeakValueDictionary
 
 from cifc.ir.operations import OPPOSITE
 from cifc.ir.types import BOOL, INT, BoolType, EnumType, IntType
-from cifc.passes.emit.lowering._intervals import Interval, clamped, interval
+from cifc.passes.emit.lowering.intervals import Interval, clamped, interval
 
 Sort = BoolType | IntType | EnumType
 Op = Literal[

@@ -1,0 +1,103 @@
+"""The functions that `cifc.compiler` exports."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from typing import TypedDict, Unpack
+
+from cifc.compiler.backends import emit_text, find_backend
+from cifc.compiler.pipeline import STAGES, UserPass, reach
+from cifc.ir.backend import Backend
+from cifc.ir.diagnostics import Warn, error
+from cifc.ir.limits import EDGES
+from cifc.ir.linear import Linear
+from cifc.ir.source import Source
+from cifc.ir.stages import Stage
+from cifc.passes.common.options import EDGE_FORMS, EdgeForm, Options
+from cifc.passes.parse.files import is_json, make_source, read_source
+
+Model = Source | Stage
+
+
+def as_model(source: Source) -> Model:
+    if not is_json(source.text):
+        return source
+    from cifc.compiler.loading import load_json
+
+    return load_json(source)
+
+
+def load_file(path: str | os.PathLike[str]) -> Model:
+    """Read a `.cif` file, or the JSON of a stage."""
+    return as_model(read_source(os.fspath(path)))
+
+
+def load_string(text: str, name: str = "<string>") -> Model:
+    """As `load_file`. Diagnostics call the text `name`, and imports start from that path."""
+    return as_model(make_source(name, text))
+
+
+def _backend(backend: str | Backend) -> Backend:
+    return backend if isinstance(backend, Backend) else find_backend(backend)
+
+
+def run_to(
+    stage: str,
+    model: Model,
+    *,
+    backend: str | Backend = "cif",
+    edges: EdgeForm = "auto",
+    max_edges: int = EDGES,
+    passes: Sequence[UserPass] = (),
+    warn: Warn | None = None,
+) -> Stage:
+    """Compile up to a stage. `backend` decides which edge forms `auto` may take."""
+    wanted = [(edges, EDGE_FORMS), (stage, STAGES), *((extra.after, STAGES) for extra in passes)]
+    for given, valid in wanted:
+        if given not in valid:
+            raise error("arguments", f"'{given}' is not one of {', '.join(valid)}", None)
+    options = Options(warn or (lambda _: None), edges, _backend(backend).forms, max_edges)
+    return Stage(stage, reach(stage, model, options, passes))
+
+
+def emit(
+    model: Model,
+    *,
+    backend: str | Backend = "cif",
+    edges: EdgeForm = "auto",
+    max_edges: int = EDGES,
+    passes: Sequence[UserPass] = (),
+    warn: Warn | None = None,
+) -> str:
+    """Run the passes that are left, and then the back end."""
+    target = _backend(backend)
+    last = run_to(
+        STAGES[-1],
+        model,
+        backend=target,
+        edges=edges,
+        max_edges=max_edges,
+        passes=passes,
+        warn=warn,
+    )
+    assert isinstance(last.ir, Linear)
+    return emit_text(target, last.ir, max_edges)
+
+
+class _Settings(TypedDict, total=False):
+    backend: str | Backend
+    edges: EdgeForm
+    max_edges: int
+    passes: Sequence[UserPass]
+    warn: Warn | None
+
+
+def compile_file(path: str | os.PathLike[str], **settings: Unpack[_Settings]) -> str:
+    """`emit(load_file(path), **settings)`."""
+    return emit(load_file(path), **settings)
+
+
+def compile_string(text: str, **settings: Unpack[_Settings]) -> str:
+    """`emit(load_string(text), **settings)`."""
+    return emit(load_string(text), **settings)

@@ -1,0 +1,35 @@
+"""What the shell may put in place of a word that is being typed."""
+
+from __future__ import annotations
+
+import glob
+import os
+
+from cifc.compiler.backends import BUILT_IN, installed
+from cifc.compiler.cli.app import COMMANDS
+from cifc.compiler.inspection.views import VIEWS
+
+
+def words_so_far() -> list[str]:
+    """The finished words after `cifc`, from the variables that typer's shell scripts set."""
+    if "COMP_WORDS" in os.environ:
+        return os.environ["COMP_WORDS"].split()[1 : int(os.environ.get("COMP_CWORD", 0))]
+    line = os.environ.get("_TYPER_COMPLETE_ARGS", "")
+    return line.split()[1 : None if line.endswith(" ") else -1]
+
+
+def commands_and_models(incomplete: str) -> list[str]:
+    """Where nothing is offered, the shell completes file names by itself."""
+    commands = [name for name in COMMANDS if name.startswith(incomplete)]
+    if words_so_far() or not commands:
+        return []
+    return commands + sorted(glob.glob(glob.escape(incomplete) + "*"))
+
+
+def backends() -> list[str]:
+    return list(dict.fromkeys([*BUILT_IN, *installed()]))
+
+
+def stages(incomplete: str) -> list[str]:
+    earlier, comma, _ = incomplete.rpartition(",")
+    return [earlier + comma + name for name in (*VIEWS, "all")]

@@ -1,0 +1,99 @@
+"""What every command that reads a model shares: the input, the diagnostics and the exit code."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import NoReturn
+
+from cifc.compiler.api import Model, as_model, load_file
+from cifc.compiler.cli.diagnostics import as_json, as_text
+from cifc.compiler.cli.output import has_colour
+from cifc.compiler.pipeline import blaming
+from cifc.ir.ast import Program
+from cifc.ir.diagnostics import CifError, Diagnostic, error
+from cifc.ir.stages import Stage
+from cifc.passes.parse.files import read_stream
+
+FAILED, WRONG_USAGE, BUG = 1, 2, 70
+_MOST_ALIKE = {"warning": 5, "error": 100}
+
+
+class Console:
+    def __init__(self, model: str, diagnostics: str, every_warning: bool = False) -> None:
+        self.model = model
+        self.is_json = diagnostics == "json"
+        self._every_warning = every_warning
+        self._seen: Counter[tuple[str, str]] = Counter()
+        self._inputs = [] if model == "-" else [model]
+
+    def read(self) -> Model:
+        if self.model == "-":
+            return as_model(read_stream(sys.stdin.buffer, "<stdin>"))
+        return load_file(self.model)
+
+    def note_imports(self, stage: Stage) -> Stage:
+        """The same stage. If it is the `ast`, `protect_inputs` now knows the imported files."""
+        if isinstance(stage.ir, Program):
+            self._inputs += [file.span.source.path for file in stage.ir.files]
+        return stage
+
+    def protect_inputs(self, outputs: Iterable[str]) -> None:
+        """Refuse to write to a file that the model was read from, under whatever name."""
+        for output in filter(os.path.isfile, outputs):
+            for path in filter(os.path.isfile, self._inputs):
+                if os.path.samefile(output, path):
+                    self.wrong_usage(f"writing '{output}' would overwrite the input '{path}'")
+
+    def report(self, diagnostic: Diagnostic) -> None:
+        if self.is_json:
+            sys.stderr.write(as_json(diagnostic, self.model))
+            return
+        key = diagnostic.severity, diagnostic.code
+        self._seen[key] += 1
+        if self._every_warning or self._seen[key] <= _MOST_ALIKE[diagnostic.severity]:
+            sys.stderr.write(as_text(diagnostic, has_colour(sys.stderr)))
+
+    def note(self, text: str) -> None:
+        """Anything else for standard error, which JSON diagnostics have to themselves."""
+        if not self.is_json:
+            sys.stderr.write(text + "\n")
+
+    def wrong_usage(self, message: str) -> NoReturn:
+        self.report(Diagnostic("error", "arguments", message, None))
+        raise SystemExit(WRONG_USAGE)
+
+    @contextmanager
+    def running(self, command: str) -> Iterator[None]:
+        """Report what goes wrong inside, and exit with its code."""
+        try:
+            with blaming(f"the command '{command}'"):
+                try:
+                    yield
+                    sys.stdout.flush()
+                except BrokenPipeError:
+                    raise
+                except OSError as problem:
+                    raise error(
+                        "unwritable-file", f"cannot write: {problem.strerror}", None
+                    ) from None
+        except CifError as failure:
+            for diagnostic in failure.diagnostics:
+                self.report(diagnostic)
+            is_bug = any(diagnostic.code == "internal" for diagnostic in failure.diagnostics)
+            if is_bug and os.environ.get("CIFC_TRACEBACK"):
+                raise
+            raise SystemExit(BUG if is_bug else FAILED) from None
+        finally:
+            self._tell_what_was_left_out()
+
+    def _tell_what_was_left_out(self) -> None:
+        for (severity, code), count in self._seen.items():
+            if not self._every_warning and count > _MOST_ALIKE[severity]:
+                more = count - _MOST_ALIKE[severity]
+                self.note(
+                    f"cifc: {more:,} more of {severity}[{code}]; '--diagnostics json' lists all"
+                )

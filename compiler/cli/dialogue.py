@@ -1,0 +1,223 @@
+"""The prompt of `cifc simulate`: its commands, and what it prints."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+
+from cifc.compiler.cli.diagnostics import printable
+from cifc.compiler.cli.output import has_colour
+from cifc.compiler.cli.spelling import nearest
+from cifc.compiler.explore.machine import State
+from cifc.compiler.simulate.reasons import Reasons
+from cifc.compiler.simulate.session import START, Option, Session
+from cifc.compiler.simulate.stepper import MOST_OPTIONS, Stepper
+
+_SMALL_STATE = 20
+_FEW_TARGETS = 8
+_FEW_REASONS = 20
+_LONGEST_CHANGES = 110
+_HELP = """\
+  NUMBER      take that step
+  EVENT       take its step, or say why it has none; write $undo for an event called undo
+  why EVENT   say what blocks an event, and where
+  random [N]  take one step at random, or N
+  undo [N]    go back one step, or N
+  state       show the whole state
+  list        show all steps, in full
+  trace       show the events so far, as --trace reads them
+  quit        leave, as Ctrl-D does
+The first letter of a command will do, and so will the end of an event's name."""
+
+
+def say(text: str = "", bold: bool = False) -> None:
+    text = printable(text)
+    print(f"\x1b[1m{text}\x1b[0m" if bold and has_colour(sys.stdout) else text)
+
+
+def say_state(stepper: Stepper, state: State) -> None:
+    for name, words in stepper.describe(state).items():
+        say(f"  {name} {words}")
+
+
+def changes_text(changes: list[str]) -> str:
+    text = ", ".join(changes) or "(no change)"
+    return text if len(text) <= _LONGEST_CHANGES else text[:_LONGEST_CHANGES] + "..."
+
+
+class Dialogue:
+    def __init__(self, stepper: Stepper, seed: int | None) -> None:
+        self._stepper = stepper
+        self._session = Session(stepper, seed)
+        self._listed: list[Option] = []
+        self._commands: dict[str, Callable[[str], None]] = {
+            "why": self._why,
+            "random": self._random,
+            "undo": self._undo,
+            "state": lambda _: self._state(whole=True),
+            "list": lambda _: self._list(whole=True),
+            "trace": lambda _: print("\n".join(self._session.trace) or "// no steps yet"),
+            "help": lambda _: print(_HELP),
+        }
+
+    def run(self) -> None:
+        say("Type a number or an event to take a step, or 'help'.")
+        self._show()
+        for line in self._lines():
+            word, argument = [*line.split(maxsplit=1), "", ""][:2]
+            names = [name for name in (*self._commands, "quit") if name.startswith(word)]
+            is_command = word in names or (len(names) == 1 and word not in self._stepper.events)
+            if is_command and names == ["quit"]:
+                return
+            if is_command:
+                self._commands[names[0]](argument)
+            elif word:
+                self._choose(line)
+
+    def _lines(self) -> Iterator[str]:
+        """In a pipe, each line is echoed, so that the output reads as the terminal would."""
+        is_terminal = sys.stdin.isatty() and sys.stdout.isatty()
+        if is_terminal:
+            self._complete_names()
+        while True:
+            try:
+                line = input("> ").strip()
+            except EOFError:
+                say()
+                return
+            except UnicodeDecodeError:
+                line = "?"
+            if not is_terminal:
+                say(line)
+            yield line
+
+    def _complete_names(self) -> None:
+        def complete(start: str, number: int) -> str | None:
+            names = [*self._commands, "quit", *self._stepper.events]
+            return [*(name for name in names if name.startswith(start)), None][number]
+
+        with suppress(ImportError):
+            import readline
+
+            readline.set_completer(complete)
+            readline.set_completer_delims(" ")
+            readline.parse_and_bind("tab: complete")
+
+    def _show(self) -> None:
+        say()
+        self._state(whole=False)
+        self._list(whole=False)
+
+    def _state(self, whole: bool) -> None:
+        if (state := self._session.state) is None:
+            say("Pick an initial state:" if self._session.targets else "There is no initial state.")
+            return
+        steps = len(self._session.trace)
+        say(f"State after {steps:,} step{'s' * (steps != 1)}:" if steps else "Initial state:", True)
+        if whole or (size := len(self._stepper.describe(state))) <= _SMALL_STATE:
+            say_state(self._stepper, state)
+        else:
+            say(f"  ({size:,} locations and values; 'state' shows them)")
+
+    def _list(self, whole: bool) -> None:
+        session, self._listed = self._session, []
+        if session.state is not None:
+            is_deadlock = not session.targets and not session.failures
+            say("Deadlock: no event is enabled." if is_deadlock else "Steps:", bold=True)
+        width = max(map(len, [*session.targets, *session.failures]), default=0)
+        for event, targets in session.targets.items():
+            shown = targets[: MOST_OPTIONS if whole else _FEW_TARGETS]
+            for target, changes in zip(shown, self._differences(shown), strict=True):
+                self._listed.append(Option(event, target))
+                text = ", ".join(changes) if whole and changes else changes_text(changes)
+                say(f"{len(self._listed):4}  {event:{width}}  {text}")
+            if len(targets) > len(shown):
+                rest = f"cifc lists at most {MOST_OPTIONS:,}" if whole else "'list' shows them"
+                say(f"{'':4}  {event:{width}}  ... and more; {rest}")
+        for event, failure in session.failures.items():
+            say(f"{'!':>4}  {event:{width}}  {failure}")
+
+    def _differences(self, targets: list[State]) -> list[list[str]]:
+        """Initial states are told by what they do not share."""
+        changes = [self._stepper.changes(self._session.state, target) for target in targets]
+        shared = set(changes[0]).intersection(*changes) if self._session.state is None else ()
+        return [[change for change in some if change not in shared] for some in changes]
+
+    def _choose(self, word: str) -> None:
+        if (number := _number(word)) is not None:
+            if 1 <= number <= len(self._listed):
+                self._take(self._listed[number - 1])
+                self._show()
+            else:
+                say(f"There is no step {word}.")
+        elif event := self._event(word):
+            if len(targets := self._session.targets.get(event, [])) == 1:
+                self._take(Option(event, targets[0]))
+                self._show()
+            else:
+                self._explain(event)
+
+    def _take(self, option: Option) -> None:
+        if option.event != START:
+            changes = self._stepper.changes(self._session.state, option.target)
+            say(f"Took {option.event}: {changes_text(changes)}")
+        self._session.take(option)
+
+    def _event(self, word: str) -> str | None:
+        word, events = word.replace("$", ""), list(self._stepper.events)
+        found = [word] if word in events else [e for e in events if e.endswith("." + word)]
+        if len(found) == 1:
+            return found[0]
+        if near := nearest(word, events, _FEW_TARGETS if found else 1):
+            say(f"Did you mean {' or '.join(near)}?")
+        else:
+            say(f"There is no event or command '{word}'; try 'help'.")
+        return None
+
+    def _why(self, argument: str) -> None:
+        if not argument:
+            say("Name an event, as in 'why EVENT'.")
+        elif event := self._event(argument):
+            self._explain(event)
+
+    def _explain(self, event: str) -> None:
+        session = self._session
+        if session.state is None:
+            self._state(whole=False)
+        elif event in session.failures:
+            say(f"{event} fails: {session.failures[event]}")
+        elif event in session.targets:
+            numbers = [str(n) for n, option in enumerate(self._listed, 1) if option.event == event]
+            say(f"{event} is enabled: type {' or '.join(numbers)}.")
+        else:
+            say(f"{event} is not enabled:")
+            reasons = Reasons(self._stepper, session.state, event).all()
+            for span, message in reasons[:_FEW_REASONS]:
+                say(f"  {span}: {message}" if span else f"  {message}")
+            if len(reasons) > _FEW_REASONS:
+                say(f"  ... and {len(reasons) - _FEW_REASONS:,} more reasons")
+
+    def _random(self, argument: str) -> None:
+        if count := _count(argument):
+            while count and self._session.targets:
+                self._take(self._session.random_option())
+                count = 0 if self._session.failures else count - 1
+            self._show()
+
+    def _undo(self, argument: str) -> None:
+        if count := _count(argument):
+            if self._session.undo(count):
+                self._show()
+            else:
+                say("There is nothing to undo.")
+
+
+def _number(word: str) -> int | None:
+    return int(word) if word.isdecimal() and len(word) < 10 else None
+
+
+def _count(argument: str) -> int | None:
+    if not (count := _number(argument or "1")):
+        say(f"'{argument}' is not a number of steps.")
+    return count

@@ -1,0 +1,104 @@
+"""What `cifc explore` does once its arguments are read. It needs no typer."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from cifc.compiler.cli.console import Console
+from cifc.compiler.cli.output import Content, write_files, write_result
+from cifc.compiler.cli.progress import progress_line
+from cifc.compiler.explore import too_many_states
+from cifc.compiler.explore.formats import FORMATS
+from cifc.compiler.explore.search import MAX_STATES, Exploration
+from cifc.compiler.explore.subject import Subject, stages_to_run
+from cifc.ir.values import Failure
+
+
+class Request(NamedTuple):
+    """The arguments of `cifc explore`."""
+
+    model: str
+    depth: int | None = None
+    max_states: int = MAX_STATES
+    output: str | None = None
+    trace: str | None = None
+    as_json: bool = False
+    diagnostics: str = "text"
+
+
+def read_subject(console: Console) -> Subject:
+    return Subject.of(map(console.note_imports, stages_to_run(console.read(), console.report)))
+
+
+def explore_model(request: Request) -> None:
+    console = Console(request.model, request.diagnostics)
+    output, trace = request.output, request.trace
+    suffix = os.path.splitext(output or "")[1].lower()
+    if output is not None and suffix not in FORMATS:
+        console.wrong_usage(f"'-o' takes a file whose name ends in {' or '.join(FORMATS)}")
+    if trace in ("", "-") or (trace and output and _same_place(trace, output)):
+        console.wrong_usage("'--trace' takes a file of its own")
+    with console.running("explore"):
+        subject = read_subject(console)
+        console.protect_inputs(filter(None, [output, trace]))
+        found = _search(subject, request, console)
+        way = None if found.deadlock is None else found.trace(found.deadlock)
+        files: dict[str, Content] = {}
+        if output and found.stopped_by != "max-states":
+            files[output] = FORMATS[suffix](found)
+        if trace and way is not None:
+            files[trace] = _joined(way)
+        write_files(files)
+        write_result(None, _json(found, way) if request.as_json else _joined(_text(found, way)))
+        if trace and way is None:
+            console.note(f"cifc: no deadlock was found, so '{trace}' is not written")
+        if found.stopped_by == "max-states":
+            raise too_many_states(request.max_states)
+
+
+def _same_place(path: str, other: str) -> bool:
+    return os.path.realpath(path) == os.path.realpath(other)
+
+
+def _search(subject: Subject, request: Request, console: Console) -> Exploration:
+    found = Exploration(subject.machine, request.max_states)
+    try:
+        with progress_line(console) as show:
+            found.run(
+                request.depth, lambda count, depth: show(f"{count:,} states, depth {depth:,}")
+            )
+    except Failure as failure:
+        events = found.trace(found.current)
+        if request.trace and found.current is not None:
+            write_files({request.trace: _joined(events)})
+        raise subject.error(failure, found.current, events) from None
+    return found
+
+
+def _joined(lines: Iterable[str]) -> str:
+    return "".join([f"{line}\n" for line in lines])
+
+
+def _json(found: Exploration, way: list[str] | None) -> str:
+    end = {"complete": not found.stopped_by, "stopped_by": found.stopped_by, "deadlock_trace": way}
+    return json.dumps(found.figures._asdict() | end) + "\n"
+
+
+def _text(found: Exploration, way: list[str] | None) -> Iterator[str]:
+    counts = found.figures._asdict()
+    events = counts.pop("events")
+    width = len(f"{max(counts.values()):,}")
+    yield from (f"{name:11}  {count:{width},}" for name, count in counts.items())
+    if found.stopped_by == "depth":
+        yield "\nIncomplete: the states at the given depth are counted, but not expanded."
+    elif found.stopped_by:
+        yield "\nIncomplete: the search stopped at the limit on states."
+    if events:
+        yield "\nTransitions by event:"
+        yield from (f"  {count:{width},}  {name}" for name, count in events.items())
+    if way is not None:
+        yield "\nA shortest trace to a deadlock:" if way else "\nAn initial state is a deadlock."
+        yield from (f"  {event}" for event in way)

@@ -1,0 +1,40 @@
+"""`cifc schema STAGE`."""
+
+from __future__ import annotations
+
+import json
+from typing import Annotated
+
+import typer
+
+from cifc.compiler.cli.console import Console
+from cifc.compiler.cli.output import write_code
+from cifc.compiler.cli.spelling import no_such
+from cifc.compiler.inspection.views import STS, VIEWS
+from cifc.compiler.pipeline import PASSES
+from cifc.ir.json_format import FORMAT_VERSION
+from cifc.ir.schemas import json_schema
+from cifc.ir.sts import Sts
+
+_StageArgument = Annotated[
+    str,
+    typer.Argument(
+        metavar="STAGE", help=f"One of {', '.join(VIEWS)}.", autocompletion=lambda: list(VIEWS)
+    ),
+]
+
+
+def command(stage: _StageArgument) -> None:
+    """Print the JSON Schema of what '--dump-ir STAGE --format json' writes.
+
+    \b
+    Example:
+      cifc schema lits > lits.schema.json
+    """
+    console = Console("cifc", "text")
+    roots = {step.stage: step.root for step in PASSES} | {STS: Sts}
+    if stage not in roots:
+        console.wrong_usage(no_such("stage", stage, VIEWS))
+    with console.running("schema"):
+        schema = json_schema(FORMAT_VERSION, stage, roots[stage])
+        write_code(None, json.dumps(schema, indent=2) + "\n", ".json")

@@ -1,0 +1,107 @@
+"""`cifc simulate MODEL`."""
+
+from __future__ import annotations
+
+import json
+import sys
+from collections.abc import Iterator
+from itertools import chain
+from typing import Annotated
+
+import typer
+
+from cifc.compiler.cli.console import Console
+from cifc.compiler.cli.dialogue import Dialogue, changes_text, say, say_state
+from cifc.compiler.cli.exploring import read_subject
+from cifc.compiler.cli.options import DiagnosticsOption, JsonOption, ModelArgument
+from cifc.compiler.cli.spelling import no_such
+from cifc.compiler.explore.search import MAX_STATES
+from cifc.compiler.simulate.replay import Entry, Position, Replay, read_trace
+from cifc.compiler.simulate.stepper import Stepper
+from cifc.ir.diagnostics import error
+from cifc.passes.parse.files import read_source, read_stream
+
+
+def command(
+    model: ModelArgument,
+    trace: Annotated[
+        str | None,
+        typer.Option(
+            metavar="FILE", help="Replay these events, one per line; - is standard input."
+        ),
+    ] = None,
+    seed: Annotated[
+        int | None, typer.Option(metavar="N", help="Make the random steps repeatable.")
+    ] = None,
+    max_states: Annotated[
+        int, typer.Option(min=1, metavar="N", help="How many states a trace may be in at once.")
+    ] = MAX_STATES,
+    as_json: JsonOption = False,
+    diagnostics: DiagnosticsOption = "text",
+) -> None:
+    """Step through the model, or replay a trace.
+
+    \b
+    Examples:
+      cifc simulate model.cif
+      echo "random 20" | cifc simulate model.cif --seed 1
+      cifc simulate model.cif --trace bad.txt --json
+    """
+    console = Console(model, diagnostics)
+    if model == "-" and trace in (None, "-"):
+        console.wrong_usage("with the model on standard input, give '--trace FILE'")
+    if as_json and trace is None:
+        console.wrong_usage("'--json' needs '--trace'")
+    with console.running("simulate"):
+        stepper = Stepper(read_subject(console))
+        if trace is None:
+            Dialogue(stepper, seed).run()
+            return
+        source = read_stream(sys.stdin.buffer, "<stdin>") if trace == "-" else read_source(trace)
+        entries = read_trace(source)
+        positions = _positions(stepper, entries, max_states)
+        if as_json:
+            _print_json(positions)
+        else:
+            _print_text(stepper, entries, positions)
+
+
+def _positions(stepper: Stepper, entries: list[Entry], max_states: int) -> Iterator[Position]:
+    positions = Replay(stepper, max_states).positions(entries)
+    for position, following in zip(positions, chain(entries, [None]), strict=True):
+        yield position
+        if following and following.event not in stepper.events:
+            message = no_such("event", following.event, list(stepper.events))
+            raise error("trace", message, following.span)
+
+
+def _print_json(positions: Iterator[Position]) -> None:
+    """If the replay stops early, these are the steps up to there."""
+    steps = []
+    try:
+        for states, enabled, deadlocks in positions:
+            steps.append({"states": len(states), "enabled": enabled, "deadlocks": deadlocks})
+    finally:
+        print(json.dumps({"steps": steps}))
+
+
+def _print_text(stepper: Stepper, entries: list[Entry], positions: Iterator[Position]) -> None:
+    width = max([len(entry.event) for entry in entries if entry.event in stepper.events], default=0)
+    last = next(positions)
+    for number, (position, entry) in enumerate(zip(positions, entries, strict=True), 1):
+        text = f"({len(position.states):,} possible state{'s' * (len(position.states) > 1)})"
+        if len(last.states) == 1 == len(position.states):
+            text = changes_text(stepper.changes(last.states[0], position.states[0]))
+        say(f"{number:4}  {entry.event:{width}}  {text}")
+        last = position
+    if len(last.states) == 1:
+        say("The trace ends in this state:", bold=True)
+        say_state(stepper, last.states[0])
+    elif last.states:
+        say(f"The trace ends in one of {len(last.states):,} states.", bold=True)
+    if last.enabled:
+        say(f"Enabled: {', '.join(last.enabled)}")
+        if last.deadlocks:
+            say(f"Deadlock: no event is enabled in {last.deadlocks:,} of the states.", bold=True)
+    else:
+        say("Deadlock: no event is enabled." if last.states else "There is no initial state.", True)

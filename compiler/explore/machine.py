@@ -1,0 +1,120 @@
+"""A linear automaton, made ready to run."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+
+from cifc.compiler.explore.definitions import Definitions
+from cifc.compiler.explore.dispatch import Case
+from cifc.compiler.explore.expressions import Requirement, Translator
+from cifc.compiler.explore.fields import Layout
+from cifc.compiler.explore.program import Line, Program, Site
+from cifc.compiler.explore.solutions import Solver, Unknown
+from cifc.compiler.explore.steps import PARAMETERS, Steps, requirement
+from cifc.ir import build
+from cifc.ir.exprs import Ref
+from cifc.ir.linear import Linear, LinearEdge
+from cifc.ir.model import Variable
+from cifc.ir.values import Failure, Value
+from cifc.passes.solve_relations import without_relations
+
+State = int | bytes
+Successors = Callable[[State, int], dict[tuple[int, State], None]]
+"""From a state to its steps, as numbers of labels with targets. The second argument is a limit: an
+edge that has more targets than that gives just one more."""
+
+_HASHED_BITS = (
+    61  # Python folds a longer integer onto itself to hash it, which makes states collide
+)
+
+
+class Machine:
+    """Whatever evaluates may raise `Failure`; `sites` then says where."""
+
+    def __init__(self, model: Linear) -> None:
+        self.model = model = without_relations(model)
+        variables = model.declarations.variables
+        self._variables = [v for v in variables if v.kind != "alg"]
+        self._algebraic = [Ref(v.name, v.type) for v in variables if v.kind == "alg"]
+        self._layout = Layout([Ref(v.name, v.type) for v in self._variables])
+        self._bytes = (self._layout.width + 7) // 8 if self._layout.width > _HASHED_BITS else 0
+        self._program = Program()
+        definitions = Definitions(model.declarations, self._layout)
+        self._translator = Translator(self._program, self._layout, definitions)
+        self._movers: dict[str, list[LinearEdge | Variable]] = {}
+        for edge in model.edges:
+            self._movers.setdefault(edge.label, []).append(edge)
+        self._movers |= {v.name: [v] for v in self._variables if v.kind == "input"}
+        self.labels = list(self._movers)
+        self._numbers = {label: number for number, label in enumerate(self.labels)}
+        self._steps: dict[bool, Steps] = {}
+
+    def initial_states(self) -> Iterator[State]:
+        conditions = self.model.conditions
+        unknowns = [
+            Unknown(self._layout.own[v.name], v.span, build.initial_values(v))
+            for v in self._variables
+        ]
+        requirements = [
+            *(
+                Requirement(p.expr, Site("an initial predicate", p.span))
+                for p in conditions.initial
+            ),
+            *(requirement(i) for i in conditions.invariants if i.effect == "state"),
+        ]
+        for state in Solver(self._translator, unknowns, requirements).solutions(0):
+            yield state.to_bytes(self._bytes) if self._bytes else state
+
+    def successors(self, only: str | None = None, check_targets: bool = True) -> Successors:
+        """For all labels or one. Without `check_targets`, the state invariants are left out."""
+        steps = self._steps_for(check_targets)
+        cases: list[Case] = [
+            steps.edge(mover, self._numbers[label])
+            if isinstance(mover, LinearEdge)
+            else steps.input(mover, self._numbers[label])
+            for label in (self.labels if only is None else [only])
+            for mover in self._movers.get(label, ())
+        ]
+        lines = self._translator.dispatcher.lines(cases, PARAMETERS, in_order=False)
+        body = [Line(f"s = {self._unpacked}"), Line("out = {}"), *lines, Line("return out")]
+        return self._program[self._program.define("s, most", body)]
+
+    def _steps_for(self, check_targets: bool) -> Steps:
+        if check_targets not in self._steps:
+            invariants = self.model.conditions.invariants
+            kept = [i for i in invariants if check_targets or i.effect != "state"]
+            packed = f"t.to_bytes({self._bytes})" if self._bytes else "t"
+            self._steps[check_targets] = Steps(self._translator, kept, packed)
+        return self._steps[check_targets]
+
+    @cached_property
+    def _unpacked(self) -> str:
+        return f"{self._program.bind(int.from_bytes)}(s)" if self._bytes else "s"
+
+    @cached_property
+    def is_marked(self) -> Callable[[State], bool]:
+        marked = self.model.conditions.marked
+        requirements = [Requirement(p.expr, Site("a marker predicate", p.span)) for p in marked]
+        call = f"return {self._translator.all_met(requirements)}({self._unpacked})"
+        return self._program[self._program.define("s", [Line(call)])]
+
+    def decode(self, state: State) -> dict[str, Value]:
+        """From the name of each variable and pointer to its value."""
+        return self._layout.decode(_as_integer(state))
+
+    def algebraic(self, state: State) -> Iterator[tuple[str, Value | Failure]]:
+        """Each algebraic variable that depends on the state, with its value or why it has none."""
+        packed = _as_integer(state)
+        for variable in filter(self._translator.reads, self._algebraic):
+            try:
+                yield variable.name, self._translator.function(variable)(packed)
+            except Failure as failure:
+                yield variable.name, failure
+
+    def sites(self, failure: Failure) -> list[Site]:
+        return self._program.sites(failure)
+
+
+def _as_integer(state: State) -> int:
+    return int.from_bytes(state) if isinstance(state, bytes) else state

@@ -1,0 +1,111 @@
+"""The model that is run, beside the source in whose terms its run is told."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from cifc.compiler.explore.expressions import Unsupported
+from cifc.compiler.explore.machine import Machine, State
+from cifc.compiler.explore.program import Site
+from cifc.compiler.pipeline import run_passes
+from cifc.ir.composition import Atom, Composition, Parallel
+from cifc.ir.diagnostics import CifError, Code, Diagnostic, Note, Warn, error
+from cifc.ir.linear import Linear, Origin
+from cifc.ir.source import Source, Span
+from cifc.ir.stages import Stage
+from cifc.ir.sync import Synchronized
+from cifc.ir.values import Failure, Value
+from cifc.passes.common.options import Options
+
+if TYPE_CHECKING:
+    from cifc.compiler.semantics.states import States
+
+_LONGEST_TRACE = 1_000
+_MOST_NOTES = 20
+
+
+def stages_to_run(start: Source | Stage, warn: Warn) -> Iterator[Stage]:
+    def relay(diagnostic: Diagnostic) -> None:
+        if diagnostic.code != "mixed-kinds":  # it is about synthesis on the output
+            warn(diagnostic)
+
+    return run_passes(start, Options(relay, forms=("product", "merged", "factored")))
+
+
+class Subject:
+    """`source` is None if the input was already past the `sync` stage."""
+
+    def __init__(self, model: Linear, source: Synchronized | None = None) -> None:
+        self.machine = Machine(model)
+        self.source = source
+        pointers = [v.name for v in model.declarations.variables if v.kind == "pointer"]
+        self.automata = {*pointers, *(a.name for a in (source.automata if source else ()))}
+
+    @classmethod
+    def of(cls, stages: Iterable[Stage]) -> Subject:
+        source = None
+        for stage in stages:
+            source = stage.ir if isinstance(stage.ir, Synchronized) else source
+        assert isinstance(stage.ir, Linear)
+        return cls(stage.ir, source)
+
+    @cached_property
+    def evaluator(self) -> States:
+        """It evaluates what the source says, in a `valuation`."""
+        from cifc.compiler.semantics.states import States
+
+        if not (source := self.source):
+            return States(self.machine.model)
+        term = Parallel(tuple([Atom(automaton.name) for automaton in source.automata]))
+        return States(Composition(source.declarations, source.conditions, source.automata, term))
+
+    def valuation(self, state: State) -> dict[str, Value]:
+        """The variables and the locations, also of the automata that need no pointer."""
+        automata = self.source.automata if self.source else ()
+        return {a.name: a.locations[0].name for a in automata} | self.machine.decode(state)
+
+    def error(self, failure: Failure, state: State | None, trace: Sequence[str]) -> CifError:
+        """For a failure in `state`, which `trace` leads to, or in making the initial states."""
+        sites = self.machine.sites(failure)
+        named = sites if len(sites) <= 2 else [sites[0], sites[-1]]
+        message = f"{failure}{''.join(f', in {site.what}' for site in named)}"
+        if state is not None:
+            message += f", {_after(trace)}"
+        notes = [
+            Note(span, f"{'in' if position == 0 else 'or in'} {site.what}")
+            for site in named
+            for position, span in enumerate(self._places(site, state))
+        ]
+        code: Code = "unsupported" if isinstance(failure, Unsupported) else "runtime"
+        return error(code, message, notes[0].span if notes else None, *notes[1:_MOST_NOTES])
+
+    def _places(self, site: Site, state: State | None) -> list[Span]:
+        """Expressions have no spans, so this tries the source edges to see which one fails."""
+        if state is None or not site.origins:
+            return [site.span]
+        values = self.valuation(state)
+        here = [o for o in site.origins if values.get(o.automaton, o.source) == o.source]
+        failing = next((origin for origin in here if self._fails(origin, values)), None)
+        return [origin.span for origin in ([failing] if failing else here)] or [site.span]
+
+    def _fails(self, origin: Origin, values: dict[str, Value]) -> bool:
+        automata = self.source.automata if self.source else ()
+        edges = [e for a in automata if a.name == origin.automaton for e in a.edges]
+        try:
+            for edge in edges:
+                is_it = edge.span == origin.span and not edge.choices
+                if is_it and self.evaluator.value(edge.guard, values) and edge.role != "receive":
+                    list(self.evaluator.writes(edge.updates, values))
+        except Failure:
+            return True
+        return False
+
+
+def _after(trace: Sequence[str]) -> str:
+    if not trace:
+        return "in an initial state"
+    if len(trace) <= _LONGEST_TRACE:
+        return f"after the trace: {', '.join(trace)}"
+    return f"after {len(trace):,} steps that end with: {', '.join(trace[-10:])}"

@@ -1,0 +1,117 @@
+"""The table of passes, and the one loop that runs them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+from cifc.ir.ast import Program
+from cifc.ir.composition import Composition
+from cifc.ir.diagnostics import CifError, Code, error
+from cifc.ir.limits import deep_recursion
+from cifc.ir.linear import Linear
+from cifc.ir.lits import Lits
+from cifc.ir.node import Node
+from cifc.ir.predicates import Tabulated
+from cifc.ir.source import Source
+from cifc.ir.stages import Ir, Stage
+from cifc.ir.sync import Synchronized
+from cifc.passes.allocate_pointers import allocate_pointers
+from cifc.passes.common.options import Options
+from cifc.passes.derive_edges import derive_edges
+from cifc.passes.elaborate import elaborate
+from cifc.passes.extract_predicates import extract_predicates
+from cifc.passes.normalize_sync import normalize_sync
+from cifc.passes.parse import parse
+from cifc.passes.simplify import simplify
+from cifc.passes.solve_relations import solve_relations
+
+
+class _Pass(NamedTuple):
+    name: str
+    run: Callable[[Any, Options], Ir]
+    stage: str
+    root: type[Node]
+    result: str
+
+
+# fmt: off
+PASSES = (
+    _Pass("parse", parse, "ast", Program, "the syntax of the model and its imports"),
+    _Pass("elaborate", elaborate, "composition", Composition, "declarations, automata and a term"),
+    _Pass("normalize-sync", normalize_sync, "sync", Synchronized, "who takes part in each action"),
+    _Pass("extract-predicates", extract_predicates, "predicates", Tabulated, "tables per location"),
+    _Pass("derive-edges", derive_edges, "lits", Lits, "the linear transition system"),
+    _Pass("allocate-pointers", allocate_pointers, "linear", Linear, "the paper's L(p)"),
+    _Pass("solve-relations", solve_relations, "solved", Linear, "assignments for the relations"),
+    _Pass("simplify", simplify, "simplified", Linear, "the predicates a person would write"),
+)
+# fmt: on
+STAGES = tuple(step.stage for step in PASSES)
+
+
+class UserPass(NamedTuple):
+    """A pass of your own. `run` takes the IR of the stage `after` and gives another like it."""
+
+    name: str
+    after: str
+    run: Callable[[Any], Any]
+
+
+@contextmanager
+def blaming(culprit: str, code: Code = "internal") -> Iterator[None]:
+    """Turn a crash into an error that names who crashed."""
+    try:
+        with deep_recursion():
+            yield
+    except (CifError, OSError):
+        raise
+    except MemoryError:
+        raise error("limit", f"{culprit} ran out of memory", None) from None
+    except Exception as crash:
+        blame = "; this is a bug in cifc" if code == "internal" else ""
+        message = f"{culprit} failed with {type(crash).__name__}: {str(crash)[:300]}{blame}"
+        raise error(code, message, None) from crash
+
+
+def run_passes(
+    start: Source | Stage, options: Options, user_passes: Sequence[UserPass] = ()
+) -> Iterator[Stage]:
+    """Every stage from `start` on, itself included. A pass runs when its stage is asked for."""
+    first = STAGES.index(start.name) if isinstance(start, Stage) else -1
+    ir: Any = start.ir if isinstance(start, Stage) else start
+    del start  # so that a stage that is done with can be freed
+    for position, step in enumerate(PASSES):
+        if position < first:
+            continue
+        if position > first:
+            with blaming(f"the pass '{step.name}'"):
+                ir = step.run(ir, options)
+        for extra in user_passes:
+            if extra.after == step.stage:
+                ir = _run_user_pass(extra, ir)
+        yield Stage(step.stage, ir)
+
+
+def _run_user_pass(extra: UserPass, ir: Ir) -> Ir:
+    from cifc.compiler.loading import check_stage
+
+    with blaming(f"the pass '{extra.name}'", "plug-in"):
+        result: Ir = extra.run(ir)
+        if type(result) is not type(ir):
+            raise TypeError(f"it gave {type(result).__name__}, not {type(ir).__name__}")
+        check_stage(result)
+    return result
+
+
+def reach(
+    stage: str, start: Source | Stage, options: Options, user_passes: Sequence[UserPass] = ()
+) -> Any:
+    """The IR of one stage."""
+    if isinstance(start, Stage) and STAGES.index(start.name) > STAGES.index(stage):
+        message = f"this needs the stage '{stage}', and the input is already at '{start.name}'"
+        raise error("unsupported", message, None)
+    return next(
+        found.ir for found in run_passes(start, options, user_passes) if found.name == stage
+    )

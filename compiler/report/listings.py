@@ -1,0 +1,149 @@
+"""The texts of the report, cut into pieces that each know their places in the source."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from typing import NamedTuple
+
+from cifc.compiler.backends import emit_text, survey
+from cifc.compiler.inspection.views import STS, symbolic_view
+from cifc.compiler.report.compilation import Compilation
+from cifc.compiler.report.places import Places
+from cifc.ir.ast import Program
+from cifc.ir.backend import Backend
+from cifc.ir.diagnostics import CifError, Warn
+from cifc.ir.document import Block, Document
+from cifc.ir.linear import Linear
+from cifc.ir.source import Source, Span
+from cifc.passes.emit import cif
+from cifc.passes.emit.lowering.origins import describe_origins
+from cifc.passes.fit import fit
+
+MOST_CHARACTERS = 1_500_000
+
+_ORIGIN = r"[\w.]+ (?:line \d+|lines \d+ to \d+|stays)"
+_ORIGINS = re.compile(rf"(?<![\w.]){_ORIGIN}(?:, {_ORIGIN})*(?:, and \d+ more)?")
+
+_Piece = tuple[str, list[int]]
+
+
+class Listing(NamedTuple):
+    """The texts of the pieces, joined, are the whole text. `note` says what is not shown."""
+
+    group: str
+    name: str
+    suffix: str
+    pieces: list[_Piece]
+    note: str = ""
+
+
+def _listing(group: str, name: str, suffix: str, pieces: Iterable[_Piece]) -> Listing:
+    shown: list[_Piece] = []
+    room = MOST_CHARACTERS
+    for text, places in pieces:
+        shown.append((text[:room], places))
+        if (room := room - len(text)) < 0:
+            note = f"Only the first {MOST_CHARACTERS:,} characters are shown."
+            return Listing(group, name, suffix, shown, note)
+    return Listing(group, name, suffix, shown)
+
+
+def _of_document(
+    group: str, name: str, suffix: str, write: Callable[[], Document], places: Places
+) -> Listing:
+    try:
+        pieces = ((block.text + "\n", places.of_block(block)) for block in write())
+    except CifError as refusal:
+        if refusal.diagnostics[0].code == "internal":
+            raise
+        return Listing(group, name, suffix, [], str(refusal))
+    return _listing(group, name, suffix, pieces)
+
+
+def stage_listings(compilation: Compilation, places: Places) -> Iterator[Listing]:
+    for name, stage in compilation.stages.items():
+        yield _of_document("stage", name, ".txt", stage.document, places)
+    if model := compilation.composition:
+        yield _of_document("stage", STS, ".txt", lambda: symbolic_view(model).document(), places)
+
+
+def backend_listings(compilation: Compilation, places: Places, warn: Warn) -> Iterator[Listing]:
+    for name, _, backend in survey(warn):
+        write = partial(_output, compilation, backend)
+        yield _of_document("back end", name, backend.suffix, write, places)
+
+
+def _output(compilation: Compilation, backend: Backend) -> Document:
+    limit = compilation.options.max_edges
+    model = fit(compilation.result_for(backend.forms), backend, limit)
+    if backend is cif.CIF or backend is cif.CORE:
+        return cif.document(model, core=backend is cif.CORE)
+    return _linked(emit_text(backend, model, limit).removesuffix("\n").split("\n"), model)
+
+
+def _indent(line: str) -> int:
+    return len(line) - len(line.lstrip())
+
+
+def _linked(lines: list[str], model: Linear) -> Document:
+    """Find the edges in any back end's text by the comments from `describe_origins`.
+
+    An edge runs from its comment to the next, or to a line that is blank or indented less.
+    Edges with the same comment are matched in their order, if each is there once.
+    """
+    edges: dict[str, list[tuple[Span, ...]]] = {}
+    for edge in model.edges:
+        edges.setdefault(describe_origins(edge), []).append(tuple(o.span for o in edge.origins))
+    comments = [next((c for c in _ORIGINS.findall(line) if c in edges), None) for line in lines]
+    in_order = {c: iter(edges[c]) for c, n in Counter(comments).items() if c and n == len(edges[c])}
+    blocks: list[tuple[list[str], tuple[Span, ...]]] = []
+    for line, comment in zip(lines, comments, strict=True):
+        head, spans = blocks[-1] if blocks else ([], ())
+        if comment in in_order:
+            blocks.append(([line], next(in_order[comment])))
+        elif comment:
+            blocks.append(([line], tuple(span for some in edges[comment] for span in some)))
+        elif spans and line.strip() and _indent(line) >= _indent(head[0]):
+            head.append(line)
+        else:
+            blocks.append(([line], ()))
+    return [Block("\n".join(own), spans) for own, spans in blocks]
+
+
+def source_listings(compilation: Compilation, places: Places) -> list[Listing]:
+    """The model's own file first. Only the places that are known by now can be selected."""
+    syntax = compilation.stages.get("ast")
+    files = syntax.ir.files if syntax and isinstance(syntax.ir, Program) else ()
+    spans: dict[Source, list[Span]] = {file.span.source: [] for file in files}
+    for span in places.of_span:
+        spans.setdefault(span.source, []).append(span)
+    sources = sorted(spans, key=lambda source: source.imported_at is not None)
+    folder = sources[0].path.removesuffix(os.path.basename(sources[0].path)) if sources else ""
+    return [
+        _listing(
+            "source",
+            source.path.removeprefix(folder),
+            ".cif",
+            _source_pieces(source.text, spans[source], places),
+        )
+        for source in sources
+    ] or [Listing("source", "", ".cif", [], "The input holds no source text.")]
+
+
+def _source_pieces(text: str, spans: list[Span], places: Places) -> Iterator[_Piece]:
+    """Spans that overlap make one piece."""
+    start = end = 0
+    own: list[int] = []
+    for span in sorted(spans, key=lambda span: span.start):
+        if span.start >= end:
+            yield text[start:end], own
+            yield text[end : span.start], []
+            start, own = span.start, []
+        end = max(end, span.end)
+        own += places.of_span[span]
+    yield text[start:end], own
+    yield text[end:], []

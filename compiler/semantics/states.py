@@ -1,0 +1,169 @@
+"""What holds in one state of a composition: its predicates and its equations.
+
+A state gives each variable a value and each automaton a location. Separate predicates have no
+order: one that is false decides their conjunction, even if another fails.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence, Sized
+
+from cifc.compiler.semantics.terms import as_composition
+from cifc.ir import build
+from cifc.ir.composition import Automaton, Composition, Location
+from cifc.ir.evaluate import Bindings, Evaluator, State
+from cifc.ir.exprs import FALSE, TRUE, Apply, Compare, Expr, Received, Ref
+from cifc.ir.linear import Linear
+from cifc.ir.model import Invariant, Jump, Predicate, Return, Statement
+from cifc.ir.operations import Operation
+from cifc.ir.source import Span
+from cifc.ir.types import VOID, FuncType
+from cifc.ir.values import Failure, Value
+
+TIME = "time"
+"""The entry of a state that holds the time. Without it, the time is 0."""
+
+RECEIVED = Received(VOID)
+"""The key of `?` among bindings, whatever its type is called."""
+
+Objection = Span | None
+"""The place of a predicate that is false, or None if all hold."""
+
+_MOST_WORK = 200_000
+
+
+class TooManyCases(Exception):
+    """The answer would take too many combinations of values, or too long a computation."""
+
+
+class FunctionValue:
+    """A function as a value, which is known by its name in every model that has it."""
+
+    def __init__(self, name: str, run: Operation) -> None:
+        self._name, self._run = name, run
+
+    def __call__(self, *args: Value) -> Value:
+        return self._run(*args)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, FunctionValue) and self._name == other._name
+
+    def __hash__(self) -> int:
+        return hash(self._name)
+
+
+class States(Evaluator):
+    """Every method may raise `Failure` or `TooManyCases`."""
+
+    def __init__(self, model: Composition | Linear) -> None:
+        super().__init__(model.declarations)
+        self._work = 0
+        self.model = as_composition(model)
+        self.urgent = model.urgent if isinstance(model, Linear) else ()
+        self._locations = {(a.name, at.name): at for a in self.model.automata for at in a.locations}
+        self._defined_by = {
+            equation.variable: automaton
+            for automaton in self.model.automata
+            for equation in automaton.locations[0].equations
+        }
+
+    def location(self, automaton: Automaton, state: State) -> Location:
+        if len(automaton.locations) == 1:
+            return automaton.locations[0]
+        return self._locations[automaton.name, state[automaton.name]]
+
+    def locations(self, state: State) -> list[Location]:
+        return [self.location(automaton, state) for automaton in self.model.automata]
+
+    def definition(self, variable: str, state: State) -> Expr:
+        if variable not in self._defined_by:
+            return super().definition(variable, state)
+        equations = self.location(self._defined_by[variable], state).equations
+        return next(equation.value for equation in equations if equation.variable == variable)
+
+    def value(self, expr: Expr, state: State, bindings: Bindings | None = None) -> Value:
+        self._work = 0
+        return super().value(expr, state, bindings or {})
+
+    def fresh_call(self, function: Expr) -> Operation:
+        """A function of the model, for use from outside any evaluation."""
+        return lambda *args: self.value(function, {})(*args)
+
+    def _value(self, expr: Expr, bindings: Bindings) -> Value:
+        if type(expr) is Apply and expr.op == "time":
+            return self._state.get(TIME, 0.0)
+        value = super()._value(RECEIVED if type(expr) is Received else expr, bindings)
+        if type(expr.type) is FuncType and not isinstance(value, FunctionValue):
+            return FunctionValue(expr.name if isinstance(expr, Ref) else "default", value)
+        return value
+
+    def _run(self, operation: Operation, values: list[Value]) -> Value:
+        result = operation(*values)
+        self._spend(len(result) // 10 if isinstance(result, Sized) else 0)
+        return result
+
+    def _execute(self, body: Sequence[Statement], frame: dict[Expr, Value]) -> Jump | Return | None:
+        self._spend(1)
+        return super()._execute(body, frame)
+
+    def _spend(self, work: int) -> None:
+        self._work += work
+        if self._work > _MOST_WORK:
+            raise TooManyCases
+
+    def objection(self, predicates: Iterable[Predicate | Invariant], state: State) -> Objection:
+        failure = None
+        for predicate in predicates:
+            try:
+                if not self.value(predicate.expr, state):
+                    return predicate.span
+            except Failure as found:
+                failure = found
+        if failure:
+            raise failure
+        return None
+
+    def against_initial(self, state: State) -> Objection:
+        declared = [
+            Predicate(
+                build.any_of(Compare("=", (Ref(v.name, v.type), value)) for value in values), v.span
+            )
+            for v in self.model.declarations.variables
+            if v.kind != "alg" and (values := build.initial_values(v)) is not None
+        ]
+        here = [_together(at.initial, at) for at in self.locations(state)]
+        return self.objection([*declared, *here, *self.model.conditions.initial], state)
+
+    def against_marked(self, state: State) -> Objection:
+        here = [_together(at.marked, at) for at in self.locations(state)]
+        return self.objection([*here, *self.model.conditions.marked], state)
+
+    def against_event(self, event: str | None, state: State) -> Objection:
+        """The exclusions in force. All are evaluated, since CIF gives them no order."""
+        inside = [invariant for at in self.locations(state) for invariant in at.invariants]
+        objections = [
+            i.span
+            for i in (*inside, *self.model.conditions.invariants)
+            if event and i.event == event and self.value(i.expr, state) != (i.effect == "needs")
+        ]
+        return objections[0] if objections else None
+
+    def against_delay(self, state: State) -> Objection:
+        """An urgent edge stops time when its own guard holds, whatever its partners do."""
+        urgent = list(self.urgent)
+        for automaton in self.model.automata:
+            at = self.location(automaton, state)
+            urgent += [Predicate(TRUE, at.span)] * at.urgent
+            urgent += [
+                Predicate(edge.guard, edge.span)
+                for edge in automaton.edges
+                if edge.urgent and edge.source == at.name
+            ]
+        return self.objection([Predicate(build.negation(p.expr), p.span) for p in urgent], state)
+
+
+def _together(predicates: tuple[Predicate, ...], location: Location) -> Predicate:
+    """A location without such predicates is not initial, or not marked."""
+    if not predicates:
+        return Predicate(FALSE, location.span)
+    return Predicate(build.all_of(p.expr for p in predicates), predicates[0].span)

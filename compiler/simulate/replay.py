@@ -1,0 +1,94 @@
+"""Following a trace. Events need not tell which state is next, so it keeps all that can be."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from cifc.compiler.explore.machine import State
+from cifc.compiler.simulate.reasons import Reasons
+from cifc.compiler.simulate.stepper import Stepper
+from cifc.ir.diagnostics import CifError, Note, error
+from cifc.ir.source import Source, Span
+from cifc.ir.values import Failure
+
+
+class Entry(NamedTuple):
+    event: str
+    span: Span
+
+
+class Position(NamedTuple):
+    """The states that a trace may be in, and the events that are enabled in any of them."""
+
+    states: list[State]
+    enabled: list[str]
+    deadlocks: int
+
+
+def read_trace(source: Source) -> list[Entry]:
+    """One event per line. Empty lines, `//` comments and the `$` of a name do not count."""
+    entries, start = [], 0
+    for line in source.lines:
+        if word := line.partition("//")[0].strip():
+            first = start + line.index(word)
+            entries.append(Entry(word.replace("$", ""), Span(source, first, first + len(word))))
+        start += len(line) + 1
+    return entries
+
+
+class Replay:
+    def __init__(self, stepper: Stepper, max_states: int) -> None:
+        self._stepper = stepper
+        self._max_states = max_states
+        self._current: State | None = None
+        self._taken: list[str] = []
+
+    def positions(self, trace: Sequence[Entry]) -> Iterator[Position]:
+        """The position at the start, and after each event up to one that is not enabled."""
+        try:
+            position = self._position(self._stepper.machine.initial_states(), None)
+            yield position
+            for entry in trace:
+                if entry.event not in position.enabled:
+                    raise self._not_enabled(entry, position.states)
+                position = self._position(self._targets(position.states, entry.event), entry.span)
+                yield position
+        except Failure as failure:
+            raise self._stepper.subject.error(failure, self._current, self._taken) from None
+
+    def _targets(self, states: list[State], event: str) -> Iterator[State]:
+        for state in states:
+            self._current = state
+            yield from self._stepper.steps(state, event, self._max_states).get(event, ())
+        self._taken.append(event)
+
+    def _position(self, reached: Iterable[State], span: Span | None) -> Position:
+        states: dict[State, None] = {}
+        for state in reached:
+            states[state] = None
+            if len(states) > self._max_states:
+                message = (
+                    f"the trace may be in more than {self._max_states:,} states "
+                    f"{'after this event' if span else 'at its start'}; raise '--max-states'"
+                )
+                raise error("state-limit", message, span)
+        enabled: set[str] = set()
+        deadlocks = 0
+        for state in states:
+            self._current = state
+            steps = self._stepper.steps(state)
+            enabled.update(steps)
+            deadlocks += not steps
+        return Position(list(states), sorted(enabled), deadlocks)
+
+    def _not_enabled(self, entry: Entry, states: list[State]) -> CifError:
+        message = f"'{entry.event}' is not enabled at step {len(self._taken) + 1}"
+        if not states:
+            return error("trace", f"{message}: the model has no initial state", entry.span)
+        if len(states) > 1:
+            message += f", in any of the {len(states):,} states; the notes are about the first"
+        self._current = states[0]
+        reasons = Reasons(self._stepper, states[0], entry.event).all()
+        notes = [Note(span or entry.span, text) for span, text in reasons]
+        return error("trace", message, entry.span, *notes)

@@ -1,0 +1,83 @@
+"""One run of a model, which a user steers."""
+
+from __future__ import annotations
+
+from itertools import islice
+from random import Random
+from typing import NamedTuple
+
+from cifc.compiler.explore.machine import State
+from cifc.compiler.simulate.stepper import MOST_OPTIONS, Stepper
+from cifc.ir.diagnostics import CifError
+from cifc.ir.values import Failure
+
+START = "(start)"
+
+
+class Option(NamedTuple):
+    event: str
+    target: State
+
+
+class Session:
+    """With several initial states, `state` is None until one of the `START` options is taken.
+
+    `targets` has the enabled events, and `failures` those whose evaluation fails in this state.
+    """
+
+    def __init__(self, stepper: Stepper, seed: int | None) -> None:
+        self._stepper = stepper
+        self._random = Random(seed)
+        try:
+            self._initial = list(islice(stepper.machine.initial_states(), MOST_OPTIONS + 1))
+        except Failure as failure:
+            raise stepper.subject.error(failure, None, ()) from None
+        self._fixed = int(len(self._initial) == 1)
+        self._history = [Option(START, self._initial[0])] if self._fixed else []
+        self.targets: dict[str, list[State]] = {}
+        self.failures: dict[str, CifError] = {}
+        self._look_ahead()
+
+    @property
+    def state(self) -> State | None:
+        return self._history[-1].target if self._history else None
+
+    @property
+    def trace(self) -> list[str]:
+        return [option.event for option in self._history[1:]]
+
+    def take(self, option: Option) -> None:
+        self._history.append(option)
+        self._look_ahead()
+
+    def undo(self, steps: int) -> int:
+        """Go back, and say by how many steps that was possible."""
+        steps = min(steps, len(self._history) - self._fixed)
+        del self._history[len(self._history) - steps :]
+        self._look_ahead()
+        return steps
+
+    def random_option(self) -> Option:
+        """Each enabled event is as likely as another, however many targets it has."""
+        event = self._random.choice(list(self.targets))
+        return Option(event, self._random.choice(self.targets[event]))
+
+    def _look_ahead(self) -> None:
+        state, self.failures = self.state, {}
+        if state is None:
+            self.targets = {START: self._initial} if self._initial else {}
+            return
+        try:
+            targets = self._stepper.steps(state)
+        except Failure:
+            targets = self._one_by_one(state)
+        self.targets = dict(sorted(targets.items()))
+
+    def _one_by_one(self, state: State) -> dict[str, list[State]]:
+        targets: dict[str, list[State]] = {}
+        for event in self._stepper.machine.labels:
+            try:
+                targets |= self._stepper.steps(state, event)
+            except Failure as failure:
+                self.failures[event] = self._stepper.subject.error(failure, state, self.trace)
+        return targets

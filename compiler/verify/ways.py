@@ -1,0 +1,116 @@
+"""Who takes part in each event: the side conditions of the explicit rules, which read no state."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from cifc.compiler.semantics.explicit import Explicit
+from cifc.compiler.semantics.terms import pairwise
+from cifc.ir import walk
+from cifc.ir.composition import Atom, Automaton, Edge, Parallel, Scope, Term
+
+
+class Move(NamedTuple):
+    automaton: Automaton
+    edge: Edge
+    changes: frozenset[str]
+
+
+class Stay(NamedTuple):
+    """A monitor, when none of these edges is enabled."""
+
+    automaton: Automaton
+    edges: Sequence[Edge]
+    changes: frozenset[str] = frozenset()
+
+
+class Pair(NamedTuple):
+    together: bool
+    left: Way
+    right: Way
+    changes: frozenset[str]
+
+
+Way = Move | Stay | Pair
+"""How a term does an event. `changes` has the variables and automata that it could change."""
+
+_Actions = dict[str | None, tuple[Way | None, bool]]
+"""For each event, the way to do it if there is one, and whether it is synchronizing."""
+
+
+def _together(left: Way | None, right: Way | None) -> Way | None:
+    return left and right and Pair(True, left, right, left.changes | right.changes)
+
+
+def _either(left: Way | None, right: Way | None) -> Way | None:
+    return (
+        Pair(False, left, right, left.changes | right.changes) if left and right else left or right
+    )
+
+
+def _any(moves: Sequence[Way | None]) -> Way | None:
+    return pairwise(_either, moves, None)
+
+
+def _parallel(p: _Actions, q: _Actions) -> _Actions:
+    actions = p | q
+    for event in p.keys() & q.keys():
+        (left, in_p), (right, in_q) = p[event], q[event]
+        interleaved = _either(None if in_q else left, None if in_p else right)
+        actions[event] = _together(left, right) if in_p and in_q else interleaved, in_p or in_q
+    return actions
+
+
+class Ways:
+    def __init__(self, model: Explicit) -> None:
+        self._automata = {automaton.name: automaton for automaton in model.model.automata}
+        self.moves: dict[str | None, list[Move]] = {}
+        actions = self._term(model.model.term)
+        self.ways = {event: way for event, (way, _) in actions.items()}
+        self.synchronizing = {event for event, (_, shared) in actions.items() if event and shared}
+        for event in model.model.declarations.events:
+            if event.type:
+                self._communication(event.name)
+
+    def _term(self, term: Term) -> _Actions:
+        match term:
+            case Atom(name):
+                return self._automaton(self._automata[name])
+            case Scope(events, inner):
+                actions = self._term(inner)
+                return actions | {e: (actions.get(e, (None,))[0], True) for e in events}
+            case Parallel(terms):
+                return pairwise(_parallel, [self._term(side) for side in terms], {})
+
+    def _automaton(self, automaton: Automaton) -> _Actions:
+        own: dict[str | None, list[Move]] = {event: [] for event in automaton.synchronizing}
+        for edge in automaton.edges:
+            changes = [
+                walk.assigned_variable(a.target).name for a in walk.assignments(edge.updates)
+            ]
+            changes += [*edge.frame, *[automaton.name] * (edge.source != edge.target)]
+            move = Move(automaton, edge, frozenset(changes))
+            self.moves.setdefault(edge.event, []).append(move)
+            if edge.role == "sync":
+                own.setdefault(edge.event, []).append(move)
+        ways = {event: _any(moves) for event, moves in own.items()}
+        for event in automaton.monitors:
+            stay = Stay(automaton, [move.edge for move in own.get(event, ())])
+            ways[event] = _either(ways.get(event), stay)
+        synchronizing = set(automaton.synchronizing)
+        return {event: (way, event in synchronizing) for event, way in ways.items()}
+
+    def _communication(self, channel: str) -> None:
+        moves = self.moves.get(channel, ())
+        sender, receiver = (
+            _any([move for move in moves if move.edge.role == role]) for role in ("send", "receive")
+        )
+        ends, others = _together(sender, receiver), self.ways.get(channel)
+        self.ways[channel] = _together(ends, others) if channel in self.synchronizing else ends
+        if sender or receiver:
+            self.synchronizing.add(channel)
+
+    def changes(self, event: str | None) -> frozenset[str]:
+        way = self.ways.get(event)
+        return way.changes if way else frozenset()

@@ -1,0 +1,251 @@
+"""What a predicate says about single values, and from that, which predicates exclude each other.
+
+A *subject* is a location, a variable or any other expression. Its values are numbered, so that
+booleans, enumerations, integers and reals all have domains of intervals. What is not understood is
+a boolean subject of its own, so that at least `p` and `not p` are known to differ.
+"""
+
+from __future__ import annotations
+
+import struct
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from cifc.ir.analysis import Analysis
+from cifc.ir.exprs import And, At, Compare, CompareOp, Expr, Implies, Lit, Not, Or, Ref
+from cifc.ir.operations import MIRRORED
+from cifc.ir.types import BoolType, EnumType, IntType, RealType, literal_positions
+from cifc.passes.common.domains import EVERYTHING, Domain, join, meet, outside
+
+Facts = dict[Hashable, Domain]
+"""From subject to the values that it may have."""
+
+_NO: Domain = ((0, 0),)
+_YES: Domain = ((1, 1),)
+_EITHER: Domain = ((0, 1),)
+_PAIRS_PER_ITEM = 200
+_MOST_INTERVALS = 8
+
+
+class Test(NamedTuple):
+    """A predicate that holds for the values `true`, and not for the values `false`, of a subject.
+
+    `operand` is the subject as an expression, if the predicate compares it with constants.
+    """
+
+    subject: Hashable
+    true: Domain
+    false: Domain
+    whole: Domain
+    operand: Expr | None = None
+
+    def negated(self) -> Test:
+        return Test(self.subject, self.false, self.true, self.whole, self.operand)
+
+
+def _real_position(value: float) -> int:
+    """Numbers the reals in order, with a gap between neighbours."""
+    bits: int = struct.unpack("<q", struct.pack("<d", abs(value)))[0]
+    return 2 * bits if value >= 0 else -2 * bits
+
+
+class Reader:
+    """Reads predicates as tests and as facts."""
+
+    def __init__(
+        self, analysis: Analysis, locations: Mapping[str, Mapping[str, int]] | None = None
+    ) -> None:
+        self.analysis = analysis
+        self._locations = locations or {}
+        self._tests: dict[int, tuple[Expr, Test | None]] = {}
+
+    def test(self, expr: Expr) -> Test | None:
+        """None for a connective over several subjects."""
+        known = self._tests.get(id(expr))
+        if known is None:
+            known = self._tests[id(expr)] = expr, self._test(expr)
+        return known[1]
+
+    def location(self, automaton: str, location: str) -> Test:
+        positions = self._locations[automaton]
+        position = positions[location]
+        here, whole = ((position, position),), ((0, len(positions) - 1),)
+        return Test(automaton, here, outside(here, whole), whole)
+
+    def _test(self, expr: Expr) -> Test | None:
+        match expr:
+            case Compare(op, (left, right)):
+                return self._comparison(expr, op, left, right)
+            case And(args) | Or(args):
+                return self._junction(args, isinstance(expr, And))
+            case Not((operand,)):
+                inner = self.test(operand)
+                return inner and inner.negated()
+            case Implies():
+                return None
+            case At(automaton, location):
+                return self.location(automaton, location)
+        if literal := self.analysis.literal(expr):
+            whole = _YES if literal.value else _NO
+            return Test(expr, meet(_YES, whole), meet(_NO, whole), whole)
+        return opaque(expr.name if isinstance(expr, Ref) else expr)
+
+    def _junction(self, args: Sequence[Expr], conjunction: bool) -> Test | None:
+        first = self.test(args[0])
+        if first is None:
+            return None
+        decisive = []
+        for arg in args:
+            test = self.test(arg)
+            if test is None or test.subject != first.subject:
+                return None
+            decisive.append(test.false if conjunction else test.true)
+        some = join(decisive)
+        either = first._replace(true=some, false=outside(some, first.whole))
+        return either.negated() if conjunction else either
+
+    def _comparison(self, expr: Expr, op: CompareOp, left: Expr, right: Expr) -> Test:
+        if op not in MIRRORED:
+            return opaque(expr)
+        literal = self.analysis.literal
+        if literal(left) and not literal(right):
+            op, left, right = MIRRORED[op], right, left
+        position, whole = self._position(right, left), self.whole(left)
+        if position is None or whole is None:
+            if op in (">", "<="):
+                op, left, right = MIRRORED[op], right, left
+            test = opaque(("<" if op in ("<", ">=") else "=", left, right))
+            return test.negated() if op in ("!=", ">=") else test
+        low, high = EVERYTHING[0]
+        if op in ("=", "!="):
+            low = high = position
+        else:
+            high = position - (op in ("<", ">="))
+        some = meet(((low, high),), whole)
+        subject = left.name if isinstance(left, Ref) else left
+        test = Test(subject, some, outside(some, whole), whole, left)
+        return test.negated() if op in ("!=", ">", ">=") else test
+
+    def _position(self, constant: Expr, subject: Expr) -> int | None:
+        of, literal = subject.type, self.analysis.literal(constant)
+        if literal and isinstance(of, IntType) and isinstance(literal.value, int):
+            return literal.value
+        if isinstance(of, IntType):
+            if not isinstance(constant.type, IntType) or self.analysis.may_fail(constant):
+                return None
+            low, high = self.analysis.bounds(constant)
+            return low if low == high else None
+        if literal is None:
+            return None
+        if isinstance(literal.value, str):
+            return literal_positions(of)[literal.value] if isinstance(of, EnumType) else None
+        return _real_position(literal.value) if isinstance(of, RealType) else int(literal.value)
+
+    def whole(self, subject: Expr) -> Domain | None:
+        of = subject.type
+        if isinstance(of, IntType):
+            # A range never decides what may fail: that would hide a fault of the model.
+            return (
+                EVERYTHING if self.analysis.may_fail(subject) else (self.analysis.bounds(subject),)
+            )
+        if self.analysis.literal(subject):
+            position = self._position(subject, subject)
+            return None if position is None else ((position, position),)
+        if isinstance(of, EnumType):
+            return ((0, len(of.literals) - 1),)
+        return EVERYTHING if isinstance(of, RealType) else _EITHER if type(of) is BoolType else None
+
+    def facts(self, expr: Expr, holds: bool = True) -> Facts | None:
+        """What follows if `expr` has the value `holds`. None if it never has."""
+        if isinstance(expr, Lit):
+            return {} if expr.value == holds else None
+        if test := self.test(expr):
+            domain = test.true if holds else test.false
+            return {test.subject: domain} if domain else None
+        if isinstance(expr, Not):
+            return self.facts(expr.args[0], not holds)
+        values = [holds] * len(expr.args)
+        values[0] ^= isinstance(expr, Implies)
+        parts = list(map(self.facts, expr.args, values))
+        return all_facts(parts) if isinstance(expr, And) == holds else some_facts(parts)
+
+
+def opaque(subject: Hashable) -> Test:
+    return Test(subject, _YES, _NO, _EITHER)
+
+
+def all_facts(parts: Iterable[Facts | None]) -> Facts | None:
+    facts: Facts = {}
+    for part in parts:
+        if part is None:
+            return None
+        for subject, domain in part.items():
+            if subject in facts and not (domain := narrowed(facts[subject], domain)):
+                return None
+            facts[subject] = domain
+    return facts
+
+
+def narrowed(known: Domain, more: Domain) -> Domain:
+    """Knowledge may stop growing, so that a long chain of `x != c` stays linear."""
+    return known if len(known) > _MOST_INTERVALS and len(more) > 1 else meet(known, more)
+
+
+def some_facts(parts: Iterable[Facts | None]) -> Facts | None:
+    possible = [part for part in parts if part is not None]
+    if not possible:
+        return None
+    common = [subject for subject in possible[0] if all(subject in part for part in possible)]
+    return {subject: join(part[subject] for part in possible) for subject in common}
+
+
+def exclude(a: Facts, b: Facts) -> bool:
+    return any(subject in b and not meet(domain, b[subject]) for subject, domain in a.items())
+
+
+def exclusive_groups(facts: Sequence[Facts], items: Sequence[int] | None = None) -> list[list[int]]:
+    """Split the positions of `facts` into few groups whose members exclude each other."""
+    items = range(len(facts)) if items is None else items
+    if len(items) <= 1:
+        return [list(items)] if items else []
+    for subject in facts[items[0]]:
+        clusters = _clusters(facts, items, subject)
+        if len(clusters) > 1:
+            groups: list[list[int]] = []
+            for cluster in clusters:
+                for position, group in enumerate(exclusive_groups(facts, cluster)):
+                    if position == len(groups):
+                        groups.append([])
+                    groups[position] += group
+            return [sorted(group) for group in groups]
+    return _first_fit(facts, items)
+
+
+def _clusters(facts: Sequence[Facts], items: Sequence[int], subject: Hashable) -> list[list[int]]:
+    """Items in different clusters give the subject different values."""
+    if not all(subject in facts[item] for item in items):
+        return []
+    clusters: list[list[int]] = []
+    reach = 0
+    for item in sorted(items, key=lambda item: facts[item][subject][0][0]):
+        domain = facts[item][subject]
+        if not clusters or domain[0][0] > reach:
+            clusters.append([])
+            reach = domain[-1][1]
+        clusters[-1].append(item)
+        reach = max(reach, domain[-1][1])
+    return [sorted(cluster) for cluster in clusters]
+
+
+def _first_fit(facts: Sequence[Facts], items: Sequence[int]) -> list[list[int]]:
+    groups: list[list[int]] = []
+    for item in items:
+        budget = _PAIRS_PER_ITEM if facts[item] else 0
+        for group in reversed(groups[-budget:] if budget else ()):
+            budget -= len(group)
+            if budget >= 0 and all(exclude(facts[item], facts[other]) for other in group):
+                group.append(item)
+                break
+        else:
+            groups.append([item])
+    return groups

@@ -1,0 +1,24 @@
+"""What a pass may know besides its input."""
+
+from __future__ import annotations
+
+from typing import Literal, final, get_args
+
+from cifc.ir.backend import Form
+from cifc.ir.diagnostics import Warn
+from cifc.ir.limits import EDGES
+from cifc.ir.node import Node, record
+
+EdgeForm = Literal["auto", "product", "merged", "factored"]
+EDGE_FORMS: tuple[str, ...] = get_args(EdgeForm)
+
+
+@final
+@record
+class Options(Node):
+    """`forms` are those that the back end can express. `warn` receives the warnings."""
+
+    warn: Warn
+    edges: EdgeForm = "auto"
+    forms: tuple[Form, ...] = ("product", "merged")
+    max_edges: int = EDGES

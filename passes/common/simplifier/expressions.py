@@ -1,0 +1,220 @@
+"""Simplifying expressions, each part under what its evaluation order makes known."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from operator import is_
+from typing import TypeVar
+
+from cifc.ir import build, walk
+from cifc.ir.analysis import Analysis
+from cifc.ir.exprs import (
+    FALSE,
+    TRUE,
+    And,
+    Compare,
+    Expr,
+    If,
+    Implies,
+    Lit,
+    Not,
+    Or,
+    Ref,
+)
+from cifc.ir.model import Declarations
+from cifc.ir.types import (
+    BOOL,
+    BoolType,
+    count_values,
+)
+from cifc.passes.common.facts import Reader, Test, opaque
+from cifc.passes.common.simplifier.comparisons import gather, shortest
+from cifc.passes.common.simplifier.context import Context
+from cifc.passes.common.simplifier.folding import fold, negate
+
+_T = TypeVar("_T")
+_MOST_ABSORBED = 64
+
+
+def same(new: Sequence[object], old: Sequence[object]) -> bool:
+    return len(new) == len(old) and all(map(is_, new, old))
+
+
+def _is_plain(expr: Expr) -> bool:
+    """A name compared with a literal: by far the most common expression, and often shared."""
+    return isinstance(expr, Compare) and not expr.args[0].args and isinstance(expr.args[1], Lit)
+
+
+class ExprSimplifier:
+    """Each method gives back its very argument if nothing changes."""
+
+    def __init__(self, declarations: Declarations) -> None:
+        self.analysis = Analysis(declarations)
+        self.reader = Reader(self.analysis)
+        self.context = Context(self.reader)
+        self._plain: dict[int, Test] = {}
+        self.fixed = {
+            v.name: build.default_value(v.type)
+            for v in declarations.variables
+            if v.kind == "pointer" and count_values(v.type) == 1
+        }
+
+    def as_it_is(self, expr: Expr) -> Expr:
+        """Not simplified, but without its tests of pointers that have a single location."""
+        match expr:
+            case Compare(op, (Ref(name), _)) if name in self.fixed:
+                return build.boolean(op == "=")
+        args = [self.as_it_is(arg) for arg in expr.args]
+        return expr if same(args, expr.args) else build.with_args(expr, args)
+
+    def keep(self, item: _T) -> _T:
+        """A node or tuple of nodes that is to stay as it was written."""
+        return walk.map_exprs(item, self.as_it_is) if self.fixed and item else item
+
+    def fully(self, expr: Expr) -> Expr:
+        while (simpler := self.expr(expr)) is not expr:
+            expr = simpler
+        return expr
+
+    def expr(self, expr: Expr) -> Expr:
+        if test := self._plain.get(id(expr)):
+            return shortest(expr, test, self.context)
+        if isinstance(expr, Lit) or not (expr.args or isinstance(expr.type, BoolType)):
+            return expr
+        simpler = self._parts(expr) if expr.args else expr
+        if isinstance(simpler, Lit) or not isinstance(simpler.type, BoolType):
+            return simpler
+        test = self.reader.test(simpler)
+        if test and simpler is expr and _is_plain(expr):
+            self._plain[id(expr)] = test  # the reader keeps it alive
+        if test is None and not self.context.knows_compounds:
+            return simpler
+        return shortest(simpler, test or opaque(simpler), self.context)
+
+    def _parts(self, expr: Expr) -> Expr:
+        if _is_plain(expr):
+            return fold(expr, self.analysis)
+        if isinstance(expr, (And, Or)):
+            return self._junction(expr)
+        if isinstance(expr, Not):
+            operand = self.expr(expr.args[0])
+            negated = negate(operand)
+            return expr if negated == expr else negated
+        if isinstance(expr, Implies):
+            return self._implication(expr)
+        if isinstance(expr, If):
+            return self._conditional(expr)
+        args = [self.expr(arg) for arg in expr.args]
+        try:
+            return fold(
+                expr if same(args, expr.args) else build.with_args(expr, args), self.analysis
+            )
+        except ValueError:  # with narrower ranges, CIF would reject it
+            return self.as_it_is(expr)
+
+    def _junction(self, expr: And | Or) -> Expr:
+        conjunction, context = isinstance(expr, And), self.context
+        if (
+            context.knows_compounds
+            and (decided := shortest(expr, opaque(expr), context)) is not expr
+        ):
+            return decided
+        args = gather(expr.args, conjunction, context)
+        order: Sequence[int] = range(len(args))
+        compound = [self.reader.test(arg) is None for arg in args]
+        if any(compound) and not self.analysis.may_fail(expr):
+            order = sorted(order, key=compound.__getitem__)  # so that a later test can absorb
+        simpler = list(args)
+        mark = context.mark()
+        for position in order:
+            simpler[position] = arg = self.expr(args[position])
+            if not isinstance(arg, Lit):
+                context.assume(arg, conjunction)
+            elif arg.value != conjunction:
+                context.forget(mark)
+                return arg
+        context.forget(mark)
+        result = build.all_of(simpler) if conjunction else build.any_of(simpler)
+        if type(result) is not type(expr):
+            return result
+        kept: Sequence[Expr] = result.args
+        if compound.count(True) > 1:
+            kept = self._unabsorbed(kept, conjunction)
+            if not conjunction and (factored := self._factored(kept)):
+                return factored
+        return expr if same(kept, expr.args) else build.with_args(expr, kept)
+
+    def _factored(self, options: Sequence[Expr]) -> Expr | None:
+        """`a and b or a and c` is `a and (b or c)`, provided that `a` cannot fail."""
+        common = [c for c in build.conjuncts(options[0]) if not self.analysis.may_fail(c)]
+        for option in options[1:]:
+            present = set(build.conjuncts(option))
+            common = [conjunct for conjunct in common if conjunct in present]
+            if not common:
+                return None
+        shared = set(common)
+        rests = [build.all_of(c for c in build.conjuncts(o) if c not in shared) for o in options]
+        return build.all_of([*common, build.any_of(rests)]) if options[1:] else None
+
+    def _unabsorbed(self, args: Sequence[Expr], conjunction: bool) -> Sequence[Expr]:
+        """`a and b or a and b and c` is `a and b`."""
+        if len(args) > _MOST_ABSORBED:
+            return args
+        split = build.disjuncts if conjunction else build.conjuncts
+        sets = [frozenset(split(arg)) for arg in args]
+        total = not any(map(self.analysis.may_fail, args))
+        return [
+            arg
+            for i, arg in enumerate(args)
+            if not any(other <= sets[i] for other in sets[:i])
+            and not (total and any(other < sets[i] for other in sets[i + 1 :]))
+        ]
+
+    def _implication(self, expr: Implies) -> Expr:
+        premise = self.expr(expr.args[0])
+        if isinstance(premise, Lit):
+            return self.expr(expr.args[1]) if premise.value else TRUE
+        mark = self.context.mark()
+        self.context.assume(premise, True)
+        conclusion = self.expr(expr.args[1])
+        self.context.forget(mark)
+        if isinstance(conclusion, Lit):
+            return TRUE if conclusion.value else negate(premise)
+        return expr if same((premise, conclusion), expr.args) else Implies((premise, conclusion))
+
+    def branches(
+        self, branches: Sequence[tuple[Expr, _T]], otherwise: _T, simplify: Callable[[_T], _T]
+    ) -> tuple[list[tuple[Expr, _T]], _T]:
+        """The branches that can be taken, and the last resort."""
+        context = self.context
+        kept: list[tuple[Expr, _T]] = []
+        start = context.mark()
+        for written, body in branches:
+            condition = self.expr(written)
+            if not isinstance(condition, Lit):
+                mark = context.mark()
+                context.assume(condition, True)
+                kept.append((condition, simplify(body)))
+                context.forget(mark)
+                context.assume(condition, False)
+            elif condition.value:
+                otherwise = body
+                break
+        otherwise = simplify(otherwise)
+        context.forget(start)
+        while kept and kept[-1][1] == otherwise:
+            kept.pop()
+        return kept, otherwise
+
+    def _conditional(self, expr: If) -> Expr:
+        branches, otherwise = self.branches(expr.branches, expr.otherwise, self.expr)
+        if len(branches) == 1 and expr.type == BOOL:
+            ((condition, value),) = branches
+            if otherwise == FALSE:
+                return build.all_of([condition, value])
+            if otherwise == TRUE:
+                return Implies((condition, value))
+            if value == TRUE:
+                return build.any_of([condition, otherwise])
+        flat = [*(part for branch in branches for part in branch), otherwise]
+        return expr if same(flat, expr.args) else build.if_else(branches, otherwise)

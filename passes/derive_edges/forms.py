@@ -1,0 +1,193 @@
+"""The three exact forms of an action's edges, and what each would cost.
+
+An action starts as one unexpanded `Step`: a `Choice` where the automata interleave or one has
+several edges, and a `Together` where they synchronize.
+
+    product    expand(step)
+    merged     expand(merge(step))
+    factored   merge(step)
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import chain
+from typing import NamedTuple
+
+from cifc.ir import walk
+from cifc.ir.exprs import TRUE, Expr
+from cifc.ir.lits import Choice, Exclusive, Move, Stay, Step, Together
+from cifc.ir.model import Assign, Update
+from cifc.passes.common.facts import Facts, Reader, all_facts, exclude, exclusive_groups, some_facts
+
+_EDGE = 3  # the sizes, in tokens, of `edge e;`, and of a test or an assignment
+_TEST = 4
+
+
+class Cost(NamedTuple):
+    """An upper bound: pruning may leave less. `moves` counts source edges, each time they occur."""
+
+    edges: int
+    moves: int
+
+
+class _Combination(NamedTuple):
+    steps: tuple[Step, ...]
+    facts: Facts
+
+
+def choice(steps: Sequence[Step]) -> Step:
+    flat = [s for step in steps for s in (step.steps if isinstance(step, Choice) else [step])]
+    return flat[0] if len(flat) == 1 else Choice(tuple(flat))
+
+
+def together(steps: Sequence[Step]) -> Step:
+    if any(isinstance(step, Choice) and not step.steps for step in steps):
+        return Choice(())
+    return Together(tuple(steps))
+
+
+def cost(step: Step) -> Cost:
+    """The paper's size property: add at an interleaving, multiply at a synchronization."""
+    if not isinstance(step, Choice | Together):
+        return Cost(1, 1)
+    return Cost(*_combined(step, list(map(cost, step.steps))))
+
+
+def _combined(step: Choice | Together, parts: Sequence[tuple[int, int]]) -> tuple[int, int]:
+    """The number of combinations, and the total weight of what is in them."""
+    if isinstance(step, Choice):
+        return sum([count for count, _ in parts]), sum([weight for _, weight in parts])
+    count, weight = 1, 0
+    for part_count, part_weight in parts:
+        count, weight = count * part_count, weight * part_count + part_weight * count
+    return count, weight
+
+
+def leaves(step: Step) -> list[Move | Stay]:
+    if isinstance(step, Move | Stay):
+        return [step]
+    return [leaf for part in step.steps for leaf in leaves(part)]
+
+
+def _expr_size(expr: Expr) -> int:
+    return 0 if expr is TRUE else sum(1 for _ in walk.subexpressions(expr))
+
+
+def _update_size(update: Update) -> int:
+    if isinstance(update, Assign):
+        return _TEST - 1 + _expr_size(update.value)
+    inner = chain(update.otherwise, *[branch.updates for branch in update.branches])
+    conditions = [_expr_size(branch.condition) + 2 for branch in update.branches]
+    return sum(conditions) + sum(map(_update_size, inner))
+
+
+def _leaf_size(leaf: Move | Stay) -> tuple[int, int]:
+    """The tokens that decide whether it is taken, and those that say what it does."""
+    if isinstance(leaf, Stay):
+        return _expr_size(leaf.guard), 0
+    edge = leaf.edge
+    effect = sum(map(_update_size, edge.updates)) + _expr_size(edge.relation)
+    return _TEST + _expr_size(edge.guard), effect + _TEST * (edge.source != edge.target)
+
+
+def _sizes(step: Step, expanded: bool) -> tuple[int, int]:
+    if isinstance(step, Move | Stay):
+        return 1, sum(_leaf_size(step))
+    if isinstance(step, Exclusive):
+        sizes = map(_leaf_size, step.steps)
+        return 1, sum([test + (test + effect if effect else 0) for test, effect in sizes])
+    parts = [_sizes(part, expanded) for part in step.steps]
+    if expanded:
+        return _combined(step, parts)
+    selection = 2 * _TEST * (len(parts) + 1) if isinstance(step, Choice) else 0
+    return 1, selection + sum([size for _, size in parts])
+
+
+def text_size(step: Step, expanded: bool) -> int:
+    """An estimate, in tokens, of the edges that a step becomes."""
+    count, size = _sizes(step, expanded)
+    return size + _EDGE * count
+
+
+class Forms:
+    def __init__(self, reader: Reader) -> None:
+        self._reader = reader
+
+    def facts(self, step: Step) -> Facts | None:
+        """What holds whenever the step is enabled. None if it never is."""
+        match step:
+            case Move(automaton, edge):
+                here: Facts = {automaton: self._reader.location(automaton, edge.source).true}
+                return (
+                    here
+                    if edge.guard is TRUE
+                    else all_facts([here, self._reader.facts(edge.guard)])
+                )
+            case Stay(_, guard):
+                return self._reader.facts(guard)
+            case Together(steps):
+                return all_facts(map(self.facts, steps))
+        return some_facts(map(self.facts, step.steps))
+
+    def may_fire(self, step: Step) -> bool:
+        return (isinstance(step, Move) and step.edge.guard is TRUE) or self.facts(step) is not None
+
+    def merge(self, step: Step) -> Step:
+        """Fold the edges of each automaton that exclude each other."""
+        if isinstance(step, Together):
+            return Together(tuple(map(self.merge, step.steps)))
+        if not isinstance(step, Choice):
+            return step
+        options: list[Step] = []
+        own: dict[str, list[Move | Stay]] = {}
+        for option in step.steps:
+            if isinstance(option, Stay) or (isinstance(option, Move) and not option.edge.choices):
+                own.setdefault(option.automaton, []).append(option)
+            else:
+                options.append(self.merge(option))
+        return choice([*chain.from_iterable(map(self._fold, own.values())), *options])
+
+    def _fold(self, options: list[Move | Stay]) -> list[Step]:
+        moves = [option for option in options if isinstance(option, Move)]
+        positions = exclusive_groups([self.facts(move) or {} for move in moves])
+        groups: list[list[Move | Stay]] = [[moves[i] for i in group] for group in positions] or [[]]
+        stays = [option for option in options if isinstance(option, Stay)]
+        groups[0] += stays  # a monitor stays exactly when none of its edges is enabled
+        complete = bool(stays) and len(groups) == 1
+        return [Exclusive(tuple(group), complete) if group[1:] else group[0] for group in groups]
+
+    def expand(self, step: Step) -> list[Step]:
+        """Every combination that may fire. One that cannot is dropped as soon as that shows."""
+        if isinstance(step, Choice):
+            return [found for part in step.steps for found in self.expand(part)]
+        if not isinstance(step, Together):
+            return [step]
+        return [Together(combination.steps) for combination in self._combinations(step)]
+
+    def _combinations(self, step: Step) -> list[_Combination]:
+        if isinstance(step, Choice):
+            return [found for part in step.steps for found in self._combinations(part)]
+        if not isinstance(step, Together):
+            return [_Combination((step,), self.facts(step) or {})]
+        parts = [self._combinations(part) for part in step.steps]
+        # Parts without a choice are taken in first, so that each is looked at only once.
+        fixed = all_facts([part[0].facts for part in parts if len(part) == 1])
+        if fixed is None:
+            return []
+        picks: list[tuple[list[_Combination], Facts]] = [([], {})]
+        for part in parts:
+            if len(part) != 1:
+                options = [option for option in part if not exclude(option.facts, fixed)]
+                picks = [
+                    ([*picked, option], both)
+                    for picked, known in picks
+                    for option in options
+                    if (both := all_facts([known, option.facts])) is not None
+                ]
+        found = []
+        for picked, known in picks:
+            rest = iter(picked)
+            chosen = [part[0] if len(part) == 1 else next(rest) for part in parts]
+            found.append(_Combination(tuple([s for c in chosen for s in c.steps]), fixed | known))
+        return found

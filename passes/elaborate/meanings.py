@@ -1,0 +1,157 @@
+"""What a symbol stands for: its type, its value, or through a parameter, its event or location."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import reduce
+from typing import NamedTuple
+
+from cifc.ir import ast
+from cifc.ir.diagnostics import error
+from cifc.ir.exprs import At, Expr, Lit, Local, Ref
+from cifc.ir.model import Control
+from cifc.ir.text import type_text
+from cifc.ir.types import INT, EnumType, FuncType, TupleType, Type, compatible, merge, same
+from cifc.passes.elaborate.constants import Constants
+from cifc.passes.elaborate.expressions import Checker
+from cifc.passes.elaborate.names import Names, mismatch, wrong_kind
+from cifc.passes.elaborate.problems import Problems, each
+from cifc.passes.elaborate.scopes import Scope, Symbol
+from cifc.passes.elaborate.types import TypeChecker
+
+_USES = {"sync": "~", "send": "!", "receive": "?"}
+
+
+class EventView(NamedTuple):
+    """An event as a scope sees it. A parameter hides what it does not declare."""
+
+    name: str
+    type: Type | None
+    control: Control | None
+    flags: str
+
+
+class Meanings(Names):
+    def __init__(self, top: Scope, problems: Problems, files: Sequence[ast.File]) -> None:
+        super().__init__(top, problems)
+        self.folders = {file.span.source: file.folder for file in files}
+        self.constants = Constants()
+        self.types = TypeChecker(self)
+
+    def checker(self, scope: Scope) -> Checker:
+        return Checker(self, scope)
+
+    def type_of(self, symbol: Symbol) -> Type:
+        """The type that an alias or enumeration is, or that a variable or function has."""
+        return self.once(symbol, "type", self._type)
+
+    def _type(self, symbol: Symbol) -> Type:
+        match symbol.declaration:
+            case ast.Enum(_, literals):
+                return EnumType(symbol.name, tuple(literal.name.text for literal in literals))
+            case ast.Alias(_, of):
+                return self.types.check(of, symbol.scope)
+            case ast.Variable(kind, _, of, values):
+                declared = self.types.check(of, symbol.type_scope)
+                if declared is INT and kind in ("const", "alg") and not symbol.is_parameter:
+                    return self._narrowed(symbol, values or ())
+                return declared
+            case ast.Function(_, results, parameters):
+                written = [*results, *(parameter.type for parameter in parameters)]
+                types = tuple(each(lambda of: self.types.check(of, symbol.scope), written))
+                result = TupleType(types[: len(results)]) if results[1:] else types[0]
+                return FuncType(result, types[len(results) :])
+        raise TypeError(symbol.declaration)
+
+    def _narrowed(self, symbol: Symbol, values: Sequence[ast.Expr]) -> Type:
+        """A plain `int` that is defined by its value has the range of that value."""
+        equations = symbol.scope.equations.get(symbol.written.text, ())
+        written = [*values, *(equation.value for _, equation in equations)]
+        found = [value.type for value in each(self.checker(symbol.scope).check, written)]
+        return reduce(merge, found) if found and all(compatible(INT, of) for of in found) else INT
+
+    def reference(self, symbol: Symbol) -> Expr:
+        """The expression for a variable, constant, function, literal or location."""
+        return self.once(symbol, "reference", self._reference)
+
+    def _reference(self, symbol: Symbol) -> Expr:
+        match symbol.declaration:
+            case ast.Location():
+                return At(symbol.scope.name, symbol.written.text)
+            case ast.Parameter():
+                return self._location_argument(symbol)
+            case ast.EnumLiteral() if symbol.enum:
+                return Lit(symbol.written.text, self.type_of(symbol.enum))
+            case ast.Variable("local"):
+                return Local(symbol.written.text, self.type_of(symbol))
+            case ast.Variable("input") if symbol.argument:
+                return self._input_argument(symbol)
+            case ast.Variable("const"):
+                self.constant(symbol)
+            case ast.Function():
+                self.constants.values[symbol.name] = symbol
+        return Ref(symbol.name, self.type_of(symbol))
+
+    def _location_argument(self, parameter: Symbol) -> Expr:
+        if parameter.argument is None:
+            return At(parameter.scope.name, parameter.written.text)
+        given = self.argument(parameter, "a location")
+        if given.describe() != "a location":
+            raise mismatch(parameter, "a location")
+        return self.reference(given)
+
+    def _input_argument(self, parameter: Symbol) -> Expr:
+        of = self.type_of(parameter)
+        wanted = f"an input variable of type {type_text(of)}"
+        given = self.argument(parameter, wanted)
+        if given.describe() != "an input variable" or not same(of, self.type_of(given)):
+            raise mismatch(parameter, wanted)
+        return self.reference(given)
+
+    def constant(self, symbol: Symbol) -> Expr:
+        """The expression that defines a constant, which is evaluated on the way."""
+        return self.once(symbol, "value", self._constant)
+
+    def _constant(self, symbol: Symbol) -> Expr:
+        declaration = symbol.declaration
+        assert isinstance(declaration, ast.Variable) and declaration.values
+        written, what = declaration.values[0], f"the value of '{symbol.written.text}'"
+        value = self.checker(symbol.scope).within(written, self.type_of(symbol), what)
+        self.constants.values[symbol.name] = self.constants.evaluate(value, written.span, what)
+        return value
+
+    def event(self, name: ast.Name, scope: Scope, use: str | None = None) -> EventView:
+        symbol = self.resolve(name, scope)
+        if not isinstance(symbol.declaration, ast.Event):
+            raise wrong_kind(name, symbol, "an event")
+        view = self.event_of(symbol)
+        if use and view.type and _USES[use] not in view.flags:
+            message = f"the parameter '{name.text}' lacks the flag '{_USES[use]}' for this use"
+            raise error("event-use", message, name.span)
+        return view
+
+    def event_of(self, symbol: Symbol) -> EventView:
+        return self.once(symbol, "event", self._event)
+
+    def _event(self, symbol: Symbol) -> EventView:
+        event = symbol.declaration
+        assert isinstance(event, ast.Event)
+        of = self.types.check(event.type, symbol.type_scope) if event.type else None
+        if event.flags and of is None:
+            raise error("event-use", "only a channel parameter takes flags", event.name.span)
+        if len(set(event.flags)) < len(event.flags):
+            raise error("duplicate", "this parameter has a flag twice", event.name.span)
+        control, flags = event.control, event.flags or ("!?~" if of else "~")
+        if symbol.argument is None:
+            return EventView(symbol.name, of, control, flags)
+        argument = self.argument(symbol, "an event")
+        if not isinstance(argument.declaration, ast.Event):
+            raise mismatch(symbol, "an event")
+        given = self.event_of(argument)
+        if control and control != given.control:
+            raise mismatch(symbol, control)
+        if of and not (given.type and same(of, given.type)):
+            raise mismatch(symbol, f"a channel of type {type_text(of)}")
+        if not set(flags) <= set(given.flags):
+            raise mismatch(symbol, f"an event that allows '{flags}'")
+        return EventView(given.name, of, control, flags)

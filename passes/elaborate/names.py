@@ -1,0 +1,177 @@
+"""From a name to its symbol, through groups, instances and component parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
+
+from cifc.ir import ast
+from cifc.ir.diagnostics import CifError, Note, error
+from cifc.passes.elaborate.problems import Problems, already_reported
+from cifc.passes.elaborate.scopes import Scope, Symbol, instantiate
+
+_T = TypeVar("_T")
+_PENDING, _BROKEN = object(), object()
+_DEEPEST = 100
+_MOST_COMPARED = 100_000  # finding a suggestion reads every visible name
+
+
+def wrong_kind(name: ast.Name, symbol: Symbol, wanted: str) -> CifError:
+    message = f"expected {wanted}, but '{name.text}' is {symbol.describe()}"
+    return error("wrong-kind", message, name.span, Note(symbol.written.span, "declared here"))
+
+
+class _Job(Exception):
+    """Something to work out. It is raised to put it off until the stack is shallow."""
+
+    def __init__(self, symbol: Symbol, aspect: str, work_out: Callable[[Symbol], object]) -> None:
+        self.symbol = symbol
+        self.aspect = aspect
+        self.work_out = work_out
+
+
+class Names:
+    def __init__(self, top: Scope, problems: Problems) -> None:
+        self.top = top
+        self.problems = problems
+        self._known: dict[tuple[Symbol, str], Any] = {}
+        self._pending: list[Symbol] = []
+        self._depth = 0
+        self._compared = 0
+
+    def once(self, symbol: Symbol, aspect: str, work_out: Callable[[Symbol], _T]) -> _T:
+        """Work something out about a symbol on first use, and report its errors or cycle once."""
+        key = symbol, aspect
+        if key not in self._known:
+            job = _Job(symbol, aspect, work_out)
+            if self._depth >= _DEEPEST:
+                raise job
+            self._run(job) if self._depth else self._run_deepest_first(job)
+        known: _T = self._known[key]
+        if known is _PENDING:
+            ring = self._pending[self._pending.index(symbol) :]
+            notes = [Note(s.written.span, f"by way of '{s.name}'") for s in ring[1:10]]
+            message = f"'{symbol.name}' is defined in terms of itself"
+            raise error("cycle", message, symbol.written.span, *notes)
+        if known is _BROKEN:
+            raise already_reported()
+        return known
+
+    def _run_deepest_first(self, first: _Job) -> None:
+        """A long chain of names that are used before their declaration is done from its far end."""
+        jobs = [first]
+        while jobs:
+            try:
+                self._run(jobs[-1])
+            except _Job as deeper:
+                self._known[jobs[-1].symbol, jobs[-1].aspect] = _PENDING
+                self._pending.append(jobs[-1].symbol)
+                jobs.append(deeper.with_traceback(None))
+            else:
+                jobs.pop()
+                del self._pending[-1:]
+
+    def _run(self, job: _Job) -> None:
+        key = job.symbol, job.aspect
+        self._known[key] = _PENDING
+        self._pending.append(job.symbol)
+        self._depth += 1
+        try:
+            self._known[key] = job.work_out(job.symbol)
+        except CifError as failure:
+            self.problems.report(failure, job.symbol.scope)
+            self._known[key] = _BROKEN
+        except _Job:
+            del self._known[key]
+            raise
+        finally:
+            self._pending.pop()
+            self._depth -= 1
+
+    def resolve(self, name: ast.Name, scope: Scope) -> Symbol:
+        text = name.text
+        around: Scope | None = scope
+        if text[0] in ".^":
+            around, text = scope.root if text[0] == "." else self.top, text[1:]
+        first, *rest = text.split(".")
+        searched = []
+        while around and first not in around.symbols:
+            searched.append(around)
+            around = around.parent if text is name.text else None
+        if around is None:
+            raise self.unknown(first, name, searched)
+        symbol = around.symbols[first]
+        for part in rest:
+            inner = self.scope_of(symbol)
+            if inner is None:
+                message = (
+                    f"'{symbol.written.text}' is {symbol.describe()}, so '{part}' is not visible"
+                )
+                raise error("not-visible", message, name.span)
+            if part not in inner.symbols:
+                raise self.unknown(part, name, [inner], f" in '{inner.name}'")
+            symbol = inner.symbols[part]
+            if symbol.is_parameter:
+                message = f"'{part}' is visible only inside the definition that declares it"
+                raise error("not-visible", message, name.span)
+        return symbol
+
+    def unknown(
+        self, part: str, name: ast.Name, scopes: Iterable[Scope], where: str = ""
+    ) -> CifError:
+        from difflib import get_close_matches
+
+        message = f"'{part}' is not declared{where}"
+        if self._compared < _MOST_COMPARED:
+            visible = {other.lower(): other for scope in scopes for other in scope.symbols}
+            self._compared += len(visible)
+            for nearest in get_close_matches(part.lower(), visible, 1):
+                message += f"; did you mean '{visible[nearest]}'?"
+        return error("unknown-name", message, name.span)
+
+    def definition(self, name: ast.Name, scope: Scope) -> Symbol:
+        symbol = self.resolve(name, scope)
+        if not symbol.is_definition:
+            raise wrong_kind(name, symbol, "an automaton or group definition")
+        return symbol
+
+    def scope_of(self, symbol: Symbol) -> Scope | None:
+        """The scope of a group, an automaton, an instance or a component parameter."""
+        declaration = symbol.declaration
+        if isinstance(declaration, ast.Instance | ast.Parameter) and declaration.definition:
+            return self.once(symbol, "scope", self._instance)
+        return symbol.inner
+
+    def _instance(self, symbol: Symbol) -> Scope:
+        declaration = symbol.declaration
+        assert isinstance(declaration, ast.Instance | ast.Parameter) and declaration.definition
+        definition = self.definition(declaration.definition, symbol.type_scope)
+        if not symbol.is_parameter and definition.scope.root not in _roots(symbol.scope):
+            message = "a definition inside another can be instantiated only in there"
+            raise error("not-visible", message, declaration.definition.span)
+        if symbol.argument is None:
+            return instantiate(symbol, definition, self.problems)
+        wanted = f"an instance of '{declaration.definition.text}'"
+        given = self.scope_of(self.argument(symbol, wanted))
+        if given is None or given.components[0] is not definition.declaration:
+            raise mismatch(symbol, wanted)
+        return given
+
+    def argument(self, parameter: Symbol, wanted: str) -> Symbol:
+        """What the argument for a parameter names."""
+        instance = parameter.scope.instance
+        if not (instance and isinstance(parameter.argument, ast.Name)):
+            raise mismatch(parameter, wanted)
+        return self.resolve(parameter.argument, instance.scope)
+
+
+def mismatch(parameter: Symbol, wanted: str) -> CifError:
+    span = (parameter.argument or parameter.written).span
+    message = f"the argument for '{parameter.written.text}' must be {wanted}"
+    return error("arguments", message, span, Note(parameter.written.span, "the parameter is here"))
+
+
+def _roots(scope: Scope) -> list[Scope]:
+    """The definitions around a scope, and the top."""
+    parent = scope.root.parent
+    return [scope.root, *(_roots(parent) if parent else ())]

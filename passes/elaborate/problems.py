@@ -1,0 +1,64 @@
+"""Collecting errors, so that one run reports all that are independent."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, ParamSpec, TypeVar
+
+from cifc.ir.diagnostics import CifError, Diagnostic
+from cifc.ir.node import replace
+
+if TYPE_CHECKING:
+    from cifc.passes.elaborate.scopes import Scope
+
+_P = ParamSpec("_P")
+_T = TypeVar("_T")
+_R = TypeVar("_R")
+
+
+def already_reported() -> CifError:
+    """Abandons a construct that depends on a broken one, without a second message."""
+    return CifError(())
+
+
+def each(check: Callable[[_T], _R], items: Iterable[_T]) -> list[_R]:
+    """Check every item, and only then raise the errors of all."""
+    results = []
+    failures = []
+    for item in items:
+        try:
+            results.append(check(item))
+        except CifError as failure:
+            failures.append(failure)
+    if failures:
+        raise CifError(d for failure in failures for d in failure.diagnostics)
+    return results
+
+
+class Problems:
+    def __init__(self) -> None:
+        self._found: dict[object, Diagnostic] = {}
+
+    def report(self, failure: CifError, scope: Scope | None = None) -> None:
+        """Record errors. One inside a definition is told once, with its first instantiation."""
+        for found in failure.diagnostics:
+            notes = (*found.notes, *scope.instantiations()) if scope else found.notes
+            self._found.setdefault((found.span, found.code), replace(found, notes=notes))
+
+    def attempt(
+        self, scope: Scope, check: Callable[_P, _R], *args: _P.args, **named: _P.kwargs
+    ) -> _R | None:
+        try:
+            return check(*args, **named)
+        except CifError as failure:
+            self.report(failure, scope)
+            return None
+
+    def raise_any(self) -> None:
+        if self._found:
+            raise CifError(sorted(self._found.values(), key=_place))
+
+
+def _place(found: Diagnostic) -> tuple[bool, str, int]:
+    span = found.span
+    return (bool(span.source.imported_at), span.source.path, span.start) if span else (True, "", 0)

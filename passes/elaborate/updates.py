@@ -1,0 +1,138 @@
+"""Type checking of assignments: on edges, in SVG inputs and in functions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from cifc.ir import ast, build, walk
+from cifc.ir.diagnostics import Note, error
+from cifc.ir.exprs import Expr
+from cifc.ir.model import Assign, Branch, IfUpdate, Update
+from cifc.ir.source import Span
+from cifc.ir.text import type_text
+from cifc.ir.types import STRING, ListType, compatible, overlaps
+from cifc.ir.typing_rules import IllTyped
+from cifc.ir.values import Value
+from cifc.passes.elaborate.expressions import Checker, ill_typed
+from cifc.passes.elaborate.problems import each
+from cifc.passes.elaborate.scopes import Symbol
+
+Writable = Callable[[ast.Name, Symbol], None]
+"""Raises unless the symbol may be assigned here."""
+
+_Path = tuple[Value, ...]  # a variable and the indices into it; None for one not known yet
+
+
+def check_updates(
+    checker: Checker, written: Sequence[ast.Statement], writable: Writable
+) -> tuple[Update, ...]:
+    updates = _updates(checker, written, writable)
+    if len(updates) > 1 or any(not _is_plain(update) for update in updates):
+        _parts_written(checker, updates)
+    return updates
+
+
+def _is_plain(update: Update) -> bool:
+    return isinstance(update, Assign) and not update.target.args
+
+
+def _updates(
+    checker: Checker, written: Sequence[ast.Statement], writable: Writable
+) -> tuple[Update, ...]:
+    def branch(block: ast.Block) -> Branch:
+        condition = checker.condition(block.guards, "a condition")
+        return Branch(condition, _updates(checker, block.body, writable))
+
+    def update(item: ast.Statement) -> Update:
+        if isinstance(item, ast.Assignment):
+            return _assignment(checker, item, writable)
+        assert isinstance(item, ast.Compound)
+        branches = each(branch, item.blocks)
+        otherwise = () if item.blocks[-1].guards else branches.pop().updates
+        return IfUpdate(tuple(branches), otherwise)
+
+    return tuple(each(update, written))
+
+
+def _assignment(checker: Checker, written: ast.Assignment, writable: Writable) -> Assign:
+    target = _target(checker, written.target, writable)
+    value = checker.check(written.value, target.type)
+    if not overlaps(target.type, value.type):
+        message = f"cannot assign {type_text(value.type)} to {type_text(target.type)}"
+        in_kind = compatible(target.type, value.type)
+        raise error("range" if in_kind else "type", message, written.span)
+    return Assign(target, value, written.span)
+
+
+def _target(checker: Checker, written: ast.Expr, writable: Writable) -> Expr:
+    if isinstance(written, ast.Collection):
+        return build.apply("tuple", *each(lambda t: _target(checker, t, writable), written.items))
+    if isinstance(written, ast.Name):
+        symbol = checker.meanings.resolve(written, checker.scope)
+        writable(written, symbol)
+        return checker.meanings.reference(symbol)
+    assert isinstance(written, ast.Index)
+    base = _target(checker, written.base, writable)
+    if base.type is STRING:
+        raise error("assignment", "a character of a string cannot be assigned", written.span)
+    try:
+        return checker.index(base, written.index)
+    except IllTyped as problem:
+        raise ill_typed(problem, written.span) from None
+
+
+def _path(checker: Checker, target: Expr, span: Span) -> _Path:
+    if not target.args:
+        return (walk.assigned_variable(target).name,)
+    base, index = target.args
+    constants, key = checker.meanings.constants, None
+    if not constants.obstacle(index):
+        key = constants.evaluate(index, span, "this index")
+        if isinstance(base.type, ListType) and key < 0:
+            key = key + base.type.high if base.type.low == base.type.high else None
+    return *_path(checker, base, span), key
+
+
+def _parts_written(checker: Checker, updates: Sequence[Update]) -> dict[_Path, Span]:
+    """What the updates may assign. As in ESCET, two that may touch one part are an error."""
+    written: dict[_Path, Span] = {}
+    tree = _Tree()
+    for update in updates:
+        if isinstance(update, Assign):
+            parts = walk.assignments([update])
+            groups = [{_path(checker, part.target, part.span): part.span} for part in parts]
+        else:
+            bodies = *(branch.updates for branch in update.branches), update.otherwise
+            groups = [{p: s for body in bodies for p, s in _parts_written(checker, body).items()}]
+        for alternatives in groups:
+            for path, span in alternatives.items():
+                if first := tree.overlap(path):
+                    message = f"'{path[0]}', or a part of it, may be assigned twice at once"
+                    raise error("assignment", message, span, Note(first, "also assigned here"))
+            for path, span in alternatives.items():
+                tree.add(path, span)
+            written |= alternatives
+    return written
+
+
+class _Tree:
+    """Paths, by their common beginnings."""
+
+    def __init__(self) -> None:
+        self._whole: Span | None = None
+        self._some: Span | None = None
+        self._parts: dict[Value, _Tree] = {}
+
+    def add(self, path: _Path, span: Span) -> None:
+        self._some = span
+        if path:
+            self._parts.setdefault(path[0], _Tree()).add(path[1:], span)
+        else:
+            self._whole = span
+
+    def overlap(self, path: _Path) -> Span | None:
+        if self._whole or not path:
+            return self._some
+        keys = self._parts if path[0] is None else (path[0], None)
+        found = (self._parts[key].overlap(path[1:]) for key in keys if key in self._parts)
+        return next(filter(None, found), None)

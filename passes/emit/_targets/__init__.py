@@ -1,1 +1,0 @@
-"""The back ends for model checkers. Each prints the `Machine` of `lowering.flatten`."""

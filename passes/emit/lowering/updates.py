@@ -1,0 +1,130 @@
+"""From the updates of an edge to the new values of the variables that it assigns."""
+
+from __future__ import annotations
+
+from collections import ChainMap
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from cifc.ir import walk
+from cifc.ir.exprs import Expr
+from cifc.ir.model import Assign, IfUpdate, Update
+from cifc.ir.source import Span
+from cifc.passes.emit.lowering import data, terms
+from cifc.passes.emit.lowering.data import Flat, Items
+from cifc.passes.emit.lowering.expressions import Expressions, Lowered, branch_failure
+from cifc.passes.emit.lowering.steps import Check
+from cifc.passes.emit.lowering.terms import FALSE, TRUE, Term, all_of, any_of, negation
+
+
+class Updates:
+    """Applies updates, all of which read the old state. `values.maps[0]` has the new values."""
+
+    def __init__(self, expressions: Expressions, span: Span) -> None:
+        self._expressions = expressions
+        self._span = span
+        self.values: ChainMap[str, Flat] = ChainMap({}, expressions.state)
+        self._doubted: list[Assign] = []
+
+    def check(self, update: Update) -> Check:
+        """Apply the update, and say when it fails."""
+        self._doubted = []
+        fails = self._apply(update)
+        if len(self._doubted) != 1:
+            return Check(TRUE, fails, "an update", self._span)
+        name = walk.assigned_variable(self._doubted[0].target).name
+        return Check(TRUE, fails, f"the assignment to {name}", self._doubted[0].span)
+
+    def _apply(self, update: Update) -> Term:
+        if isinstance(update, IfUpdate):
+            return self._conditional(update)
+        failures = []
+        for part in walk.assignments([update]):
+            with self._expressions.place(part.span):
+                failures.append(self._assign(part.target, self._expressions.lower(part.value)))
+                if failures[-1] is not FALSE:
+                    self._doubted.append(part)
+        return any_of(failures)
+
+    def _assign(self, target: Expr, new: Lowered) -> Term:
+        fails = self._expressions.lower(target).fails
+        misfit = negation(data.fits(new.value, target.type))
+        indices: list[Term] = []
+        value = data.stored(new.value, target.type)
+        while target.args:
+            target, index = target.args
+            indices.insert(0, self._expressions.lower(index).value)
+        name = walk.assigned_variable(target).name
+        self.values[name] = _replaced(self.values[name], indices, value)
+        return any_of([new.fails, fails, misfit])
+
+    def _branch(self, updates: Sequence[Update]) -> _Branch:
+        self.values = self.values.new_child()
+        fails = any_of([self._apply(update) for update in updates])
+        written, self.values = dict(self.values.maps[0]), self.values.parents
+        return _Branch(written, fails)
+
+    def _conditional(self, update: IfUpdate) -> Term:
+        tests = [Lowered(FALSE)] * len(update.branches)
+        for position, branch in enumerate(update.branches):
+            with self._expressions.place(self._span):
+                tests[position] = self._expressions.lower(branch.condition)
+        bodies = [self._branch(branch.updates) for branch in update.branches]
+        bodies.append(self._branch(update.otherwise))
+        self._merge([test.value for test in tests], [body.written for body in bodies])
+        failures = [body.fails for body in bodies]
+        return branch_failure(list(zip(tests, failures, strict=False)), failures[-1])
+
+    def _merge(self, conditions: list[Term], written: Sequence[dict[str, Flat]]) -> None:
+        """A variable that few branches assign gets only their conditions, to stay linear."""
+        writers: dict[str, list[int]] = {}
+        for position, values in enumerate(written):
+            for name in values:
+                writers.setdefault(name, []).append(position)
+        taken = _exclusive([*conditions, TRUE])
+        for name, positions in writers.items():
+            old = self.values[name]
+            if 2 * len(positions) >= len(written):
+                cases = [
+                    (c, own.get(name, old)) for c, own in zip(conditions, written, strict=False)
+                ]
+                value = written[-1].get(name, old)
+            else:
+                cases, value = [(taken[i], written[i][name]) for i in positions], old
+            for condition, new in reversed(cases):
+                value = data.select(condition, new, value)
+            self.values[name] = value
+
+
+class _Branch(NamedTuple):
+    written: dict[str, Flat]
+    fails: Term
+
+
+def _exclusive(conditions: Sequence[Term]) -> list[Term]:
+    """For each condition, whether it is the first that holds."""
+    first, none_yet = [], TRUE
+    subject = conditions[0].args[:1]
+    seen: set[Term] | None = set()
+    for condition in conditions:
+        is_case = condition.op == "=" and condition.args[:1] == subject
+        if seen is not None and is_case and not condition.args[1].reads and condition not in seen:
+            seen.add(condition)
+            first.append(condition)
+        else:
+            seen = None
+            first.append(all_of([none_yet, condition]))
+        none_yet = all_of([none_yet, negation(condition)])
+    return first
+
+
+def _replaced(whole: Flat, indices: Sequence[Term], value: Flat) -> Flat:
+    if not indices:
+        return value
+    is_list = isinstance(whole, Items)
+    position = data.position_of(whole, indices[0])[0] if is_list else indices[0]
+    parts = list(whole.items if is_list else whole)
+    for i in range(max(position.low, 0), min(position.high + 1, len(parts))):
+        here = terms.operation("=", position, terms.constant(i))
+        parts[i] = data.select(here, _replaced(parts[i], indices[1:], value), parts[i])
+    return Items(whole.size, tuple(parts)) if is_list else tuple(parts)

@@ -1,0 +1,108 @@
+"""`--emit mcrl2`: one linear process, with a summand for each edge and a `sum` for each choice.
+
+A run-time error of CIF is the action `failure`, and then a condition without a value, at which
+`lps2lts` stops with an error.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from cifc.ir.backend import Backend
+from cifc.ir.linear import Linear
+from cifc.passes.emit.lowering import search
+from cifc.passes.emit.lowering.flatten import flatten
+from cifc.passes.emit.lowering.machine import Failure, Step
+from cifc.passes.emit.lowering.printer import SUPPORTED, joined
+from cifc.passes.emit.lowering.terms import TRUE, all_of
+from cifc.passes.emit.mcrl2.terms import Terms
+
+
+class _Process:
+    def __init__(self, model: Linear) -> None:
+        self._machine = machine = flatten(model, "mcrl2")
+        self._terms = Terms(machine)
+        self._actions = {
+            label: self._terms.name(("label", label), label) for label in machine.labels
+        }
+        self._sets_up = machine.only_initial_state is None
+        self._can_fail = bool(machine.failures or machine.start_failure)
+        self._running = ["started"] if self._sets_up else []
+
+    def _again(self, assignments: Sequence[str] = ()) -> str:
+        has_parameters = self._machine.cells or self._sets_up or self._can_fail
+        return f"M({', '.join(assignments)})" if has_parameters else "M"
+
+    def _summand(self, step: Step, action: str, phase: Sequence[str], *more: str) -> str:
+        terms = self._terms
+        # A part without a solution must stop the enumeration before it starts on the others.
+        solvable = map(search.solvable, step.parts if len(step.parts) > 1 else ())
+        tests = [all_of([step.guard, *solvable]), *[level.test for level in step.levels]]
+        with terms.scope():
+            sums = [terms.summed(level) for level in step.levels]
+            texts = [terms.closed(test) for test in tests if test is not TRUE]
+            new = [f"{terms.text(c)} = {terms.closed(v, (v.op,))}" for c, v in step.updates.items()]
+        variables = ", ".join(variable for own, _ in sums for variable in own)
+        condition = joined("&&", [*phase, *texts, *[test for _, own in sums for test in own]])
+        summand = f"({condition or 'true'}) -> {action} . {self._again([*new, *more])}"
+        return f"(sum {variables} .\n      {summand})" if variables else summand
+
+    def _failure(self, failure: Failure, phase: Sequence[str]) -> tuple[str, str]:
+        condition = joined("&&", [*phase, self._terms.closed(failure.condition)])
+        return failure.message, f"({condition}) -> failure . M(failed = {failure.span.line})"
+
+    def _summands(self) -> list[tuple[str, str]]:
+        machine, running = self._machine, self._running
+        summands = []
+        if self._sets_up:
+            summand = self._summand(machine.start, "initialize", ["!started"], "started = true")
+            summands.append(("The set-up state picks an initial state.", summand))
+        for step in machine.steps:
+            action = self._actions.get(step.label, "tau")
+            summands.append((step.origin, self._summand(step, action, running)))
+        if machine.start_failure:
+            summands.append(self._failure(machine.start_failure, ["!started"]))
+        summands += [self._failure(failure, running) for failure in machine.failures]
+        if self._can_fail:
+            stop = "if(failed > 0, CIF_run_time_error_at_line(failed), false) -> failure . M()"
+            summands.append(("This condition has no value, so the exploration stops.", stop))
+        marked = joined("&&", ["show_marked", *running, self._terms.closed(machine.marked)])
+        comment = "With show_marked, each marked state has a self-loop."
+        return [*summands, (comment, f"({marked}) -> marked . {self._again()}")]
+
+    def specification(self) -> str:
+        terms, machine = self._terms, self._machine
+        initial = machine.only_initial_state or {}
+        parameters = [
+            (terms.text(cell), terms.sort(cell), terms.value(cell, initial.get(cell, cell).low))
+            for cell in machine.cells
+        ]
+        parameters += [("started", "Bool", "false")] * self._sets_up
+        parameters += [("failed", "Nat", "0")] * self._can_fail
+        summands = [f"% {comment}\n    {summand}" for comment, summand in self._summands()]
+        actions = [*self._actions.values(), "initialize", "failure", "marked"]
+        declared = ", ".join(f"{name}: {sort}" for name, sort, _ in parameters)
+        lines = [
+            "% Written by cifc.",
+            *terms.data(),
+            "map CIF_run_time_error_at_line: Nat -> Bool;",
+            "    show_marked: Bool;",
+            "eqn show_marked = false;",
+            "",
+            f"act {', '.join(actions)};",
+            "",
+            f"proc M({declared}) =" if parameters else "proc M =",
+            "    " + joined("\n  +", summands).replace(" \n", "\n") + ";",
+            "",
+            f"init {self._again([value for _, _, value in parameters])};",
+        ]
+        return "\n".join(lines) + "\n"
+
+
+MCRL2 = Backend(
+    "mcrl2",
+    ".mcrl2",
+    ("product", "merged", "factored"),
+    lambda model: _Process(model).specification(),
+    f"a linear process for mCRL2: {SUPPORTED}",
+)

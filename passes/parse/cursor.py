@@ -1,0 +1,109 @@
+"""The parser's position in the tokens, and its syntax errors."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from cifc.ir import ast, limits
+from cifc.ir.diagnostics import CifError, Note, Warn, error
+from cifc.ir.keywords import KEYWORDS
+from cifc.ir.source import Source, Span
+from cifc.passes.parse.lexer import END, malformed, string_value, tokenize
+
+_T = TypeVar("_T")
+_new = tuple.__new__  # twice as fast as calling Span
+
+
+class Cursor:
+    def __init__(self, source: Source, warn: Warn) -> None:
+        self.source = source
+        self.warn = warn
+        self.texts, self.starts, self.ends, self.names = tokenize(source.text)
+        self.position = 0
+        self.token = self.texts[0]
+        self.depth = 0
+
+    def advance(self) -> str:
+        token = self.token
+        self.position += 1
+        self.token = self.texts[self.position]
+        return token
+
+    def peek(self, distance: int = 1) -> str:
+        return self.texts[min(self.position + distance, len(self.texts) - 1)]
+
+    def accept(self, token: str) -> bool:
+        if self.token != token:
+            return False
+        self.advance()
+        return True
+
+    def expect(self, token: str) -> None:
+        if self.token != token:
+            raise self.expected(f"'{token}'")
+        self.advance()
+
+    def since(self, position: int) -> Span:
+        """From the token at `position` up to the last one read."""
+        return _new(Span, (self.source, self.starts[position], self.ends[self.position - 1]))
+
+    def here(self) -> Span:
+        return _new(Span, (self.source, self.starts[self.position], self.ends[self.position]))
+
+    def expected(self, what: str) -> CifError:
+        token, span = self.token, self.here()
+        if lexical := malformed(token, span):
+            return lexical
+        if token == END:
+            place = self.since(self.position - 1) if self.position else span
+            return error(
+                "syntax", f"expected {what} after this", place, Note(span, "the file ends here")
+            )
+        found = token if len(token) <= 40 else token[:37] + "..."
+        message = f"expected {what}, but found '{found}'"
+        if token in KEYWORDS and what == "a name":
+            message += f"; to use this keyword as a name, write '${token}'"
+        return error("syntax", message, span)
+
+    def deeper(self, levels: int = 1) -> None:
+        """Enter a nested construct. Whoever calls this restores `depth` afterwards."""
+        self.depth += levels
+        if self.depth > limits.NESTING:
+            raise limits.exceeded("the nesting depth", limits.NESTING, self.here())
+
+    def separated(self, item: Callable[[], _T], separator: str = ",") -> tuple[_T, ...]:
+        items = [item()]
+        while self.token == separator:
+            self.advance()
+            items.append(item())
+        return tuple(items)
+
+    def enclosed(
+        self, opening: str, item: Callable[[], _T], closing: str, separator: str = ","
+    ) -> tuple[_T, ...]:
+        self.expect(opening)
+        items = () if self.token == closing else self.separated(item, separator)
+        self.expect(closing)
+        return items
+
+    def name(self) -> ast.Name:
+        text = self.names.get(self.token)
+        if text is None:
+            raise self.expected("a name")
+        name = ast.Name(text, self.here())
+        self.advance()
+        return name
+
+    def identifier(self) -> ast.Name:
+        if self.token in self.names and ("." in self.token or "^" in self.token):
+            raise self.expected("a name without dots")
+        return self.name()
+
+    def string(self) -> ast.Token:
+        if not self.token.startswith('"'):
+            raise self.expected("a string")
+        token = ast.Token(self.token, self.here())
+        string_value(token.text, token.span)
+        self.advance()
+        return token

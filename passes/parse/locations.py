@@ -1,0 +1,132 @@
+"""The grammar of locations and edges, and of the predicates that also stand outside them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from cifc.ir import ast
+from cifc.ir.diagnostics import error
+from cifc.passes.parse.expressions import ExpressionParser
+
+KINDS = ("plant", "requirement", "supervisor")
+
+Annotations = tuple[ast.Annotation, ...]
+
+
+class LocationParser(ExpressionParser):
+    def location(self, annotations: Annotations) -> ast.Location:
+        start = self.position
+        self.expect("location")
+        name = None if self.token in (":", ";") else self.identifier()
+        span = self.since(start)
+        body: list[ast.Condition | ast.Invariant | ast.Equation | ast.Edge] = []
+        if not self.accept(";"):
+            self.expect(":")
+            while True:
+                marks = self.annotations("@@")
+                if self.token == "edge":
+                    body.append(self._edge(marks))
+                elif self.token == "invariant" or self.token in KINDS:
+                    body += self.invariants(marks)
+                elif marks:
+                    raise self.expected("an edge or an invariant")
+                elif self.token in ("initial", "marked", "urgent"):
+                    body.append(self.condition(bare=True))
+                elif self.token == "equation":
+                    body += self.equations()
+                elif body:
+                    break
+                else:
+                    raise self.expected("an edge or a predicate (an empty location ends in ';')")
+        return ast.Location(name, tuple(body), span, annotations)
+
+    def condition(self, bare: bool) -> ast.Condition:
+        start = self.position
+        kind: Any = self.advance()
+        predicates = () if kind == "urgent" or (bare and self.token == ";") else self.expressions()
+        self.expect(";")
+        return ast.Condition(kind, predicates, self.since(start))
+
+    def equations(self) -> tuple[ast.Equation, ...]:
+        self.advance()
+        found = self.separated(self._equation)
+        self.expect(";")
+        return found
+
+    def _equation(self) -> ast.Equation:
+        start = self.position
+        name, derivative = self.identifier(), self.accept("'")
+        self.expect("=")
+        return ast.Equation(name, derivative, self.expression(), self.since(start))
+
+    def invariants(self, annotations: Annotations) -> tuple[ast.Invariant, ...]:
+        kind = self.advance() if self.token in KINDS else None
+        self.accept("invariant")
+        found = self.separated(lambda: self._invariant(kind, annotations))
+        self.expect(";")
+        return found
+
+    def _invariant(self, kind: Any, annotations: Annotations) -> ast.Invariant:
+        start = self.position
+        name = None
+        if self.token in self.names and self.peek() == ":":
+            name = self.identifier()
+            self.advance()
+        predicate = self.expression()
+        effect: Any = self.advance() if self.token in ("needs", "disables") else "state"
+        events: tuple[ast.Name, ...] = ()
+        if effect == "needs":
+            events, predicate = _event_names(predicate), self.expression()
+        elif effect == "disables":
+            events = _event_names(self.expression())
+        if name and len(events) > 1:
+            raise error("syntax", "an invariant with a name has only one event", name.span)
+        return ast.Invariant(predicate, self.since(start), effect, events, kind, name, annotations)
+
+    def _edge(self, annotations: Annotations) -> ast.Edge:
+        start = self.position
+        self.advance()
+        triggers = () if self.token in ("when", "now", "do") else self.separated(self._trigger)
+        choices = self.separated(self._choice) if self.accept("choose") else ()
+        guards = self.expressions() if self.accept("when") else ()
+        urgent = self.accept("now")
+        updates = self.updates() if self.accept("do") else ()
+        if self.token == "where" and not triggers:
+            raise error("syntax", "an edge with 'where' needs an event; 'tau' will do", self.here())
+        relations = self.expressions() if self.accept("where") else ()
+        target = self.identifier() if self.accept("goto") else None
+        self.expect(";")
+        span = self.since(start)
+        return ast.Edge(
+            span, triggers, choices, guards, urgent, updates, relations, target, annotations
+        )
+
+    def _trigger(self) -> ast.Trigger:
+        if self.accept("tau"):
+            return ast.Trigger(None)
+        if self.token not in self.names:
+            raise self.expected("an event, 'when', 'now' or 'do'")
+        name = self.name()
+        if self.accept("?"):
+            return ast.Trigger(name, "receive")
+        if not self.accept("!"):
+            return ast.Trigger(name)
+        # After `e!`, a `where` is a variable only if CIF 3 can read it as one.
+        after = self.peek()
+        operand_follows = self.starts_expression(after) and after not in ("-", "+", "<", "(", "[")
+        is_clause = self.token in ("where", "choose") and (operand_follows or self.is_type(after))
+        sends = self.starts_expression(self.token) and not is_clause
+        return ast.Trigger(name, "send", self.expression() if sends else None)
+
+    def _choice(self) -> ast.Variable:
+        of = self.type()
+        return ast.Variable("local", self.identifier(), of)
+
+
+def _event_names(expr: ast.Expr) -> tuple[ast.Name, ...]:
+    is_set = isinstance(expr, ast.Collection) and expr.kind == "set"
+    items = expr.items if isinstance(expr, ast.Collection) and is_set and expr.items else (expr,)
+    for item in items:
+        if not isinstance(item, ast.Name):
+            raise error("syntax", "expected the name of an event", item.span)
+    return tuple(item for item in items if isinstance(item, ast.Name))

@@ -1,0 +1,191 @@
+"""Solving the relation of one edge."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+from cifc.ir import build, walk
+from cifc.ir.exprs import FALSE, TRUE, Expr, Local, New, Not, Ref
+from cifc.ir.linear import LinearEdge
+from cifc.ir.model import Assign
+from cifc.ir.types import Type, count_values, int_range
+from cifc.passes.common.exclusions import Exclusions
+from cifc.passes.common.facts import exclusive_groups
+from cifc.passes.common.simplifier.edges import Simplifier
+from cifc.passes.common.writes import Write, take_writes
+from cifc.passes.solve_relations.clauses import Clause, clauses, new_values
+from cifc.passes.solve_relations.definitions import definitions, is_of_type
+
+# The conjuncts of the new guard are sorted by their places. A clause has `(n,)`, its position in
+# the relation, or `(*p, n)` if it must wait for a value that is safe to compute only from `p` on.
+_Place = tuple[int, ...]
+_AT_ONCE: _Place = (-1,)
+_MOST_GROWTH = 100
+
+
+class Unsolved(Exception):
+    def __init__(self, variable: str) -> None:
+        self.variable = variable
+
+
+class _Case(NamedTuple):
+    """If `condition` holds, the variable is `value`: by clause `clause`, or else by an update."""
+
+    condition: Expr
+    value: Expr
+    fits: Expr = TRUE
+    clause: int | None = None
+
+
+class _Solution(NamedTuple):
+    """`by_condition` gives a shorter value for some conditions. It can be read from `ready` on."""
+
+    value: Expr
+    by_condition: Mapping[Expr, Expr]
+    ready: _Place
+
+
+class Solver:
+    def __init__(self, edge: LinearEdge, types: Mapping[str, Type], simplifier: Simplifier) -> None:
+        self._edge = edge
+        self._simplifier = simplifier
+        self._size = walk.tree_size(edge.relation) + sum(1 for _ in walk.nodes(edge.updates))
+        self._choices = list(edge.choices)
+        self._names = {choice.name for choice in edge.choices}
+        self._open = {name: types[name] for name in edge.frame}
+        self._solved: dict[str, _Solution] = {}
+        self._guard: list[tuple[_Place, Clause]] = []
+        self._writes: dict[str, list[Write]] = {}
+        self._updates = take_writes(edge.updates, self._open, self._writes)
+        self._clauses = dict(enumerate(clauses(edge.relation, self._pick)))
+        self._cases: dict[str, list[_Case]] = {name: [] for name in edge.frame}
+        for position, (condition, claim) in self._clauses.items():
+            for name, value in definitions(claim):
+                if (fits := is_of_type(value, types[name])) is not None:
+                    self._cases[name].append(_Case(condition, value, fits, position))
+
+    def solve(self, exclusions: Exclusions) -> LinearEdge:
+        edge, types = self._edge, dict(self._open)
+        while self._open:
+            if not (self._define_all(total=True) or self._define_all(total=False)):
+                self._enumerate_some()
+        for position, clause in self._clauses.items():
+            self._require(clause.condition, clause.claim, (position,))
+        self._guard.sort(key=lambda placed: placed[0])
+        conjuncts = [
+            build.implication(condition, build.all_of(clause.claim for clause in some))
+            for condition, some in groupby((c for _, c in self._guard), lambda c: c.condition)
+        ]
+        assignments = [self._assignment(name, of) for name, of in types.items()]
+        guard = exclusions.extend(edge.guard, edge.event, conjuncts)
+        updates, choices = (*assignments, *self._updates), tuple(self._choices)
+        return LinearEdge(
+            edge.event, edge.origins, guard, updates, choices, TRUE, (), edge.annotations
+        )
+
+    def _assignment(self, name: str, of: Type) -> Assign:
+        span = self._writes[name][0].assignment.span if name in self._writes else self._edge.span
+        return build.assign(Ref(name, of), self._solved[name].value, span)
+
+    def _local(self, name: str, of: Type) -> Local:
+        fresh = name if name not in self._names else f"{name}#{len(self._names)}"
+        self._names.add(fresh)
+        self._choices.append(Local(fresh, of))
+        return self._choices[-1]
+
+    def _pick(self, count: int) -> Expr:
+        return self._local("either", int_range(0, count - 1))
+
+    def _substitution(self, condition: Expr) -> Callable[[Expr], Expr]:
+        def leaf(expr: Expr) -> Expr:
+            if not isinstance(expr, New):
+                return expr
+            solution = self._solved[expr.name]
+            return solution.by_condition.get(condition, solution.value)
+
+        return walk.substitution(leaf)
+
+    def _place(self, expr: Expr, own: _Place) -> _Place:
+        """A conjunct keeps its place, unless it must wait for a value that could fail."""
+        return max([own, *((*self._solved[name].ready, *own) for name in new_values(expr))])
+
+    def _require(self, condition: Expr, claim: Expr, own: _Place) -> None:
+        if claim != TRUE:
+            clause = Clause(condition, self._substitution(condition)(claim))
+            self._guard.append((self._place(claim, own), clause))
+
+    def _define_all(self, total: bool) -> bool:
+        """Define the variables whose definitions read only what is solved."""
+        before = len(self._open)
+        for name in list(self._open):
+            cases = [case for case in self._cases[name] if self._usable(case, total)]
+            always = [case for case in cases if case.condition == TRUE][:1]
+            written = self._written(name)
+            if any(case.condition == TRUE for case in written):
+                self._define(name, written)
+            elif always or self._cover([case.condition for case in written + cases]):
+                self._define(name, written + (always or cases))
+        return len(self._open) < before
+
+    def _written(self, name: str) -> list[_Case]:
+        return [_Case(when, write.value) for when, write in self._writes.get(name, ())]
+
+    def _usable(self, case: _Case, total: bool) -> bool:
+        if not self._solved.keys() >= new_values(case.value).keys():
+            return False
+        value = self._substitution(case.condition)(case.value)
+        if walk.tree_size(value) > _MOST_GROWTH * self._size:  # a chain that doubles at each link
+            return False
+        return not (total and self._simplifier.analysis.may_fail(value))
+
+    def _cover(self, conditions: Sequence[Expr]) -> bool:
+        """Whether one of the conditions holds whenever the guard does."""
+        positive = {part for condition in conditions for part in build.disjuncts(condition)}
+        if any(
+            isinstance(c, Not) and positive >= set(build.disjuncts(c.args[0])) for c in conditions
+        ):
+            return True
+        none = [*map(build.negation, conditions), self._edge.guard]
+        return bool(conditions) and self._simplifier.fully(build.all_of(none)) == FALSE
+
+    def _exclusive(self, cases: Sequence[_Case]) -> bool:
+        conditions = [case.condition for case in cases]
+        last, others = conditions[-1], {p for c in conditions[:-1] for p in build.disjuncts(c)}
+        if isinstance(last, Not) and others <= set(build.disjuncts(last.args[0])):
+            conditions.pop()
+        facts = [self._simplifier.reader.facts(condition) or {} for condition in conditions]
+        return len(exclusive_groups(facts)) <= 1
+
+    def _define(self, name: str, cases: Sequence[_Case]) -> None:
+        analysis = self._simplifier.analysis
+        values = [(c.condition, self._substitution(c.condition)(c.value)) for c in cases]
+        last = next((i for i, case in enumerate(cases) if case.condition == TRUE), -1)
+        value = build.if_else(values[:last], values[last][1])
+        exclusive, may_fail = self._exclusive(cases), analysis.may_fail(value)
+        # An update may assign out of range, which is an error and not a reason to block.
+        unwritten = build.negation(build.any_of(c.condition for c in cases if c.clause is None))
+        ready = _AT_ONCE
+        for case in cases:
+            if case.clause is not None:
+                own = (case.clause,) if may_fail else _AT_ONCE
+                condition = (
+                    case.condition if exclusive else build.all_of([unwritten, case.condition])
+                )
+                self._require(condition, case.fits, own)
+                ready = max(ready, self._place(case.value, own))
+                if exclusive:
+                    self._clauses.pop(case.clause, None)
+        self._solved[name] = _Solution(value, dict(values) if exclusive else {}, ready)
+        del self._open[name]
+
+    def _enumerate_some(self) -> None:
+        """Choose all that nothing defines, or else the one with the fewest values."""
+        counts = {name: count for name, of in self._open.items() if (count := count_values(of))}
+        if not counts:
+            raise Unsolved(min(self._open, key=lambda name: len(self._cases[name])))
+        undefined = [name for name in counts if not self._cases[name]]
+        for name in undefined or [min(counts, key=counts.__getitem__)]:
+            chosen = self._local(f"{name}.new", self._open[name])
+            self._define(name, [*self._written(name), _Case(TRUE, chosen)])

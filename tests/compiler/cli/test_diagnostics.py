@@ -1,0 +1,136 @@
+"""Every code, as the user sees it."""
+
+import json
+import re
+from typing import get_args
+
+import pytest
+from support import ROOT, automaton, cli
+
+from cifc.compiler import pipeline
+from cifc.ir.diagnostics import Code
+
+SMALL = "event e;\nautomaton a:\n  location:\n    initial;\n    edge e;\nend\n"
+TWO_WAYS = "event e;\n" + "".join(
+    f"automaton {name}:\n  location p: initial; edge e; edge e goto q;\n  location q;\nend\n"
+    for name in "abc"
+)
+
+# From code to the text of m.cif, and the arguments if they are not just `m.cif`.
+CASES = {
+    "unreadable-file": ('import "absent.cif";',),
+    "encoding": (b"\x89PNG\r\n\x1a\n\x00\x00\x81",),
+    "not-cif": ("data_quartz\n_cell_length_a 4.91\n",),
+    "bad-character": ("const string s = \u201cquoted\u201d;",),
+    "syntax": ("input bool time;",),
+    "old-syntax": ("enum E = {a, b};",),
+    "import-case": ('import "M.CIF";',),
+    "bad-json": ('{"format_version": 1, "stage": "lots"}',),
+    "limit": ("invariant " + "(" * 600 + "true" + ")" * 600 + ";",),
+    "unknown-name": ("input bool pressed;\ngroup def G():\n  invariant presed;\nend\ng: G();",),
+    "duplicate": ("input bool x;\ninput int x;",),
+    "wrong-kind": ("event e;\ninvariant e;",),
+    "not-visible": ("group def G(alg bool p): end\ng: G(true);\ninvariant g.p;",),
+    "misplaced": ("alg int x = ?;",),
+    "cycle": ("alg bool a = b;\nalg bool b = not a;",),
+    "type": ('invariant 1 + "one" = 2;',),
+    "range": ("const int[0..3] x = 4;",),
+    "not-constant": ("input int n;\ninput int[0..n] x;",),
+    "evaluation": ("const real x = ln(0);",),
+    "arguments": ("group def G(controllable c): end\nuncontrollable u;\ng: G(u);",),
+    "format": ('print fmt("%d", true);',),
+    "incomplete": ("cont x;",),
+    "assignment": ("input int i;\nautomaton a:\n  location: initial; edge do i := 1;\nend",),
+    "event-use": ("event e;\nautomaton a:\n  location: initial; edge e!;\nend",),
+    "system": (SMALL + "automaton b: location: initial; end\nsystem a;",),
+    "annotation": ("@state(a: 1)\ninput bool b;",),
+    "never-happens": (SMALL + "automaton b:\n  alphabet e;\n  location: initial;\nend",),
+    "no-initial-location": ("automaton a:\n  location off;\nend",),
+    "blocked-edge": (
+        SMALL + "automaton b: sync e; location: initial; edge e; end\nsystem a || b;",
+    ),
+    "mixed-kinds": ("plant p: location: initial; end\nrequirement r: location: initial; end",),
+    "too-many-edges": (TWO_WAYS, "m.cif", "--max-edges", "7"),
+    "unsolved": (automaton("edge e, f where x^+ > x;", "disc int x;"),),
+    "unsupported": (TWO_WAYS, "m.cif", "--edges", "factored"),
+    "ignored-option": (SMALL, "m.cif", "--format", "json"),
+    "plug-in": (SMALL, "m.cif", "--emit", "absent_module:BACKEND"),
+    "unwritable-file": (SMALL, "m.cif", "-o", "absent/out.cif"),
+    "runtime": (automaton("edge e, f do x := x + 1;", "disc int[0..1] x;"), "explore", "m.cif"),
+    "state-limit": (TWO_WAYS, "explore", "m.cif", "--max-states", "3"),
+    "trace": (TWO_WAYS.replace("edge e; ", ""), "simulate", "m.cif", "--trace", "twice"),
+    "missing-tool": (SMALL, "report", "m.cif", "-o", "m.html"),
+    "mismatch": (TWO_WAYS, "verify", "m.cif", "--linear", "other.json"),
+    "internal": (SMALL,),
+}
+
+
+@pytest.fixture
+def run_case(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", "")
+    monkeypatch.delenv("CIFC_TRACEBACK", raising=False)
+    (tmp_path / "twice").write_text("e\ne\n")
+    (tmp_path / "other.json").write_text(cli("-", "--emit", "json", stdin=SMALL).out)
+
+    def run(code, *more):
+        text, *arguments = CASES[code]
+        (tmp_path / "m.cif").write_bytes(text if isinstance(text, bytes) else text.encode())
+        if code == "import-case" and (tmp_path / "M.CIF").exists():
+            pytest.skip("this file system ignores letter case")
+        if code == "internal":
+            broken = pipeline.PASSES[-1]._replace(run=lambda *_: 1 / 0)
+            monkeypatch.setattr(pipeline, "PASSES", (*pipeline.PASSES[:-1], broken))
+        return cli(*arguments or ["m.cif"], *more)
+
+    return run
+
+
+@pytest.mark.parametrize("code", get_args(Code))
+def test_message(code, run_case, text_snapshot):
+    result = run_case(code)
+    assert f"[{code}]" in result.err
+    assert f"{result.err}\nexit {result.code}\n" == text_snapshot
+
+
+@pytest.mark.parametrize("code", get_args(Code))
+def test_json_has_standard_error_to_itself(code, run_case):
+    found = [json.loads(line) for line in run_case(code, "--diagnostics", "json").err.splitlines()]
+    assert code in {diagnostic["code"] for diagnostic in found}
+    for diagnostic in found:
+        assert set(diagnostic) == {
+            "severity",
+            "code",
+            "message",
+            "file",
+            "line",
+            "column",
+            "related",
+        }
+        assert min(diagnostic["line"], diagnostic["column"]) >= 1
+
+
+def test_the_manual_explains_every_code():
+    explained = re.findall(
+        r"(?m)^\| `([a-z-]+)` \|", (ROOT / "docs" / "diagnostics.md").read_text()
+    )
+    assert explained == list(get_args(Code))
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("input\u00a0bool b;", "no-break space"),
+        ("input bool\u200b b;", "zero width space"),
+        ("model Tank() =\n|[ cont control real V = 10.0 ]|", "CIF 1 or CIF 2"),
+        ("#\\#CIF_1.1\ndata_x\nloop_\n_atom_site_label\n", "Crystallographic"),
+        ('const string s = "open;', "does not end"),
+        ('import "a\\b.cif";', "backslash"),
+        ("/* open", "has no '*/'"),
+        ("invariant true => true => true;", "parentheses"),
+    ],
+)
+def test_the_cause_is_named(text, cause):
+    result = cli("-", stdin=text)
+    assert (result.code, result.out) == (1, "")
+    assert cause in result.err

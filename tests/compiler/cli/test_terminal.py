@@ -1,0 +1,128 @@
+"""`cifc` as a process: what it imports, and how it treats terminals, pipes and signals."""
+
+import os
+import pty
+import re
+import signal
+import subprocess
+import sys
+from contextlib import suppress
+
+import pytest
+from support import TRAIN_GATE, cli
+
+CIFC = [sys.executable, "-m", "cifc.compiler"]
+COLOUR = re.compile(r"\x1b\[[\d;]*m")
+
+
+def on_terminal(*arguments, **environment):
+    ours, theirs = pty.openpty()
+    environment = os.environ | {"TERM": "xterm", "NO_COLOR": "", **environment}
+    with subprocess.Popen([*CIFC, *arguments], stdout=theirs, stderr=theirs, env=environment):
+        os.close(theirs)
+        shown = b""
+        with suppress(OSError):
+            while more := os.read(ours, 65536):
+                shown += more
+    os.close(ours)
+    return shown.decode().replace("\r\n", "\n")
+
+
+def test_a_plain_compilation_imports_only_what_it_needs(tmp_path):
+    script = (
+        "import sys; before = set(sys.modules)\n"
+        "from cifc.compiler.cli.main import main\n"
+        "assert main() == 0\n"
+        "print(*set(sys.modules) - before)"
+    )
+    command = [sys.executable, "-c", script, TRAIN_GATE, "-o", tmp_path / "out.cif"]
+    modules = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
+    assert "cifc.passes.emit.cif" in modules
+    outside = {name.split(".")[0] for name in modules} - sys.stdlib_module_names
+    assert outside == {"cifc"}
+    unwanted = (
+        r"importlib\.metadata|json|dataclasses|inspect|subprocess|difflib"
+        r"|cifc\..*\b(_explore|_verify|_semantics|_report|_focus|_stats|_targets|_dot|_text|_json)"
+    )
+    assert [name for name in modules if re.match(rf"({unwanted})\b", name)] == []
+
+
+def test_a_dump_is_highlighted_only_on_a_terminal_that_wants_it():
+    arguments = (TRAIN_GATE, "--dump-ir", "lits")
+    piped, shown = cli(*arguments).out, on_terminal(*arguments)
+    assert "\x1b" not in piped
+    assert "\x1b[1;33m--go-->\x1b[0m" in shown
+    assert COLOUR.sub("", shown) == piped
+    assert on_terminal(*arguments, NO_COLOR="1") == piped
+
+
+def test_a_table_has_the_same_words_on_a_terminal():
+    shown = on_terminal("passes", COLUMNS="120")
+    assert COLOUR.search(shown)
+    assert COLOUR.sub("", shown).split() == cli("passes").out.split()
+
+
+def test_a_model_cannot_steer_the_terminal(tmp_path):
+    (model := tmp_path / "m.cif").write_text("const int x = y; // \x1b[2J")
+    shown = COLOUR.sub("", on_terminal(model))
+    assert "// ?[2J" in shown
+    assert "\x1b" not in shown
+
+
+@pytest.mark.parametrize("arguments", [[TRAIN_GATE], ["--help"]])
+def test_a_closed_pipe_ends_quietly(arguments):
+    reader, writer = os.pipe()
+    os.close(reader)
+    done = subprocess.run([*CIFC, *arguments], stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (141, b"")
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="there is no /dev/full")
+def test_a_full_disk_is_one_error():
+    with open("/dev/full", "w") as full:
+        done = subprocess.run([*CIFC, TRAIN_GATE], stdout=full, stderr=subprocess.PIPE, text=True)
+    assert done.returncode == 1
+    assert re.fullmatch(r"cifc: error\[unwritable-file\]: .*\n", done.stderr)
+
+
+@pytest.mark.parametrize("command", [[], ["check"]])
+def test_ctrl_c_ends_quietly(command, tmp_path):
+    os.mkfifo(model := tmp_path / "m.cif")
+    with (
+        subprocess.Popen(
+            [*CIFC, *command, model],
+            stderr=subprocess.PIPE,
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        ) as process,
+        open(model, "w") as writer,  # this waits until cifc opens it too
+    ):
+        process.send_signal(signal.SIGINT)
+        writer.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 130)
+
+
+@pytest.mark.parametrize(
+    ("line", "offered"),
+    [
+        ("cifc ex", ["explore", "extra.cif"]),
+        ("cifc m", []),
+        (
+            "cifc m.cif --dump-ir lits,s",
+            [f"lits,s{end}" for end in ("ync", "olved", "implified", "ts")],
+        ),
+        ("cifc m.cif --emit c", ["cif", "core"]),
+        ("cifc m.cif --edges f", ["factored"]),
+        ("cifc m.cif --dump", ["--dump-ir", "--dump-dir"]),
+        ("cifc explore m.cif --de", ["--depth"]),
+        ("cifc schema li", ["lits", "linear"]),
+    ],
+)
+def test_shell_completion(line, offered, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "extra.cif").touch()
+    monkeypatch.setenv("_CIFC_COMPLETE", "complete_bash")
+    monkeypatch.setenv("COMP_WORDS", line)
+    monkeypatch.setenv("COMP_CWORD", str(line.count(" ")))
+    code, out, _ = cli()
+    assert (code, out.split()) == (0, offered)

@@ -1,0 +1,198 @@
+"""The report: its data, and the page itself in a browser."""
+
+import json
+import re
+
+import pytest
+from browser import Browser
+from outside_tools import require_tool
+from support import TRAIN_GATE, cli
+
+from cifc.compiler.backends import BUILT_IN
+from cifc.compiler.inspection.views import VIEWS
+
+LAMPS = """
+automaton def Lamp():
+  event on, off;
+  location dark: initial; edge on goto lit; location lit: edge off goto dark;
+end
+hall: Lamp();
+stairs: Lamp();
+"""
+
+
+def data_of(*arguments, stdin=""):
+    code, page, err = cli("report", *arguments, "-o", "-", stdin=stdin)
+    assert code == 0, err
+    data = json.loads(re.search(r'<script id="data".*?>(.*?)</script>', page)[1])
+    return data | {"views": {view["name"]: view for view in data["views"]}}
+
+
+def text_of(listing):
+    return "".join(text for text, _ in listing["pieces"])
+
+
+@pytest.fixture(scope="module")
+def trains():
+    return data_of(TRAIN_GATE)
+
+
+def test_every_view_has_the_text_that_the_command_line_prints(trains):
+    assert text_of(trains["sources"][0]) == TRAIN_GATE.read_text()
+    for option, names in (("--dump-ir", VIEWS), ("--emit", BUILT_IN)):
+        for name in names:
+            assert text_of(trains["views"][name]) == cli(TRAIN_GATE, option, name).out, name
+
+
+@pytest.mark.parametrize("name", ["linear", "simplified", *sorted(set(BUILT_IN) - {"json"})])
+def test_a_source_edge_is_found_in_the_output(name, trains):
+    source = trains["sources"][0]["pieces"]
+    wanted = next(set(places) for text, places in source if text == "edge out goto C;")
+    found = [text for text, places in trains["views"][name]["pieces"] if wanted & set(places)]
+    assert len(found) == 2
+    assert "train0" in found[0]
+    assert "train1" in found[1]
+
+
+def test_the_page_is_the_same_every_time(trains):
+    assert data_of(TRAIN_GATE) == trains
+
+
+def test_without_graphviz_it_says_what_is_missing(monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    code, page, err = cli("report", TRAIN_GATE, "-o", "-")
+    assert code == 0
+    assert "warning[missing-tool]" in err
+    assert "they need Graphviz" in page
+    assert "rq, go, out: train0, train1, Gate" in page
+
+
+def test_a_back_end_that_refuses_shows_why():
+    body = "location x: initial; edge e; edge e goto y; location y;"
+    model = "event e;" + "".join(f"automaton a{i}: {body} end\n" for i in range(4))
+    views = data_of("-", "--max-edges", 8, stdin=model)["views"]
+    assert "too-many-edges" in views["cif"]["note"]
+    assert "choose" in text_of(views["core"])
+
+
+def test_a_long_listing_is_cut_and_says_so(monkeypatch):
+    monkeypatch.setattr("cifc.compiler.report.listings.MOST_CHARACTERS", 100)
+    view = data_of("-", stdin=LAMPS)["views"]["cif"]
+    assert len(text_of(view)) == 100
+    assert "first 100 characters" in view["note"]
+
+
+def test_the_page_grows_with_the_model():
+    def size(count):
+        model = LAMPS + "".join(f"lamp{i}: Lamp();\n" for i in range(count))
+        return len(json.dumps(data_of("-", stdin=model)))
+
+    assert size(48) < 5 * size(12)
+
+
+@pytest.fixture(scope="module")
+def browser(tmp_path_factory):
+    browser = Browser(tmp_path_factory.mktemp("profile"))
+    yield browser
+    browser.close()
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """Opens a model's report. Whatever the test does, nothing may be logged or fetched."""
+    path = tmp_path / "report.html"
+
+    def show(model, scheme="light", stdin=""):
+        assert cli("report", model, "-o", path, stdin=stdin).code == 0
+        browser.open(path, scheme)
+        return browser
+
+    yield show
+    assert browser.problems == []
+    assert browser.requests == [path.as_uri()]
+
+
+def marked(page, pane="#output"):
+    return [line.strip() for line in page.texts(f"{pane} .marked")]
+
+
+def test_selecting_marks_what_it_became_and_where_it_came_from(show):
+    page = show(TRAIN_GATE)
+    page.click("#source .line", "edge stop goto S;")
+    assert [line for line in marked(page) if line.startswith("edge")] == [
+        "edge stop when train0 = N do train0 := S;",
+        "edge stop when train1 = N do train1 := S;",
+    ]
+    page.click("#tabs button", "lits")
+    assert marked(page) == ["<N, _, _> --stop--> <S, _, _>", "<_, N, _> --stop--> <_, S, _>"]
+
+    page.click("#output .line", "<_, P, O> --out-->")
+    assert marked(page, "#source") == ["edge out goto C;", "edge out where n^+ = n - 1 goto F;"]
+    page.click("#tabs button", "simplified")
+    assert [line[:25] for line in marked(page)] == ["edge out when train1 = P "]
+
+    page.click("#source .line", "invariant n <= 1;")
+    assert marked(page) == ["invariant Gate = O => n <= 1;"]
+    page.click("#source .line", "location O:")
+    assert "invariant Gate = O => n <= 1;" in marked(page)
+    edges = [line.split()[1] for line in marked(page) if line.startswith("edge")]
+    assert edges == ["rq", "rq", "out", "out"]
+
+
+def test_the_diagrams_are_marked_too(show):
+    require_tool("dot")
+    page = show(TRAIN_GATE)
+    page.click("#tabs button", "diagrams")
+    assert page.texts("figcaption")[:4] == ["Shared events", "train0", "train1", "Gate"]
+    page.click("#output .edge text", "stop")
+    assert marked(page, "#source") == ["edge stop goto S;"]
+
+
+def test_it_works_by_keyboard_and_the_filter_tells_instances_apart(show):
+    page = show("-", stdin=LAMPS)
+    page.press("/", *"stairs.on", "Enter", "ArrowDown", "ArrowDown")
+    assert page.texts("#source .selected") == ["edge on goto lit;"]
+    shown = [line.strip() for line in page.texts("#output .line") if "edge" in line]
+    assert len(shown) == 1
+    assert "stairs = dark" in shown[0]
+    page.press("[", "[")
+    assert page.texts("[aria-selected=true]") == ["simplified"]
+    assert marked(page) == ["edge stairs.on when stairs = dark do stairs := lit;"]
+    page.press("Escape", "Escape", "ArrowRight", "End")
+    assert marked(page, "#source") == ["edge off goto dark;"]
+    page.press("/", *"hall")
+    page.click("#tabs button", "sizes")
+    assert page.texts("td button") == ["hall.on", "hall.off"]
+
+
+def test_light_and_dark(show):
+    page = show("-", "dark")
+    background = "getComputedStyle(document.body).backgroundColor"
+    assert page.value(background) == "rgb(20, 24, 31)"
+    page.press("t")
+    assert page.value(background) == "rgb(255, 255, 255)"
+
+
+def test_text_from_the_model_stays_text_in_every_view(show, tmp_path):
+    markup = "</script><!--<img src=x onerror=alert(1)>$data"
+    (folder := tmp_path / "<").mkdir()
+    (folder / "part.cif").write_text("// \U0001f682\nevent e;", encoding="utf-8")
+    (model := folder / "script><img src=x>.cif").write_text(
+        f'import "part.cif"; // {markup}\n'
+        f'automaton a: disc string s; location: initial; edge e do s := "{markup}"; end'
+    )
+    page = show(model)
+    assert page.texts("#title") == [str(model)]
+    assert page.texts("#source .line") == model.read_text().splitlines()
+    assert markup in page.texts("#output")[0]
+    for _ in page.texts("#tabs button"):
+        page.press("]")
+        assert page.value("document.querySelectorAll('img, image').length") == 0
+    page.click("#output .line", "event e;")
+    assert page.texts("#source .line") == ["// \U0001f682", "event e;"]
+
+
+def test_a_later_stage_has_a_report_too(show):
+    page = show("-", stdin=cli(TRAIN_GATE, "--dump-ir", "linear", "--format", "json").out)
+    page.click("#source .line", "edge stop goto S;")
+    assert sum(line.startswith("edge stop") for line in marked(page)) == 2

@@ -1,0 +1,95 @@
+"""Relations become assignments; only what no equation determines is enumerated."""
+
+import re
+
+import pytest
+from support import automaton, errors, stage
+
+from cifc.compiler import compile_string
+from cifc.compiler.explore import figures
+
+VARIABLES = """var int i, j; var int[0..2] x, y; var bool b; var real r;
+var list int q, s; var tuple(int a, b) t;"""
+
+
+def edges(relation, backend="cif", clauses=""):
+    text = automaton(f"edge e {clauses} where {relation};", before=VARIABLES)
+    return re.findall(r"edge e ?(.*?);", " ".join(compile_string(text, backend=backend).split()))
+
+
+@pytest.mark.parametrize(
+    ("relation", "expected"),
+    [
+        ("i^+ = i + 1", "do i := i + 1"),
+        ("i^+ = j^+ and 3 = j^+", "do i := 3, j := 3"),
+        ("x^+ = x + 1", "when x + 1 <= 2 do x := x + 1"),
+        ("x^+ + 1 = y", "when y - 1 >= 0 do x := y - 1"),
+        ("not b^+ and r^+ = 1.5", "do b := false, r := 1.5"),
+        ("(i^+, j^+) = t", "do i := t[a], j := t[b]"),
+        ("[i^+] + q^+ = q", "when size(q) >= 1 do i := q[0], q := q[1:]"),
+        ("q = q^+ + [i^+]", "when size(q) >= 1 do q := q[:size(q) - 1], i := q[size(q) - 1]"),
+        ("if b: i^+ = 1 else i^+ = 2 end", "do i := if b: 1 else 2 end"),
+        ("i^+ > 3 and y != 0 and i^+ = 6 div y", "when y != 0 and 6 div y > 3 do i := 6 div y"),
+    ],
+)
+def test_equations_become_assignments(relation, expected):
+    assert edges(relation) == [expected]
+
+
+def test_only_what_is_left_is_enumerated():
+    assert edges("x^+ > x and i^+ = 10 * x^+") == [
+        "when 1 > x do x := 1, i := 10",
+        "when 2 > x do x := 2, i := 20",
+    ]
+    assert edges("x^+ > x", "core") == ["choose int[0..2] x_new when x_new > x do x := x_new"]
+
+
+def test_a_disjunction_of_equations_needs_no_finite_type():
+    assert edges("i^+ = 1 or i^+ = i - 1") == ["do i := 1", "do i := i - 1"]
+
+
+def test_what_cannot_be_solved_is_named_and_core_keeps_it():
+    (found,) = errors(automaton("edge e where x^+ = 1 and i^+ > i;", before=VARIABLES))
+    assert found.code == "unsolved"
+    assert "'i^+'" in found.message
+    assert "--emit core" in found.message
+    assert edges("i^+ > i", "core") == ["where i^+ > i"]
+    assert edges("true or i^+ > i", "core") == ["where i^+ = i^+"]
+
+
+def test_a_relation_reads_the_new_value_that_an_update_gives():
+    assert edges("j^+ = i^+ + 1", clauses="do i := 4") == ["do j := 5, i := 4"]
+
+
+def test_two_automata_that_assign_one_variable_must_agree():
+    text = """event e; var int[0..3] x; var int[0..3] y in any;
+    automaton a: location: initial; edge e do x := y; end
+    automaton b: location: initial; edge e do x := 2; end"""
+    assert figures(stage("simplified", text)).events == {"e": 2}
+    parts = text.replace("var int[0..3] x", "var list[2] int x").replace("x :=", "x[0] :=")
+    assert {found.code for found in errors(parts)} == {"unsupported"}
+
+
+@pytest.mark.parametrize(
+    ("first", "second"), [("do x := 2 div y", "do x := 1"), ("where x^+ + 1 = 2 div y", "")]
+)
+def test_an_exclusion_still_protects_what_moves_into_the_guard(first, second):
+    text = f"""event e; var int[0..2] x, y; invariant e needs y != 0;
+    automaton a: location: initial; edge e {first}; end
+    automaton b: location: initial; edge e {second}; end"""
+    assert figures(stage("simplified", text)).deadlocks == 1
+
+
+def test_a_chain_that_doubles_at_each_link_is_refused_and_not_written_out():
+    names = ", ".join(f"v{k}" for k in range(60))
+    chain = " and ".join(f"v{k + 1}^+ = v{k}^+ * v{k}^+" for k in range(59))
+    (found,) = errors(automaton(f"edge e where v0^+ = v0 and {chain};", before=f"var int {names};"))
+    assert found.code == "unsolved"
+
+
+def test_an_initial_predicate_fixes_a_list_that_has_no_bound():
+    text = automaton("", before="var list int q in any; var bool b in any; initial [1] = q, not b;")
+    output = compile_string(text)
+    assert "disc list int q = [1];" in output
+    assert "disc bool b = false;" in output
+    assert "initial;" in output
