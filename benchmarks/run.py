@@ -1,4 +1,4 @@
-"""Measure cifc, beside ESCET if it is given, and print the tables of docs/performance.md.
+"""Measure cifc, beside ESCET if it is given, and print the tables of docs/figures.md.
 
 Run it with the Python that cifc is installed in. It exits 1 if a ratio is over its bound.
 """
