@@ -1,14 +1,10 @@
 """`cifc check MODEL...`."""
 
-from __future__ import annotations
-
 import gc
 from typing import Annotated
 
-import typer
-
 from cifc.compiler.cli.console import Console
-from cifc.compiler.cli.options import MODEL_HELP, DiagnosticsOption
+from cifc.compiler.cli.options import MODEL_HELP, Argument, DiagnosticsOption
 from cifc.compiler.pipeline import STAGES, run_passes
 from cifc.passes.common.options import Options
 
@@ -16,7 +12,7 @@ _LAST_CHECKED = STAGES.index("sync")  # its pass warns about events that never h
 
 
 def command(
-    models: Annotated[list[str], typer.Argument(metavar="MODEL...", help=MODEL_HELP)],
+    models: Annotated[list[str], Argument(metavar="MODEL...", help=MODEL_HELP)],
     diagnostics: DiagnosticsOption = "text",
 ) -> None:
     """Report all errors and warnings of each model, and compile nothing.

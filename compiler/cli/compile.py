@@ -1,86 +1,75 @@
-"""`cifc MODEL`: its options. `compiling` does the work."""
+"""`cifc MODEL`. A plain compilation imports nothing that only an option needs."""
 
-from __future__ import annotations
-
+import os
+import sys
+from collections.abc import Iterator
 from typing import Annotated, Literal
 
-import typer
-
-from cifc.compiler.cli import completion
-from cifc.compiler.cli.compiling import Request, compile_model
+from cifc.compiler.backends import UnknownBackend, emit_files, emit_text, find_backend
+from cifc.compiler.cli.console import Console
 from cifc.compiler.cli.options import (
-    MODEL_HELP,
     DiagnosticsOption,
     EdgesOption,
     MaxEdgesOption,
+    ModelArgument,
+    Option,
 )
+from cifc.compiler.cli.output import is_file, write_code, write_files
+from cifc.compiler.pipeline import STAGES, run_passes
+from cifc.ir.backend import Backend
+from cifc.ir.diagnostics import warning
 from cifc.ir.limits import EDGES
+from cifc.ir.linear import Linear
+from cifc.ir.stages import Stage
+from cifc.passes.common.options import Options
 
 
-def _show_version(wanted: bool) -> None:
+def _show_version(wanted: bool) -> bool:
     if wanted:
         from importlib.metadata import version
 
         print(f"cifc {version('cifc')}")
-        raise typer.Exit
-
-
-_Model = Annotated[
-    str,
-    typer.Argument(metavar="MODEL", help=MODEL_HELP, autocompletion=completion.commands_and_models),
-]
-_Output = Annotated[
-    str | None,
-    typer.Option("-o", "--output", metavar="FILE", help="Write here, not to standard output."),
-]
-_Emit = Annotated[
-    str | None,
-    typer.Option(
-        metavar="NAME",
-        help="A name from 'cifc backends', or module:object.  [default: cif]",
-        autocompletion=completion.backends,
-    ),
-]
-_DumpIr = Annotated[
-    str | None,
-    typer.Option(
-        metavar="STAGE[,STAGE...]|all",
-        help="Print these stages (see 'cifc passes') and stop. With '--emit dot', draw them.",
-        autocompletion=completion.stages,
-    ),
-]
-_DumpDir = Annotated[
-    str | None, typer.Option(metavar="DIR", help="Write each stage to a numbered file here.")
-]
-_Format = Annotated[
-    Literal["text", "json"], typer.Option(help="Of a dump. Compiling can resume from JSON.")
-]
-_Event = Annotated[
-    str | None, typer.Option(metavar="NAME", help="Show only what concerns this event.")
-]
-_Stats = Annotated[
-    bool,
-    typer.Option("--stats", help="Show the time and size per pass, and the costliest events."),
-]
-_Version = Annotated[
-    bool,
-    typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
-]
+        raise SystemExit(0)
+    return False
 
 
 def command(
-    model: _Model,
-    output: _Output = None,
-    emit: _Emit = None,
+    model: ModelArgument,
+    output: Annotated[
+        str | None,
+        Option("-o", "--output", metavar="FILE", help="Write here, not to standard output."),
+    ] = None,
+    emit: Annotated[
+        str | None,
+        Option(
+            metavar="NAME", help="A name from 'cifc backends', or module:object.  [default: cif]"
+        ),
+    ] = None,
     edges: EdgesOption = "auto",
     max_edges: MaxEdgesOption = EDGES,
-    dump_ir: _DumpIr = None,
-    dump_dir: _DumpDir = None,
-    format: _Format = "text",
-    event: _Event = None,
-    stats: _Stats = False,
+    dump_ir: Annotated[
+        str | None,
+        Option(
+            metavar="STAGE[,STAGE...]|all",
+            help="Print these stages (see 'cifc passes') and stop. With '--emit dot', draw them.",
+        ),
+    ] = None,
+    dump_dir: Annotated[
+        str | None, Option(metavar="DIR", help="Write each stage to a numbered file here.")
+    ] = None,
+    format: Annotated[
+        Literal["text", "json"], Option(help="Of a dump. Compiling can resume from JSON.")
+    ] = "text",
+    event: Annotated[
+        str | None, Option(metavar="NAME", help="Show only what concerns this event.")
+    ] = None,
+    stats: Annotated[
+        bool, Option(help="Show the time and size per pass, and the costliest events.")
+    ] = False,
     diagnostics: DiagnosticsOption = "text",
-    version: _Version = False,
+    version: Annotated[
+        bool, Option(callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
 ) -> None:
     """Turn a network of CIF automata into one automaton with the same behaviour.
 
@@ -92,18 +81,105 @@ def command(
       cifc model.cif --dump-ir all --event go  Follow one event through every stage
       cifc model.cif --emit dot | dot -Tsvg    A picture of the result
     """
-    compile_model(
-        Request(
-            model=model,
-            output=output,
-            emit=emit,
-            edges=edges,
-            max_edges=max_edges,
-            dump_ir=dump_ir,
-            dump_dir=dump_dir,
-            format=format,
-            event=event,
-            stats=stats,
-            diagnostics=diagnostics,
-        )
-    )
+    console = Console(model, diagnostics)
+    dumps = dump_ir is not None or dump_dir is not None
+    with console.running("compile"):
+        backend = _backend(emit, console)
+        # A dump alone suits any back end.
+        forms = (edges,) if dumps and emit is None and edges == "factored" else backend.forms
+        measured = None
+        if stats and console.is_json:
+            _ignore("--stats", "'--diagnostics json' has standard error to itself", console)
+        elif stats:
+            from cifc.compiler.inspection.stats import Stats
+
+            measured = Stats()
+        stages = _stages(Options(console.report, edges, forms, max_edges), console)
+        stages = measured.watching(stages) if measured else stages
+        if dumps:
+            from cifc.compiler.cli.dumps import Request, dump
+
+            dump(Request(dump_ir, dump_dir, output, emit, format, event), stages, console)
+        else:
+            if format == "json":
+                _ignore("--format", "it is for '--dump-ir'; did you mean '--emit json'?", console)
+            text = _emit(_result(stages, event, console), backend, output, max_edges, console)
+            if measured:
+                measured.emitted(backend.name, text)
+        if measured:
+            from cifc.compiler.cli.tables import show_stats
+
+            show_stats(measured)
+
+
+def _ignore(option: str, reason: str, console: Console) -> None:
+    console.report(warning("ignored-option", f"'{option}' is ignored: {reason}", None))
+
+
+def _backend(emit: str | None, console: Console) -> Backend:
+    name = "cif" if emit is None else emit
+    if ":" in name and "" not in sys.path:
+        sys.path.append("")  # a back end that is being written lies in the current folder
+    try:
+        return find_backend(name)
+    except UnknownBackend:
+        from cifc.compiler.cli.completion import backends
+        from cifc.compiler.cli.spelling import no_such
+
+        console.wrong_usage(no_such("back end", name, backends()) + ", or give module:object")
+
+
+def _stages(options: Options, console: Console) -> Iterator[Stage]:
+    """The stages, of which only the latest is alive."""
+    start = console.read()
+    has_edges = isinstance(start, Stage) and start.name in STAGES[STAGES.index("lits") :]
+    if has_edges and options.edges != "auto":
+        _ignore("--edges", "the input is a stage whose edges are already derived", console)
+    return map(console.note_imports, run_passes(start, options))
+
+
+def _result(stages: Iterator[Stage], event: str | None, console: Console) -> Linear:
+    model = next(stage.ir for stage in stages if stage.name == "simplified")
+    assert isinstance(model, Linear)
+    _leave_to_the_exit(model)
+    if event is None:
+        return model
+    from cifc.compiler.cli.dumps import chosen_event
+    from cifc.compiler.inspection.focus import only_event
+
+    return only_event(model, chosen_event(event, model.declarations, console))
+
+
+def _emit(
+    model: Linear, backend: Backend, output: str | None, max_edges: int, console: Console
+) -> str:
+    if output is not None and is_file(output):
+        files = _files(output, backend, model, max_edges, console)
+        console.protect_inputs(files)
+        write_files(files)
+        return files[output]
+    text = emit_text(backend, model, max_edges)
+    write_code(output, text, backend.suffix)
+    return text
+
+
+def _files(
+    output: str, backend: Backend, model: Linear, max_edges: int, console: Console
+) -> dict[str, str]:
+    """From path to text. Further files of the back end differ from the output in their suffix."""
+    stem = os.path.splitext(output)[0]
+    texts = emit_files(backend, model, max_edges, os.path.basename(stem))
+    files = {output: texts.pop(backend.suffix)}
+    for suffix, text in texts.items():
+        if files.setdefault(stem + suffix, text) is not text:
+            console.wrong_usage(
+                f"the back end '{backend.name}' writes '{output}' beside its output; "
+                f"use '-o {stem}{backend.suffix}'"
+            )
+    return files
+
+
+def _leave_to_the_exit(model: Linear) -> None:
+    """Freeing a large IR node by node takes time. A cycle stays, since `main` collects none."""
+    cycle: list[object] = [model]
+    cycle.append(cycle)

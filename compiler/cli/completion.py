@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import glob
 import os
+from collections.abc import Callable
 
 from cifc.compiler.backends import BUILT_IN, installed
-from cifc.compiler.cli.app import COMMANDS
+from cifc.compiler.cli.commands import COMMANDS
 from cifc.compiler.inspection.views import VIEWS
 
 
@@ -33,3 +34,12 @@ def backends() -> list[str]:
 def stages(incomplete: str) -> list[str]:
     earlier, comma, _ = incomplete.rpartition(",")
     return [earlier + comma + name for name in (*VIEWS, "all")]
+
+
+# From the name of a command's parameter to what completes it.
+COMPLETIONS: dict[str, Callable[..., list[str]]] = {
+    "model": commands_and_models,
+    "emit": backends,
+    "dump_ir": stages,
+    "stage": lambda: list(VIEWS),
+}

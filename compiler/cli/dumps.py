@@ -5,8 +5,8 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator
 from itertools import chain, islice
+from typing import NamedTuple
 
-from cifc.compiler.cli.compiling import Request
 from cifc.compiler.cli.console import Console
 from cifc.compiler.cli.output import make_folder, write_code, write_files
 from cifc.compiler.cli.spelling import no_such
@@ -18,6 +18,17 @@ from cifc.ir.composition import Composition
 from cifc.ir.diagnostics import CifError, warning
 from cifc.ir.model import Declarations
 from cifc.ir.stages import Stage
+
+
+class Request(NamedTuple):
+    """The options of `cifc MODEL` that concern a dump."""
+
+    dump_ir: str | None
+    dump_dir: str | None
+    output: str | None
+    emit: str | None
+    format: str
+    event: str | None
 
 
 def dump(request: Request, stages: Iterator[Stage], console: Console) -> None:

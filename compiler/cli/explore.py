@@ -1,34 +1,41 @@
 """`cifc explore MODEL`."""
 
-from __future__ import annotations
-
+import json
+import os
+from collections.abc import Iterable, Iterator
 from typing import Annotated
 
-import typer
+from cifc.compiler.cli.console import Console
+from cifc.compiler.cli.options import DiagnosticsOption, JsonOption, ModelArgument, Option
+from cifc.compiler.cli.output import Content, write_files, write_result
+from cifc.compiler.cli.progress import progress_line
+from cifc.compiler.explore import too_many_states
+from cifc.compiler.explore.formats import FORMATS
+from cifc.compiler.explore.search import MAX_STATES, Exploration
+from cifc.compiler.explore.subject import Subject, stages_to_run
+from cifc.ir.values import Failure
 
-from cifc.compiler.cli.exploring import Request, explore_model
-from cifc.compiler.cli.options import DiagnosticsOption, JsonOption, ModelArgument
-from cifc.compiler.explore.search import MAX_STATES
+
+def read_subject(console: Console) -> Subject:
+    return Subject.of(map(console.note_imports, stages_to_run(console.read(), console.report)))
 
 
 def command(
     model: ModelArgument,
     depth: Annotated[
         int | None,
-        typer.Option(min=0, metavar="D", help="Expand only the states at a distance below D."),
+        Option(min=0, metavar="D", help="Expand only the states at a distance below D."),
     ] = None,
     max_states: Annotated[
-        int, typer.Option(min=1, metavar="N", help="Stop, and fail, if there are more states.")
+        int, Option(min=1, metavar="N", help="Stop, and fail, if there are more states.")
     ] = MAX_STATES,
     output: Annotated[
         str | None,
-        typer.Option("-o", "--output", metavar="FILE", help="Write the states, as .aut or .dot."),
+        Option("-o", "--output", metavar="FILE", help="Write the states, as .aut or .dot."),
     ] = None,
     trace: Annotated[
         str | None,
-        typer.Option(
-            metavar="FILE", help="Write a shortest trace to a run-time error or deadlock."
-        ),
+        Option(metavar="FILE", help="Write a shortest trace to a run-time error or deadlock."),
     ] = None,
     as_json: JsonOption = False,
     diagnostics: DiagnosticsOption = "text",
@@ -41,4 +48,70 @@ def command(
       cifc explore model.cif -o states.aut
       cifc explore model.cif --trace bad.txt; cifc simulate model.cif --trace bad.txt
     """
-    explore_model(Request(model, depth, max_states, output, trace, as_json, diagnostics))
+    console = Console(model, diagnostics)
+    suffix = os.path.splitext(output or "")[1].lower()
+    if output is not None and suffix not in FORMATS:
+        console.wrong_usage(f"'-o' takes a file whose name ends in {' or '.join(FORMATS)}")
+    if trace in ("", "-") or (trace and output and _same_place(trace, output)):
+        console.wrong_usage("'--trace' takes a file of its own")
+    with console.running("explore"):
+        subject = read_subject(console)
+        console.protect_inputs(filter(None, [output, trace]))
+        found = _search(subject, depth, max_states, trace, console)
+        way = None if found.deadlock is None else found.trace(found.deadlock)
+        files: dict[str, Content] = {}
+        if output and found.stopped_by != "max-states":
+            files[output] = FORMATS[suffix](found)
+        if trace and way is not None:
+            files[trace] = _joined(way)
+        write_files(files)
+        write_result(None, _json(found, way) if as_json else _joined(_text(found, way)))
+        if trace and way is None:
+            console.note(f"cifc: no deadlock was found, so '{trace}' is not written")
+        if found.stopped_by == "max-states":
+            raise too_many_states(max_states)
+
+
+def _same_place(path: str, other: str) -> bool:
+    return os.path.realpath(path) == os.path.realpath(other)
+
+
+def _search(
+    subject: Subject, depth: int | None, max_states: int, trace: str | None, console: Console
+) -> Exploration:
+    found = Exploration(subject.machine, max_states)
+    try:
+        with progress_line(console) as show:
+            found.run(depth, lambda count, depth: show(f"{count:,} states, depth {depth:,}"))
+    except Failure as failure:
+        events = found.trace(found.current)
+        if trace and found.current is not None:
+            write_files({trace: _joined(events)})
+        raise subject.error(failure, found.current, events) from None
+    return found
+
+
+def _joined(lines: Iterable[str]) -> str:
+    return "".join([f"{line}\n" for line in lines])
+
+
+def _json(found: Exploration, way: list[str] | None) -> str:
+    end = {"complete": not found.stopped_by, "stopped_by": found.stopped_by, "deadlock_trace": way}
+    return json.dumps(found.figures._asdict() | end) + "\n"
+
+
+def _text(found: Exploration, way: list[str] | None) -> Iterator[str]:
+    counts = found.figures._asdict()
+    events = counts.pop("events")
+    width = len(f"{max(counts.values()):,}")
+    yield from (f"{name:11}  {count:{width},}" for name, count in counts.items())
+    if found.stopped_by == "depth":
+        yield "\nIncomplete: the states at the given depth are counted, but not expanded."
+    elif found.stopped_by:
+        yield "\nIncomplete: the search stopped at the limit on states."
+    if events:
+        yield "\nTransitions by event:"
+        yield from (f"  {count:{width},}  {name}" for name, count in events.items())
+    if way is not None:
+        yield "\nA shortest trace to a deadlock:" if way else "\nAn initial state is a deadlock."
+        yield from (f"  {event}" for event in way)

@@ -1,10 +1,6 @@
 """`cifc report MODEL -o FILE.html`."""
 
-from __future__ import annotations
-
 from typing import Annotated
-
-import typer
 
 from cifc.compiler.cli.console import Console
 from cifc.compiler.cli.options import (
@@ -12,6 +8,7 @@ from cifc.compiler.cli.options import (
     EdgesOption,
     MaxEdgesOption,
     ModelArgument,
+    Option,
 )
 from cifc.compiler.cli.output import write_result
 from cifc.compiler.report import report_data, report_page
@@ -24,7 +21,7 @@ _READABLE_EDGES = 50_000
 def command(
     model: ModelArgument,
     output: Annotated[
-        str, typer.Option("-o", "--output", metavar="FILE.html", help="The page to write.")
+        str, Option("-o", "--output", metavar="FILE.html", help="The page to write.")
     ],
     edges: EdgesOption = "auto",
     max_edges: MaxEdgesOption = _READABLE_EDGES,

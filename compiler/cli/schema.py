@@ -1,13 +1,10 @@
 """`cifc schema STAGE`."""
 
-from __future__ import annotations
-
 import json
 from typing import Annotated
 
-import typer
-
 from cifc.compiler.cli.console import Console
+from cifc.compiler.cli.options import Argument
 from cifc.compiler.cli.output import write_code
 from cifc.compiler.cli.spelling import no_such
 from cifc.compiler.inspection.views import STS, VIEWS
@@ -16,12 +13,7 @@ from cifc.ir.json_format import FORMAT_VERSION
 from cifc.ir.schemas import json_schema
 from cifc.ir.sts import Sts
 
-_StageArgument = Annotated[
-    str,
-    typer.Argument(
-        metavar="STAGE", help=f"One of {', '.join(VIEWS)}.", autocompletion=lambda: list(VIEWS)
-    ),
-]
+_StageArgument = Annotated[str, Argument(metavar="STAGE", help=f"One of {', '.join(VIEWS)}.")]
 
 
 def command(stage: _StageArgument) -> None:

@@ -1,19 +1,15 @@
 """`cifc simulate MODEL`."""
 
-from __future__ import annotations
-
 import json
 import sys
 from collections.abc import Iterator
 from itertools import chain
 from typing import Annotated
 
-import typer
-
 from cifc.compiler.cli.console import Console
 from cifc.compiler.cli.dialogue import Dialogue, changes_text, say, say_state
-from cifc.compiler.cli.exploring import read_subject
-from cifc.compiler.cli.options import DiagnosticsOption, JsonOption, ModelArgument
+from cifc.compiler.cli.explore import read_subject
+from cifc.compiler.cli.options import DiagnosticsOption, JsonOption, ModelArgument, Option
 from cifc.compiler.cli.spelling import no_such
 from cifc.compiler.explore.search import MAX_STATES
 from cifc.compiler.simulate.replay import Entry, Position, Replay, read_trace
@@ -26,15 +22,13 @@ def command(
     model: ModelArgument,
     trace: Annotated[
         str | None,
-        typer.Option(
-            metavar="FILE", help="Replay these events, one per line; - is standard input."
-        ),
+        Option(metavar="FILE", help="Replay these events, one per line; - is standard input."),
     ] = None,
     seed: Annotated[
-        int | None, typer.Option(metavar="N", help="Make the random steps repeatable.")
+        int | None, Option(metavar="N", help="Make the random steps repeatable.")
     ] = None,
     max_states: Annotated[
-        int, typer.Option(min=1, metavar="N", help="How many states a trace may be in at once.")
+        int, Option(min=1, metavar="N", help="How many states a trace may be in at once.")
     ] = MAX_STATES,
     as_json: JsonOption = False,
     diagnostics: DiagnosticsOption = "text",

@@ -1,12 +1,8 @@
 """`cifc verify MODEL`."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Iterator
 from typing import Annotated
-
-import typer
 
 from cifc.compiler.api import load_file
 from cifc.compiler.backends import find_backend
@@ -18,6 +14,7 @@ from cifc.compiler.cli.options import (
     JsonOption,
     MaxEdgesOption,
     ModelArgument,
+    Option,
 )
 from cifc.compiler.cli.output import write_result
 from cifc.compiler.cli.progress import progress_line
@@ -45,13 +42,13 @@ def command(
     model: ModelArgument,
     linear: Annotated[
         str | None,
-        typer.Option(metavar="FILE.json", help="Check this linear stage, in place of compiling."),
+        Option(metavar="FILE.json", help="Check this linear stage, in place of compiling."),
     ] = None,
     edges: EdgesOption = "auto",
     max_edges: MaxEdgesOption = EDGES,
     timeout: Annotated[
         float,
-        typer.Option(min=0, max=1e6, metavar="SECONDS", help="z3's processor time for one claim."),
+        Option(min=0, max=1e6, metavar="SECONDS", help="z3's processor time for one claim."),
     ] = SECONDS,
     as_json: JsonOption = False,
     diagnostics: DiagnosticsOption = "text",

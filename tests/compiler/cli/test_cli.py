@@ -7,9 +7,7 @@ import re
 import pytest
 from support import TRAIN_GATE, cli
 
-from cifc.compiler.cli import compile as compile_command
-from cifc.compiler.cli.app import COMMANDS, plain_request
-from cifc.compiler.cli.commands import dispatch
+from cifc.compiler.cli.commands import COMMANDS
 from cifc.compiler.pipeline import STAGES
 
 WARNED = "event e; automaton a: alphabet e; location: initial; end"
@@ -40,34 +38,6 @@ def test_the_result_goes_to_standard_output_or_to_the_file(folder):
     assert cli("m.cif", "-o", "out.cif") == (0, "", "")
     assert (folder / "out.cif").read_text() == printed.out
     assert cli("-", stdin=TRAIN_GATE.read_text()) == printed
-
-
-@pytest.mark.parametrize(
-    "arguments",
-    [
-        "m.cif",
-        "-",
-        "m.cif -o out.cif",
-        "-o - m.cif --emit core --edges factored",
-        "--diagnostics=json --emit=a:b=c m.cif",
-        "m.cif -o --emit",
-        "m.cif --dump-ir lits,sts --format json",
-    ],
-)
-def test_the_direct_path_reads_what_typer_reads(arguments, folder, monkeypatch):
-    requests = []
-    monkeypatch.setattr(compile_command, "compile_model", requests.append)
-    dispatch(arguments.split())
-    assert requests == [plain_request(arguments.split())]
-
-
-@pytest.mark.parametrize(
-    "arguments",
-    ["", "-o x", "m.cif m.cif", "m.cif -o", "m.cif -o=x", "m.cif --edges x", "m.cif -h", "passes"],
-)
-def test_the_direct_path_leaves_doubt_to_typer(arguments, folder):
-    (folder / "passes").touch()
-    assert plain_request(arguments.split()) is None
 
 
 @pytest.mark.parametrize(
