@@ -131,17 +131,26 @@ def _each(whole: Items, tests: Sequence[Term]) -> list[Term]:
     return [any_of([terms.negation(_has(whole, i)), test]) for i, test in enumerate(tests)]
 
 
+def _blank(of: Type) -> Flat:
+    """The default value, as a state holds it."""
+    if isinstance(of, TupleType):
+        return tuple(map(_blank, of.fields))
+    if isinstance(of, ListType):
+        return Items(constant(of.low), (_blank(of.element),) * of.high)
+    return default(of)
+
+
 def stored(value: Flat, of: Type) -> Flat:
     """The value with a scalar for each cell of the type, as a state holds it."""
     match of:
         case TupleType(fields):
             return tuple(map(stored, value, fields))
         case ListType(element, _, high):
-            blank = stored(default(element), element)
-            items = [
-                select(_has(value, i), stored(item, element), blank)
-                for i, item in enumerate(value.items[:high])
-            ]
+            items = [stored(item, element) for item in value.items[:high]]
+            if value.size.low >= len(items) == high:
+                return Items(value.size, tuple(items))
+            blank = _blank(element)
+            items = [select(_has(value, i), item, blank) for i, item in enumerate(items)]
             return Items(value.size, (*items, *[blank] * (high - len(items))))
     return value
 
@@ -152,7 +161,7 @@ def is_stored(value: Flat, of: Type) -> Term:
         return all_of(map(is_stored, value, of.fields))
     if not isinstance(of, ListType):
         return terms.TRUE
-    blank = list(scalars(stored(default(of.element), of.element)))
+    blank = list(scalars(_blank(of.element)))
     tests = []
     for position, item in enumerate(value.items):
         unused = map(equal, scalars(item), blank)

@@ -1,9 +1,11 @@
 """What the four back ends for model checkers write, refuse and cost. No outside tool runs here."""
 
+import cProfile
+import pstats
 import re
 
 import pytest
-from support import TRAIN_GATE, cli, stage
+from support import TRAIN_GATE, automaton, cli, stage
 
 from cifc.compiler import CifError, compile_string, emit, load_string
 from cifc.ir.node import replace
@@ -150,3 +152,15 @@ def test_tla_refuses_a_file_name_that_is_no_module_name(stem, tmp_path):
     result = cli(TRAIN_GATE, "--emit", "tla", "-o", tmp_path / f"{stem}.tla")
     assert (result.code, list(tmp_path.iterdir())) == (1, [])
     assert f"'{stem}' cannot be one" in result.err
+
+
+@pytest.mark.parametrize("sizes", ["1", "0..1"])
+def test_nested_lists_do_not_double_the_work(sizes):
+    def calls(depth):
+        model = automaton("edge e do x := x;", f"disc {f'list[{sizes}] ' * depth} bool x;")
+        with cProfile.Profile() as profile:
+            compile_string(model, backend="promela")
+        return pstats.Stats(profile).total_calls
+
+    calls(1)  # the imports
+    assert calls(14) < 3 * calls(7)
