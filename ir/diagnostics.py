@@ -40,6 +40,7 @@ Code = Literal[
     "event-use",
     "system",
     "annotation",
+    "faulty-definition",
     # Linearizing
     "never-happens",
     "no-initial-location",

@@ -20,7 +20,6 @@ from cifc.ir.exprs import FALSE
 from cifc.ir.model import Group
 from cifc.passes.common.options import Options
 from cifc.passes.elaborate.annotations import check_annotations
-from cifc.passes.elaborate.cycles import check_cycles
 from cifc.passes.elaborate.declarations import Collector
 from cifc.passes.elaborate.instances import Instances
 from cifc.passes.elaborate.meanings import Meanings
@@ -42,15 +41,18 @@ def elaborate(program: ast.Program, options: Options) -> Composition:
     instances = Instances(meanings)
     model, unused = Collector(meanings, bool(systems)), Collector(meanings, bool(systems))
     scopes, stand_ins = instances.of_model(), instances.of_unused_definitions()
-    for collector, some in ((model, scopes), (unused, stand_ins)):
-        for scope in some:
-            collector.collect(scope)
-        check_cycles(collector.declarations().variables, collector.automata, problems)
+    for scope in scopes:
+        model.collect(scope)
+    model.check_cycles()
     written = [mark for file in program.files for mark in file.annotations]
     if marks := check_annotations(meanings.checker(top), written, "the whole model"):
         model.add(Group("", marks))
     composed = problems.attempt(top, compose, meanings, systems, model.automata)
-    problems.raise_any()
+    problems.model_is_checked = True
+    for scope in stand_ins:
+        unused.collect(scope)
+    unused.check_cycles()
+    problems.finish(options.warn)
     assert composed
     term, automata = composed
     for automaton in automata:

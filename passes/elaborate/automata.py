@@ -35,6 +35,9 @@ class AutomatonChecker:
     def _report(self, failure: CifError) -> None:
         self._meanings.problems.report(failure, self._scope)
 
+    def _report_use(self, failure: CifError) -> None:
+        self._report(self._meanings.problems.if_instantiated(failure))
+
     def check(self) -> Automaton:
         scope, component = self._scope, self._component
         written = [item for item in scope.body if isinstance(item, ast.Location)]
@@ -180,7 +183,7 @@ class AutomatonChecker:
                 self._report(error("duplicate", message, item.span, Note(first.span, "the first")))
             if item.kind == ("alphabet" if self._has_system else "sync"):
                 message = "'sync' goes with 'system', and 'alphabet' with a model that has none"
-                self._report(error("system", message, item.span))
+                self._report_use(error("system", message, item.span))
             for name in item.events:
                 attempt = self._meanings.problems.attempt
                 if view := attempt(self._scope, self._meanings.event, name, self._scope, "sync"):
@@ -202,7 +205,7 @@ class AutomatonChecker:
                 and edge.event not in roles
             ):
                 note = Note(declared[0].span, "the alphabet is here")
-                self._report(
+                self._report_use(
                     error("event-use", f"'{edge.event}' is not in the alphabet", edge.span, note)
                 )
             elif (role := roles.setdefault(edge.event, edge.role)) != edge.role:
@@ -210,7 +213,7 @@ class AutomatonChecker:
                     f"this automaton both {_VERBS[role]} and {_VERBS[edge.role]} '{edge.event}'"
                 )
                 note = Note(edge.span, "the second use")
-                self._report(error("event-use", message, self._component.name.span, note))
+                self._report_use(error("event-use", message, self._component.name.span, note))
         alphabet = [event for event, role in roles.items() if role == "sync"]
         monitors: Sequence[str] = ()
         if "monitor" in sets:
@@ -219,7 +222,7 @@ class AutomatonChecker:
             for event, name in named.items():
                 if roles.get(event) != "sync":
                     message = f"'{name.text}' is monitored, but is not in the alphabet"
-                    self._report(error("event-use", message, name.span))
+                    self._report_use(error("event-use", message, name.span))
         self._check_monitored(edges, set(monitors))
         if self._has_system:
             alphabet = list(declared[1]) if declared else []
@@ -229,4 +232,4 @@ class AutomatonChecker:
         for edge in edges if monitors else ():
             if edge.event in monitors and (edge.choices or edge.relation != TRUE):
                 message = "an edge for a monitored event cannot have 'choose' or 'where'"
-                self._report(error("unsupported", message, edge.span))
+                self._report_use(error("unsupported", message, edge.span))

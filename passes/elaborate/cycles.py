@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from cifc.ir import walk
 from cifc.ir.composition import Automaton
-from cifc.ir.diagnostics import Note, error
+from cifc.ir.diagnostics import CifError, Note, error
 from cifc.ir.exprs import At, Expr
 from cifc.ir.model import Variable
 from cifc.ir.source import Span
-from cifc.passes.elaborate.problems import Problems
 
 
 def _used(expr: Expr) -> list[str]:
@@ -18,9 +17,7 @@ def _used(expr: Expr) -> list[str]:
     return walk.names_used(expr) + [f"{at.automaton}.{at.location}" for at in locations]
 
 
-def check_cycles(
-    variables: Sequence[Variable], automata: Sequence[Automaton], problems: Problems
-) -> None:
+def find_cycles(variables: Sequence[Variable], automata: Sequence[Automaton]) -> Iterator[CifError]:
     uses: dict[str, list[str]] = {}
     spans: dict[str, Span] = {}
 
@@ -46,6 +43,4 @@ def check_cycles(
     for name, *others in walk.dependency_order(uses):
         if others or name in uses[name]:
             notes = [Note(spans[other], f"by way of '{other}'") for other in others[:10]]
-            problems.report(
-                error("cycle", f"'{name}' is defined in terms of itself", spans[name], *notes)
-            )
+            yield error("cycle", f"'{name}' is defined in terms of itself", spans[name], *notes)

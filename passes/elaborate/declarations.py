@@ -14,6 +14,7 @@ from cifc.ir.source import Span
 from cifc.ir.types import REAL, EnumType
 from cifc.passes.elaborate.annotations import check_annotations
 from cifc.passes.elaborate.automata import AutomatonChecker
+from cifc.passes.elaborate.cycles import find_cycles
 from cifc.passes.elaborate.expressions import Checker
 from cifc.passes.elaborate.functions import check_function
 from cifc.passes.elaborate.io import IoChecker
@@ -75,14 +76,18 @@ class Collector:
         if marks := self._annotations(scope):
             self.add(model.Group(scope.name, marks))
 
+    def check_cycles(self) -> None:
+        for cycle in find_cycles(self.declarations().variables, self.automata):
+            self._meanings.problems.report(self._meanings.problems.if_instantiated(cycle))
+
     def _annotations(self, scope: Scope) -> tuple[model.Annotation, ...]:
         """Those of a definition, then those of its instance, each read where it stands."""
         meanings, instance = self._meanings, scope.instance
         written = [mark for component in scope.components for mark in component.annotations]
-        marks = check_annotations(meanings.checker(scope), written)
+        marks = check_annotations(meanings.checker(scope), written, "a component")
         if instance and isinstance(instance.declaration, ast.Instance):
             more = instance.declaration.annotations
-            marks += check_annotations(meanings.checker(instance.scope), more)
+            marks += check_annotations(meanings.checker(instance.scope), more, "a component")
         return marks
 
     def _declaration(
@@ -95,7 +100,8 @@ class Collector:
                 marks = check_annotations(checker, written.annotations)
                 view = meanings.event_of(symbol)
                 if view.type and self._has_system:
-                    raise error("system", "a model with 'system' has no channels", span)
+                    failure = error("system", "a model with 'system' has no channels", span)
+                    raise meanings.problems.if_instantiated(failure)
                 event = model.Event(view.name, span, view.control, view.type, marks)
                 return None if symbol.is_parameter else event
             case ast.Variable():

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from cifc.ir import ast
-from cifc.ir.diagnostics import Note, error
+from cifc.ir.diagnostics import CifError, Note, error
 from cifc.ir.exprs import Expr, Lit
 from cifc.ir.model import Clause, Io
 from cifc.ir.source import Source
@@ -90,9 +90,12 @@ def _setting(checker: Checker, word: str, written: ast.Expr) -> Expr:
             raise error("type", "a coordinate must be a number", written.span)
     else:
         value = checker.within(written, STRING, what)
-    known = None if constants.obstacle(value) else constants.evaluate(value, written.span, what)
-    if word == "attr" and known in ("id", "style"):
-        raise error("unsupported", f"CIF cannot change the attribute '{known}'", written.span)
+    try:
+        known = None if constants.obstacle(value) else constants.evaluate(value, written.span, what)
+        if word == "attr" and known in ("id", "style"):
+            raise error("unsupported", f"CIF cannot change the attribute '{known}'", written.span)
+    except CifError as failure:
+        raise checker.meanings.problems.if_instantiated(failure) from None
     return value
 
 

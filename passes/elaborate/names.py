@@ -52,7 +52,9 @@ class Names:
             ring = self._pending[self._pending.index(symbol) :]
             notes = [Note(s.written.span, f"by way of '{s.name}'") for s in ring[1:10]]
             message = f"'{symbol.name}' is defined in terms of itself"
-            raise error("cycle", message, symbol.written.span, *notes)
+            cycle = error("cycle", message, symbol.written.span, *notes)
+            is_algebraic = symbol.describe() == "an algebraic variable"
+            raise self.problems.if_instantiated(cycle) if is_algebraic else cycle
         if known is _BROKEN:
             raise already_reported()
         return known

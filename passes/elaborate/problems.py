@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, ParamSpec, TypeVar
 
-from cifc.ir.diagnostics import CifError, Diagnostic
+from cifc.ir.diagnostics import CifError, Diagnostic, Warn, warning
 from cifc.ir.node import replace
 
 if TYPE_CHECKING:
@@ -38,12 +38,28 @@ def each(check: Callable[[_T], _R], items: Iterable[_T]) -> list[_R]:
 class Problems:
     def __init__(self) -> None:
         self._found: dict[object, Diagnostic] = {}
+        self._need_an_instance: set[Diagnostic] = set()
+        self.model_is_checked = False
+
+    def if_instantiated(self, failure: CifError) -> CifError:
+        """Mark errors that are only warnings in a definition without an instance.
+
+        These are the ones that ESCET looks for after instantiation. Such definitions are checked
+        last, when `model_is_checked`.
+        """
+        if self.model_is_checked:
+            self._need_an_instance.update(failure.diagnostics)
+        return failure
 
     def report(self, failure: CifError, scope: Scope | None = None) -> None:
         """Record errors. One inside a definition is told once, with its first instantiation."""
         for found in failure.diagnostics:
             notes = (*found.notes, *scope.instantiations()) if scope else found.notes
-            self._found.setdefault((found.span, found.code), replace(found, notes=notes))
+            place = found.span, found.code
+            if found in self._need_an_instance:
+                message = f"{found.message}; this will be an error once the definition is used"
+                found = warning("faulty-definition", message, found.span)
+            self._found.setdefault(place, replace(found, notes=notes))
 
     def attempt(
         self, scope: Scope, check: Callable[_P, _R], *args: _P.args, **named: _P.kwargs
@@ -54,9 +70,16 @@ class Problems:
             self.report(failure, scope)
             return None
 
-    def raise_any(self) -> None:
-        if self._found:
-            raise CifError(sorted(self._found.values(), key=_place))
+    def finish(self, warn: Warn) -> None:
+        """Give the warnings, and raise the errors."""
+        errors = []
+        for found in sorted(self._found.values(), key=_place):
+            if found.severity == "error":
+                errors.append(found)
+            else:
+                warn(found)
+        if errors:
+            raise CifError(errors)
 
 
 def _place(found: Diagnostic) -> tuple[bool, str, int]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from cifc.ir import ast, build, walk
-from cifc.ir.diagnostics import Note, error
+from cifc.ir.diagnostics import CifError, Note, error
 from cifc.ir.exprs import Expr
 from cifc.ir.model import Assign, Branch, IfUpdate, Update
 from cifc.ir.source import Span
@@ -28,8 +28,16 @@ def check_updates(
 ) -> tuple[Update, ...]:
     updates = _updates(checker, written, writable)
     if len(updates) > 1 or any(not _is_plain(update) for update in updates):
-        _parts_written(checker, updates)
+        try:
+            _parts_written(checker, updates)
+        except CifError as failure:
+            raise _misassigned(checker, failure) from None
     return updates
+
+
+def _misassigned(checker: Checker, failure: CifError) -> CifError:
+    in_function = checker.scope.sort == "function"
+    return failure if in_function else checker.meanings.problems.if_instantiated(failure)
 
 
 def _is_plain(update: Update) -> bool:
@@ -69,12 +77,16 @@ def _target(checker: Checker, written: ast.Expr, writable: Writable) -> Expr:
         return build.apply("tuple", *each(lambda t: _target(checker, t, writable), written.items))
     if isinstance(written, ast.Name):
         symbol = checker.meanings.resolve(written, checker.scope)
-        writable(written, symbol)
+        try:
+            writable(written, symbol)
+        except CifError as failure:
+            raise _misassigned(checker, failure) from None
         return checker.meanings.reference(symbol)
     assert isinstance(written, ast.Index)
     base = _target(checker, written.base, writable)
     if base.type is STRING:
-        raise error("assignment", "a character of a string cannot be assigned", written.span)
+        message = "a character of a string cannot be assigned"
+        raise _misassigned(checker, error("assignment", message, written.span))
     try:
         return checker.index(base, written.index)
     except IllTyped as problem:

@@ -44,6 +44,7 @@ CASES = {
     "event-use": ("event e;\nautomaton a:\n  location: initial; edge e!;\nend",),
     "system": (SMALL + "automaton b: location: initial; end\nsystem a;",),
     "annotation": ("@state(a: 1)\ninput bool b;",),
+    "faulty-definition": ("group def G():\n  alg bool b = not b;\nend",),
     "never-happens": (SMALL + "automaton b:\n  alphabet e;\n  location: initial;\nend",),
     "no-initial-location": ("automaton a:\n  location off;\nend",),
     "blocked-edge": (
