@@ -52,7 +52,9 @@ def elaborate(program: ast.Program, options: Options) -> Composition:
     for scope in stand_ins:
         unused.collect(scope)
     unused.check_cycles()
-    problems.finish(options.warn)
+    for found in problems.of_severity("warning"):
+        options.warn(found)
+    problems.raise_any()
     assert composed
     term, automata = composed
     for automaton in automata:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, ParamSpec, TypeVar
 
-from cifc.ir.diagnostics import CifError, Diagnostic, Warn, warning
+from cifc.ir.diagnostics import CifError, Diagnostic, warning
 from cifc.ir.node import replace
 
 if TYPE_CHECKING:
@@ -70,16 +70,12 @@ class Problems:
             self.report(failure, scope)
             return None
 
-    def finish(self, warn: Warn) -> None:
-        """Give the warnings, and raise the errors."""
-        errors = []
-        for found in sorted(self._found.values(), key=_place):
-            if found.severity == "error":
-                errors.append(found)
-            else:
-                warn(found)
-        if errors:
+    def raise_any(self) -> None:
+        if errors := self.of_severity("error"):
             raise CifError(errors)
+
+    def of_severity(self, severity: str) -> list[Diagnostic]:
+        return sorted((d for d in self._found.values() if d.severity == severity), key=_place)
 
 
 def _place(found: Diagnostic) -> tuple[bool, str, int]:
