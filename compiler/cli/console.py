@@ -11,7 +11,7 @@ from typing import NoReturn
 
 from cifc.compiler.api import Model, as_model, load_file
 from cifc.compiler.cli.diagnostics import as_json, as_text
-from cifc.compiler.cli.output import has_colour
+from cifc.compiler.cli.output import write_styled
 from cifc.compiler.pipeline import blaming
 from cifc.ir.ast import Program
 from cifc.ir.diagnostics import CifError, Diagnostic, error
@@ -55,7 +55,7 @@ class Console:
         key = diagnostic.severity, diagnostic.code
         self._seen[key] += 1
         if self._every_warning or self._seen[key] <= _MOST_ALIKE[diagnostic.severity]:
-            sys.stderr.write(as_text(diagnostic, has_colour(sys.stderr)))
+            write_styled(sys.stderr, as_text(diagnostic))
 
     def note(self, text: str) -> None:
         """Anything else for standard error, which JSON diagnostics have to themselves."""

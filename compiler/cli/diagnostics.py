@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from cifc.ir.diagnostics import Diagnostic
 from cifc.ir.source import Span
 
-_COLOURS = {"error": "1;31", "warning": "1;33", "note": "1;36"}
 _WIDTH = 120
 _MOST_NOTES = 8
 
@@ -19,35 +20,35 @@ def printable(text: str) -> str:
     )
 
 
-def _paint(text: str, sort: str, colour: bool) -> str:
-    return f"\x1b[{_COLOURS[sort]}m{text}\x1b[0m" if colour else text
-
-
-def _excerpt(span: Span, sort: str, colour: bool) -> list[str]:
+def _excerpt(span: Span, style: str) -> Iterator[tuple[str, str]]:
     if not span.source.text:
-        return []
+        return
     line, start = span.source.lines[span.line - 1], span.column - 1
     skipped = max(0, start - _WIDTH // 2) if len(line) > _WIDTH else 0
     shown = line[skipped : skipped + _WIDTH]
     length = max(1, min(span.end - span.start, len(shown) - (start - skipped)))
     before, after = "..." * bool(skipped), "..." * (skipped + _WIDTH < len(line))
-    underline = " " * (len(before) + start - skipped) + _paint("^" * length, sort, colour)
-    return [f"{span.line:5} | {before}{printable(shown)}{after}".rstrip(), f"{'':5} | {underline}"]
+    yield f"{span.line:5} | {before}{printable(shown)}{after}".rstrip() + "\n", ""
+    yield f"{'':5} | {' ' * (len(before) + start - skipped)}", ""
+    yield from (("^" * length, style), ("\n", ""))
 
 
-def as_text(diagnostic: Diagnostic, colour: bool = False) -> str:
-    severity, span, related = diagnostic.severity, diagnostic.span, diagnostic.related
-    place = printable(str(span or "cifc"))
-    title = _paint(f"{severity}[{diagnostic.code}]", severity, colour)
-    lines = [f"{place}: {title}: {printable(diagnostic.message)}"]
-    lines += _excerpt(span, severity, colour) if span else []
+def _message(span: Span | None, title: str, style: str, text: str) -> Iterator[tuple[str, str]]:
+    yield printable(f"{span or 'cifc'}: "), ""
+    yield title, style
+    yield f": {printable(text)}\n", ""
+    yield from _excerpt(span, style) if span else ()
+
+
+def as_text(diagnostic: Diagnostic) -> Iterator[tuple[str, str]]:
+    """The pieces of the text, each with its style."""
+    severity, related = diagnostic.severity, diagnostic.related
+    title = f"{severity}[{diagnostic.code}]"
+    yield from _message(diagnostic.span, title, severity, diagnostic.message)
     for note in related[:_MOST_NOTES]:
-        title = _paint("note", "note", colour)
-        lines.append(f"{printable(str(note.span))}: {title}: {printable(note.message)}")
-        lines += _excerpt(note.span, "note", colour)
+        yield from _message(note.span, "note", "note", note.message)
     if len(related) > _MOST_NOTES:
-        lines.append(f"... and {len(related) - _MOST_NOTES:,} more places")
-    return "\n".join(lines) + "\n"
+        yield f"... and {len(related) - _MOST_NOTES:,} more places\n", ""
 
 
 def as_json(diagnostic: Diagnostic, model: str) -> str:

@@ -17,8 +17,22 @@ Content = str | Iterable[str]
 _STANDARD_OUTPUT = (None, "-", "/dev/stdout")
 
 
+def is_terminal(stream: TextIO) -> bool:
+    return stream.isatty() and os.environ.get("TERM") != "dumb"
+
+
 def has_colour(stream: TextIO) -> bool:
-    return stream.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+    return is_terminal(stream) and not os.environ.get("NO_COLOR")
+
+
+def write_styled(stream: TextIO, pieces: Iterable[tuple[str, str]]) -> None:
+    """Texts, each with the style that it has on a terminal."""
+    if has_colour(stream):
+        from cifc.compiler.cli.terminal import draw
+
+        draw(stream, pieces)
+    else:
+        stream.write("".join([text for text, _ in pieces]))
 
 
 def is_file(path: str) -> bool:
@@ -31,11 +45,13 @@ def is_file(path: str) -> bool:
 def write_code(path: str | None, text: str, suffix: str) -> None:
     """As `write_result`, but highlighted on a terminal. `suffix` tells the language."""
     if path in _STANDARD_OUTPUT and sys.stdout.isatty():
-        from cifc.compiler.cli.highlight import highlighted
-
         text = "\n".join(printable(line.expandtabs()) for line in text.split("\n"))
-        text = highlighted(text, suffix) if has_colour(sys.stdout) else text
-    write_result(path, text)
+    if path in _STANDARD_OUTPUT and has_colour(sys.stdout):
+        from cifc.compiler.cli.terminal import draw, highlighted
+
+        draw(sys.stdout, highlighted(text, suffix))
+    else:
+        write_result(path, text)
 
 
 def write_result(path: str | None, content: Content) -> None:

@@ -1,19 +1,15 @@
 """A line on the terminal that shows how far a long command has come."""
 
-from __future__ import annotations
-
-import os
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 from cifc.compiler.cli.console import Console
 from cifc.compiler.cli.diagnostics import printable
+from cifc.compiler.cli.output import is_terminal
 
 _FIRST_AFTER = 0.5
-_THEN_EVERY = 0.1
-_ERASE = "\r\x1b[K"
 
 
 @contextmanager
@@ -22,28 +18,16 @@ def progress_line(console: Console) -> Iterator[Callable[[str], None]]:
 
     Nothing is written in a pipe, beside JSON diagnostics, or by a command that is soon done.
     """
-    if console.is_json or not sys.stderr.isatty() or os.environ.get("TERM") == "dumb":
-        yield lambda _: None
-        return
-    due, shown = time.monotonic() + _FIRST_AFTER, False
+    wanted = is_terminal(sys.stderr) and not console.is_json
+    due, line = time.monotonic() + _FIRST_AFTER, None
 
     def show(text: str) -> None:
-        nonlocal due, shown
-        if (now := time.monotonic()) >= due:
-            due, shown = now + _THEN_EVERY, True
-            sys.stderr.write(_ERASE + printable(text)[: _columns() - 1])
-            sys.stderr.flush()
+        nonlocal line
+        if wanted and time.monotonic() >= due:
+            from cifc.compiler.cli.terminal import ProgressLine
 
-    try:
+            line = line or started.enter_context(ProgressLine())
+            line.show(printable(text))
+
+    with ExitStack() as started:
         yield show
-    finally:
-        if shown:
-            sys.stderr.write(_ERASE)
-            sys.stderr.flush()
-
-
-def _columns() -> int:
-    try:
-        return os.get_terminal_size(sys.stderr.fileno()).columns or 80
-    except OSError:
-        return 80

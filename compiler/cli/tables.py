@@ -21,7 +21,9 @@ def show_table(stream: TextIO, heads: Sequence[str], rows: Sequence[_Row]) -> No
     numeric = [any(isinstance(row[i], int) for row in rows) for i in range(len(heads))]
     cells = [[f"{c:,}" if isinstance(c, int) else printable(c) for c in row] for row in rows]
     if has_colour(stream):
-        _draw(stream, heads, cells, numeric)
+        from cifc.compiler.cli.terminal import draw_table
+
+        draw_table(stream, heads, cells, numeric)
         return
     widths = [max(map(len, column)) for column in zip(heads, *cells, strict=True)]
     for row in (heads, *cells):
@@ -30,20 +32,6 @@ def show_table(stream: TextIO, heads: Sequence[str], rows: Sequence[_Row]) -> No
             for cell, width, right in zip(row, widths, numeric, strict=True)
         ]
         stream.write("  ".join(padded).rstrip() + "\n")
-
-
-def _draw(stream: TextIO, heads: Sequence[str], rows: list[list[str]], numeric: list[bool]) -> None:
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
-
-    table = Table(box=None, pad_edge=False)
-    for head, right in zip(heads, numeric, strict=True):
-        style = "" if table.columns else "cyan"
-        table.add_column(head, justify="right" if right else "left", style=style, overflow="fold")
-    for row in rows:
-        table.add_row(*map(Text, row))
-    Console(file=stream).print(table)
 
 
 def show_stats(stats: Stats) -> None:

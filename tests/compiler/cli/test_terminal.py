@@ -1,5 +1,6 @@
 """`cifc` as a process: what it imports, and how it treats terminals, pipes and signals."""
 
+import io
 import os
 import pty
 import re
@@ -10,6 +11,9 @@ from contextlib import suppress
 
 import pytest
 from support import TRAIN_GATE, cli
+
+from cifc.compiler.cli import progress
+from cifc.compiler.cli.console import Console
 
 CIFC = [sys.executable, "-m", "cifc.compiler"]
 COLOUR = re.compile(r"\x1b\[[\d;]*m")
@@ -42,7 +46,7 @@ def test_a_plain_compilation_imports_only_what_it_needs(tmp_path):
     assert outside == {"cifc"}
     unwanted = (
         r"importlib\.metadata|json|dataclasses|inspect|subprocess|difflib"
-        r"|cifc\..*\b(_explore|_verify|_semantics|_report|_focus|_stats|_targets|_dot|_text|_json)"
+        r"|cifc\..*\b(semantics|report|inspection|flatten|dot|listing|json_format|explore\.\w+)"
     )
     assert [name for name in modules if re.match(rf"({unwanted})\b", name)] == []
 
@@ -60,6 +64,29 @@ def test_a_table_has_the_same_words_on_a_terminal():
     shown = on_terminal("passes", COLUMNS="120")
     assert COLOUR.search(shown)
     assert COLOUR.sub("", shown).split() == cli("passes").out.split()
+
+
+@pytest.mark.parametrize("diagnostics", ["text", "json"])
+def test_progress_shows_on_a_terminal_but_not_beside_json(monkeypatch, diagnostics):
+    terminal = io.StringIO()
+    terminal.isatty = lambda: True
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setattr(sys, "stderr", terminal)
+    monkeypatch.setattr(progress, "_FIRST_AFTER", 0)
+    with progress.progress_line(Console("-", diagnostics)) as show:
+        show("[red]7\x1b")
+    if diagnostics == "json":
+        assert terminal.getvalue() == ""
+    else:
+        assert "[red]7?" in terminal.getvalue()
+        assert terminal.getvalue().endswith("\x1b[2K")  # the line is erased
+
+
+def test_a_diagnostic_has_the_same_text_on_a_terminal(tmp_path):
+    (model := tmp_path / "m.cif").write_text("const int x = y; // [bold] " + "long " * 15)
+    shown = on_terminal(model, COLUMNS="40")
+    assert "\x1b[1;31merror[unknown-name]\x1b[0m" in shown
+    assert COLOUR.sub("", shown) == cli(model).err
 
 
 def test_a_model_cannot_steer_the_terminal(tmp_path):

@@ -1,19 +1,13 @@
 """`cifc explore` on small models whose state spaces are worked out in the tests."""
 
 import json
-import os
-import pty
 import subprocess
-import sys
-from itertools import count
 
 import pytest
 from outside_tools import require_tool
 from support import TRAIN_GATE, cli, stage
 
 from cifc.compiler import CifError
-from cifc.compiler.cli import progress
-from cifc.compiler.cli.console import Console
 from cifc.compiler.explore import figures, state_space
 from cifc.compiler.explore.program import Program
 
@@ -280,20 +274,3 @@ def test_wrong_usage(options, tmp_path):
     model.write_text(STOPS)
     assert cli("explore", model, *[model if o is TRAIN_GATE else o for o in options]).code == 2
     assert model.read_text() == STOPS
-
-
-@pytest.mark.parametrize(("diagnostics", "shown"), [("text", b"\r\x1b[K7?\r\x1b[K"), ("json", b"")])
-def test_progress_shows_on_a_terminal_but_not_beside_json(monkeypatch, diagnostics, shown):
-    screen, terminal = pty.openpty()
-    monkeypatch.setenv("TERM", "xterm")
-    with open(terminal, "w") as stream, monkeypatch.context() as patch:
-        patch.setattr(sys, "stderr", stream)
-        patch.setattr(progress.time, "monotonic", count().__next__)
-        with progress.progress_line(Console("-", diagnostics)) as show:
-            show("7\x1b")
-        print(".", end="", file=stream, flush=True)
-        seen = b""
-        while not seen.endswith(b"."):
-            seen += os.read(screen, 100)
-    os.close(screen)
-    assert seen == shown + b"."
