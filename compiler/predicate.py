@@ -22,6 +22,8 @@ from cifc.ir.predicates import Tabulated
 from cifc.ir.source import Span
 from cifc.ir.sync import Synchronized
 from cifc.ir.types import BOOL, EnumType, FuncType, Type
+from cifc.passes.elaborate.declaring import fill
+from cifc.passes.elaborate.expressions import Checker
 from cifc.passes.elaborate.meanings import Meanings
 from cifc.passes.elaborate.problems import Problems
 from cifc.passes.elaborate.scopes import Declared, Scope, Symbol
@@ -64,7 +66,7 @@ class _Names(Meanings):
     """The scopes of the source, made again from absolute names, for the type checker."""
 
     def __init__(self, linear: Linear, earlier: object) -> None:
-        super().__init__(Scope(None, "group", None), Problems(), ())
+        super().__init__(Scope(None, "group", None), Problems(), (), Checker)
         declarations = linear.declarations
         self._evaluator = Evaluator(declarations)
         self._pointers = {v.name: v.type for v in declarations.variables if v.kind == "pointer"}
@@ -80,7 +82,7 @@ class _Names(Meanings):
         written = parser.expression()
         if parser.token != END:
             raise parser.expected("the end of the predicate")
-        expr = self.checker(self.top).within(written, BOOL, "the predicate")
+        expr = Checker(self, self.top).within(written, BOOL, "the predicate")
         return Predicate(walk.substitution(self._with_pointer)(expr), parser.since(0))
 
     def type_of(self, symbol: Symbol) -> Type:
@@ -130,7 +132,7 @@ class _Names(Meanings):
         symbol = self._add(automaton, ast.Component("automaton", _last(automaton, span), (), span))
         scope = symbol.inner = self._scopes[automaton] = Scope(symbol, "automaton", symbol.scope)
         names = [None if name == NAMELESS else ast.Name(name, span) for name in locations]
-        scope.fill([ast.Location(name, (), span) for name in names], self.problems)
+        fill(scope, [ast.Location(name, (), span) for name in names], self.problems)
 
     def _add(self, absolute: str, declaration: Declared, of: Type | None = None) -> Symbol:
         assert declaration.name

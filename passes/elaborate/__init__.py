@@ -21,17 +21,19 @@ from cifc.ir.model import Group
 from cifc.passes.common.options import Options
 from cifc.passes.elaborate.annotations import check_annotations
 from cifc.passes.elaborate.declarations import Collector
+from cifc.passes.elaborate.declaring import top_scope
+from cifc.passes.elaborate.expressions import Checker
 from cifc.passes.elaborate.instances import Instances
 from cifc.passes.elaborate.meanings import Meanings
 from cifc.passes.elaborate.problems import Problems
-from cifc.passes.elaborate.scopes import Scope, top_scope
+from cifc.passes.elaborate.scopes import Scope
 from cifc.passes.elaborate.system import compose
 
 
 def elaborate(program: ast.Program, options: Options) -> Composition:
     problems = Problems()
     top = top_scope(program, problems)
-    meanings = Meanings(top, problems, program.files)
+    meanings = Meanings(top, problems, program.files, Checker)
     systems = [
         (item, _namespace(file, top))
         for file in program.files
@@ -45,7 +47,7 @@ def elaborate(program: ast.Program, options: Options) -> Composition:
         model.collect(scope)
     model.check_cycles()
     written = [mark for file in program.files for mark in file.annotations]
-    if marks := check_annotations(meanings.checker(top), written, "the whole model"):
+    if marks := check_annotations(Checker(meanings, top), written, "the whole model"):
         model.add(Group("", marks))
     composed = problems.attempt(top, compose, meanings, systems, model.automata)
     problems.model_is_checked = True

@@ -12,6 +12,7 @@ from cifc.ir.model import Update
 from cifc.ir.text import type_text
 from cifc.ir.types import VOID, count_values, same
 from cifc.passes.elaborate.annotations import check_annotations
+from cifc.passes.elaborate.declaring import declare
 from cifc.passes.elaborate.expressions import Checker
 from cifc.passes.elaborate.meanings import EventView, Meanings
 from cifc.passes.elaborate.names import wrong_kind
@@ -29,7 +30,7 @@ class AutomatonChecker:
         self._meanings = meanings
         self._scope = scope
         self._has_system = has_system
-        self._checker = meanings.checker(scope)
+        self._checker = Checker(meanings, scope)
         self._component = scope.components[0]
 
     def _report(self, failure: CifError) -> None:
@@ -82,7 +83,7 @@ class AutomatonChecker:
         checker = self._checker
         choices: tuple[Local, ...] = ()
         if written.choices:
-            checker = self._meanings.checker(Scope(scope.owner, "edge", scope))
+            checker = Checker(self._meanings, Scope(scope.owner, "edge", scope))
             choices = attempt(scope, self._choices, checker.scope, written) or ()
         triggers = written.triggers or _TAU
         views = [attempt(scope, self._event, trigger) for trigger in triggers]
@@ -115,7 +116,7 @@ class AutomatonChecker:
 
         def choice(variable: ast.Variable) -> Local:
             of = self._meanings.type_of(
-                scope.declare(variable.name, variable, self._meanings.problems)
+                declare(scope, variable.name, variable, self._meanings.problems)
             )
             if count_values(of) is None:
                 message = f"'choose' needs a finite type, and {type_text(of)} is not"
@@ -153,7 +154,7 @@ class AutomatonChecker:
     def _effect(
         self, checker: Checker, written: ast.Edge, views: Sequence[EventView | None]
     ) -> tuple[tuple[Update, ...], Expr, tuple[str, ...]] | None:
-        checker = self._meanings.checker(checker.scope)
+        checker = Checker(self._meanings, checker.scope)
         if receives := [trigger.role == "receive" for trigger in written.triggers].count(True):
             if receives < len(views):
                 message = "if one event of an edge receives, all must"

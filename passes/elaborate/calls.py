@@ -2,21 +2,17 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from cifc.ir import ast, build
 from cifc.ir.diagnostics import error
 from cifc.ir.exprs import Expr, Lit
 from cifc.ir.text import type_text
 from cifc.ir.types import REAL, STRING, DistType, FuncType, TupleType, Type, compatible
 from cifc.ir.typing_rules import DISTRIBUTIONS, REAL_FUNCTIONS
+from cifc.passes.elaborate.checking import BaseChecker
 from cifc.passes.elaborate.problems import each
 
-if TYPE_CHECKING:
-    from cifc.passes.elaborate.expressions import Checker
 
-
-def check_call(checker: Checker, call: ast.Call, hint: Type | None) -> Expr:
+def check_call(checker: BaseChecker, call: ast.Call, hint: Type | None) -> Expr:
     if not isinstance(call.function, str):
         return _user_call(checker, checker.check(call.function), call)
     name = call.function
@@ -43,7 +39,7 @@ def _hints(name: str, hint: Type | None) -> tuple[Type | None, ...]:
     return signatures[0][0] if len(signatures) == 1 else ()
 
 
-def _user_call(checker: Checker, function: Expr, call: ast.Call) -> Expr:
+def _user_call(checker: BaseChecker, function: Expr, call: ast.Call) -> Expr:
     of, given = function.type, call.arguments
     if not isinstance(of, FuncType):
         raise error("type", f"a value of type {type_text(of)} cannot be called", call.span)

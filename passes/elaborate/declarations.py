@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, assert_never
 
 from cifc.ir import ast, model
 from cifc.ir.composition import Automaton, Equation
@@ -61,7 +61,7 @@ class Collector:
 
     def collect(self, scope: Scope) -> None:
         meanings = self._meanings
-        checker, attempt = meanings.checker(scope), meanings.problems.attempt
+        checker, attempt = Checker(meanings, scope), meanings.problems.attempt
         predicates = Predicates(checker, scope.body)
         self._predicates.append(predicates)
         if scope.sort == "automaton":
@@ -84,10 +84,10 @@ class Collector:
         """Those of a definition, then those of its instance, each read where it stands."""
         meanings, instance = self._meanings, scope.instance
         written = [mark for component in scope.components for mark in component.annotations]
-        marks = check_annotations(meanings.checker(scope), written, "a component")
+        marks = check_annotations(Checker(meanings, scope), written, "a component")
         if instance and isinstance(instance.declaration, ast.Instance):
             more = instance.declaration.annotations
-            marks += check_annotations(meanings.checker(instance.scope), more, "a component")
+            marks += check_annotations(Checker(meanings, instance.scope), more, "a component")
         return marks
 
     def _declaration(
@@ -117,8 +117,20 @@ class Collector:
                 return model.Alias(symbol.name, meanings.type_of(symbol), span, marks)
             case ast.Function():
                 return check_function(meanings, symbol, written)
-            case ast.Parameter(_, definition):
-                (meanings.scope_of if definition else meanings.reference)(symbol)
+            case ast.Parameter(_, None):
+                meanings.reference(symbol)  # checks its argument
+            case ast.Parameter():
+                meanings.scope_of(symbol)  # likewise
+            case (
+                ast.Location()
+                | ast.Invariant()
+                | ast.EnumLiteral()
+                | ast.Component()
+                | ast.Instance()
+            ):
+                pass  # checked with what contains it, or as a scope of its own
+            case _:
+                assert_never(written)
         return None
 
     def _variable(
@@ -136,8 +148,8 @@ class Collector:
         what = f"the {'' if kind == 'alg' else 'initial '}value of '{written.name.text}'"
         given = written.values
         if symbol.argument and symbol.scope.instance:
-            checker, given = meanings.checker(symbol.scope.instance.scope), (symbol.argument,)
-        checker = meanings.checker(checker.scope)
+            checker, given = Checker(meanings, symbol.scope.instance.scope), (symbol.argument,)
+        checker = Checker(meanings, checker.scope)
         checker.makes_distributions = kind in ("disc", "var")
         values = (
             None if given is None else tuple(each(lambda v: checker.within(v, of, what), given))

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any, assert_never
 
 from cifc.ir import ast, build, types, typing_rules
 from cifc.ir.diagnostics import CifError, error
@@ -32,15 +32,13 @@ from cifc.ir.exprs import (
 from cifc.ir.source import Span
 from cifc.ir.text import type_text
 from cifc.ir.types import BOOL, INT, REAL, STRING, Type
-from cifc.ir.values import Value
+from cifc.passes.common.strings import string_value
 from cifc.passes.elaborate import calls, switches
+from cifc.passes.elaborate.checking import BaseChecker
+from cifc.passes.elaborate.meanings import Meanings
 from cifc.passes.elaborate.names import wrong_kind
 from cifc.passes.elaborate.problems import each
 from cifc.passes.elaborate.scopes import Scope, Symbol
-from cifc.passes.parse.lexer import string_value
-
-if TYPE_CHECKING:
-    from cifc.passes.elaborate.meanings import Meanings
 
 _COMPARISONS = ("=", "!=", "<", "<=", ">", ">=", "in", "sub")
 _SHAPES = {"list": "the elements of a list", "set": "the elements of a set", "dict": "a dictionary"}
@@ -56,34 +54,16 @@ def ill_typed(problem: typing_rules.IllTyped, span: Span) -> CifError:
     return error("type", f"'{'-' if op == 'neg' else op}' cannot be applied to {given}", span)
 
 
-class Checker:
+class Checker(BaseChecker):
     """Checks expressions in one scope. The attributes allow what is valid only in some places."""
 
     def __init__(self, meanings: Meanings, scope: Scope) -> None:
         self.meanings = meanings
         self.scope = scope
         self.received: Type | None = None
-        self.makes_distributions = False
+        self.constants = meanings.constants
         self.frame: dict[str, None] | None = None
         self._compared: dict[int, Expr] = {}
-
-    def within(self, written: ast.Expr, wanted: Type, what: str) -> Expr:
-        """An expression all of whose values are of the type `wanted`."""
-        expr = self.check(written, wanted)
-        if not types.contains(wanted, expr.type):
-            code: Any = "range" if types.compatible(wanted, expr.type) else "type"
-            message = f"{what} must be of type {type_text(wanted)}, not {type_text(expr.type)}"
-            raise error(code, message, written.span)
-        return expr
-
-    def condition(self, written: Sequence[ast.Expr], what: str) -> Expr:
-        if len(written) == 1:
-            return self.within(written[0], BOOL, what)
-        return build.all_of(each(lambda part: self.within(part, BOOL, what), written))
-
-    def static(self, written: ast.Expr, wanted: Type, what: str) -> Value:
-        expr = self.within(written, wanted, what)
-        return self.meanings.constants.evaluate(expr, written.span, what)
 
     def check(self, written: ast.Expr, hint: Type | None = None) -> Expr:
         try:
@@ -110,6 +90,8 @@ class Checker:
                     return self._cast(written)
                 case ast.Conditional():
                     return switches.check_conditional(self, written, hint)
+                case _:
+                    assert_never(written)
         except typing_rules.IllTyped as problem:
             raise ill_typed(problem, written.span) from None
 
@@ -124,7 +106,7 @@ class Checker:
         return expr
 
     def _outside_function(self, written: ast.Expr, part: Expr) -> None:
-        if self.scope.sort == "function" and self.meanings.constants.obstacle(part):
+        if self.scope.sort == "function" and self.constants.obstacle(part):
             message = "a function cannot read the state; pass this as an argument"
             raise error("not-visible", message, written.span)
 
@@ -137,7 +119,7 @@ class Checker:
         if text in ("true", "false"):
             return TRUE if text == "true" else FALSE
         if text.startswith('"'):
-            return Lit(string_value(text, span), STRING)
+            return Lit(string_value(token), STRING)
         if text == "time":
             self._outside_function(token, TIME)
             return TIME
@@ -251,7 +233,6 @@ class Checker:
         return scope if scope and scope.sort == "automaton" else None
 
     def automaton(self, written: ast.Expr) -> Scope | None:
-        """The automaton that an expression names, if it names one."""
         if isinstance(written, ast.Token) and written.text == "self":
             if (own := self._automaton()) is None:
                 raise error("misplaced", "'self' stands only in an automaton", written.span)
@@ -297,7 +278,7 @@ class Checker:
         return build.apply(kind, *each(item, range(len(items))))
 
     def _cast(self, written: ast.Cast) -> Expr:
-        to = self.meanings.types.check(written.type, self.scope)
+        to = self.meanings.check_type(written.type, self.scope)
         if to is STRING and (automaton := self.automaton(written.operand)):
             return switches.location_name(automaton)
         operand = self.check(written.operand, None if to is REAL else to)

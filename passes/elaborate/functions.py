@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import assert_never
 
 from cifc.ir import ast, walk
 from cifc.ir.diagnostics import error
@@ -19,28 +20,29 @@ from cifc.ir.model import (
     While,
 )
 from cifc.ir.types import FuncType, Type, has_equality, parts
+from cifc.passes.common.strings import string_value
 from cifc.passes.elaborate.annotations import check_annotations
+from cifc.passes.elaborate.declaring import declare
 from cifc.passes.elaborate.expressions import Checker
 from cifc.passes.elaborate.meanings import Meanings
 from cifc.passes.elaborate.paths import from_model
 from cifc.passes.elaborate.problems import each
 from cifc.passes.elaborate.scopes import Scope, Symbol
 from cifc.passes.elaborate.updates import check_updates
-from cifc.passes.parse.lexer import string_value
 
 
 def check_function(meanings: Meanings, symbol: Symbol, written: ast.Function) -> Function:
     scope = Scope(symbol, "function", symbol.scope)
     local_symbols = [
-        scope.declare(variable.name, variable, meanings.problems)
+        declare(scope, variable.name, variable, meanings.problems)
         for variable in (*written.parameters, *written.variables)
     ]
     for parameter in local_symbols[: len(written.parameters)]:
         parameter.is_parameter = True
     of = meanings.type_of(symbol)
     assert isinstance(of, FuncType)
-    checker = meanings.checker(scope)
-    annotations = check_annotations(meanings.checker(symbol.scope), written.annotations)
+    checker = Checker(meanings, scope)
+    annotations = check_annotations(Checker(meanings, symbol.scope), written.annotations)
     body = meanings.problems.attempt(scope, _Body(checker, of.result).statements, written.body)
     declared = each(lambda local: _variable(checker, local), local_symbols)
     parameters, variables = declared[: len(of.parameters)], declared[len(of.parameters) :]
@@ -59,7 +61,7 @@ def check_function(meanings: Meanings, symbol: Symbol, written: ast.Function) ->
 
 
 def _external(token: ast.Token, meanings: Meanings) -> str:
-    reference = string_value(token.text, token.span)
+    reference = string_value(token)
     if not reference.startswith("java:"):
         message = 'CIF has only Java as an external language: "java:package.Class.method"'
         raise error("unsupported", message, token.span)
@@ -135,6 +137,8 @@ class _Body:
                 if not self._in_loop:
                     raise error("misplaced", f"'{kind}' stands only in a 'while' loop", span)
                 return Jump(kind)
+            case _:
+                assert_never(written)
 
     def _case(self, block: ast.Block) -> Case:
         return Case(

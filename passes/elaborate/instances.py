@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from cifc.ir import ast, limits
 from cifc.ir.diagnostics import Note, error
+from cifc.passes.elaborate.declaring import instantiate
 from cifc.passes.elaborate.names import Names
-from cifc.passes.elaborate.scopes import Scope, Symbol, instantiate
+from cifc.passes.elaborate.scopes import Scope, Symbol
 
 
 class Instances:

@@ -83,7 +83,7 @@ class IoChecker:
 
 def _setting(checker: Checker, word: str, written: ast.Expr) -> Expr:
     """A coordinate, an id or a part of one, or the name of an attribute."""
-    what, constants = f"what follows '{word}'", checker.meanings.constants
+    what, constants = f"what follows '{word}'", checker.constants
     if word in ("to", ","):
         value = checker.check(written)
         if not isinstance(value.type, IntType | RealType):

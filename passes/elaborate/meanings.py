@@ -1,23 +1,23 @@
-"""What a symbol stands for: its type, its value, or through a parameter, its event or location."""
+"""What a symbol stands for: its value, or through a parameter, its event or location."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from functools import reduce
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import NamedTuple, assert_never
 
 from cifc.ir import ast
 from cifc.ir.diagnostics import error
 from cifc.ir.exprs import At, Expr, Lit, Local, Ref
 from cifc.ir.model import Control
 from cifc.ir.text import type_text
-from cifc.ir.types import INT, EnumType, FuncType, TupleType, Type, compatible, merge, same
+from cifc.ir.types import Type, same
+from cifc.passes.elaborate.checking import BaseChecker
 from cifc.passes.elaborate.constants import Constants
-from cifc.passes.elaborate.expressions import Checker
-from cifc.passes.elaborate.names import Names, mismatch, wrong_kind
-from cifc.passes.elaborate.problems import Problems, each
+from cifc.passes.elaborate.names import mismatch, wrong_kind
+from cifc.passes.elaborate.problems import Problems
 from cifc.passes.elaborate.scopes import Scope, Symbol
-from cifc.passes.elaborate.types import TypeChecker
+from cifc.passes.elaborate.types import Types
 
 _USES = {"sync": "~", "send": "!", "receive": "?"}
 
@@ -31,44 +31,17 @@ class EventView(NamedTuple):
     flags: str
 
 
-class Meanings(Names):
-    def __init__(self, top: Scope, problems: Problems, files: Sequence[ast.File]) -> None:
-        super().__init__(top, problems)
+class Meanings(Types):
+    def __init__(
+        self,
+        top: Scope,
+        problems: Problems,
+        files: Sequence[ast.File],
+        checker: Callable[[Meanings, Scope], BaseChecker],
+    ) -> None:
+        super().__init__(top, problems, partial(checker, self))
         self.folders = {file.span.source: file.folder for file in files}
         self.constants = Constants()
-        self.types = TypeChecker(self)
-
-    def checker(self, scope: Scope) -> Checker:
-        return Checker(self, scope)
-
-    def type_of(self, symbol: Symbol) -> Type:
-        """The type that an alias or enumeration is, or that a variable or function has."""
-        return self.once(symbol, "type", self._type)
-
-    def _type(self, symbol: Symbol) -> Type:
-        match symbol.declaration:
-            case ast.Enum(_, literals):
-                return EnumType(symbol.name, tuple(literal.name.text for literal in literals))
-            case ast.Alias(_, of):
-                return self.types.check(of, symbol.scope)
-            case ast.Variable(kind, _, of, values):
-                declared = self.types.check(of, symbol.type_scope)
-                if declared is INT and kind in ("const", "alg") and not symbol.is_parameter:
-                    return self._narrowed(symbol, values or ())
-                return declared
-            case ast.Function(_, results, parameters):
-                written = [*results, *(parameter.type for parameter in parameters)]
-                types = tuple(each(lambda of: self.types.check(of, symbol.scope), written))
-                result = TupleType(types[: len(results)]) if results[1:] else types[0]
-                return FuncType(result, types[len(results) :])
-        raise TypeError(symbol.declaration)
-
-    def _narrowed(self, symbol: Symbol, values: Sequence[ast.Expr]) -> Type:
-        """A plain `int` that is defined by its value has the range of that value."""
-        equations = symbol.scope.equations.get(symbol.written.text, ())
-        written = [*values, *(equation.value for _, equation in equations)]
-        found = [value.type for value in each(self.checker(symbol.scope).check, written)]
-        return reduce(merge, found) if found and all(compatible(INT, of) for of in found) else INT
 
     def reference(self, symbol: Symbol) -> Expr:
         """The expression for a variable, constant, function, literal or location."""
@@ -80,7 +53,8 @@ class Meanings(Names):
                 return At(symbol.scope.name, symbol.written.text)
             case ast.Parameter():
                 return self._location_argument(symbol)
-            case ast.EnumLiteral() if symbol.enum:
+            case ast.EnumLiteral():
+                assert symbol.enum
                 return Lit(symbol.written.text, self.type_of(symbol.enum))
             case ast.Variable("local"):
                 return Local(symbol.written.text, self.type_of(symbol))
@@ -90,6 +64,19 @@ class Meanings(Names):
                 self.constant(symbol)
             case ast.Function():
                 self.constants.values[symbol.name] = symbol
+            case ast.Variable():
+                pass
+            case (
+                ast.Alias()
+                | ast.Enum()
+                | ast.Event()
+                | ast.Component()
+                | ast.Instance()
+                | ast.Invariant()
+            ):
+                raise TypeError(f"{symbol.describe()} has no value")
+            case _:
+                assert_never(symbol.declaration)
         return Ref(symbol.name, self.type_of(symbol))
 
     def _location_argument(self, parameter: Symbol) -> Expr:
@@ -116,7 +103,7 @@ class Meanings(Names):
         declaration = symbol.declaration
         assert isinstance(declaration, ast.Variable) and declaration.values
         written, what = declaration.values[0], f"the value of '{symbol.written.text}'"
-        value = self.checker(symbol.scope).within(written, self.type_of(symbol), what)
+        value = self._checker(symbol.scope).within(written, self.type_of(symbol), what)
         self.constants.values[symbol.name] = self.constants.evaluate(value, written.span, what)
         return value
 
@@ -136,7 +123,7 @@ class Meanings(Names):
     def _event(self, symbol: Symbol) -> EventView:
         event = symbol.declaration
         assert isinstance(event, ast.Event)
-        of = self.types.check(event.type, symbol.type_scope) if event.type else None
+        of = self.check_type(event.type, symbol.type_scope) if event.type else None
         if event.flags and of is None:
             raise error("event-use", "only a channel parameter takes flags", event.name.span)
         if len(set(event.flags)) < len(event.flags):

@@ -7,8 +7,9 @@ from typing import Any, TypeVar
 
 from cifc.ir import ast
 from cifc.ir.diagnostics import CifError, Note, error
+from cifc.passes.elaborate.declaring import instantiate
 from cifc.passes.elaborate.problems import Problems, already_reported
-from cifc.passes.elaborate.scopes import Scope, Symbol, instantiate
+from cifc.passes.elaborate.scopes import Scope, Symbol
 
 _T = TypeVar("_T")
 _PENDING, _BROKEN = object(), object()

@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, ParamSpec, TypeVar
+from typing import ParamSpec, TypeVar
 
 from cifc.ir.diagnostics import CifError, Diagnostic, warning
 from cifc.ir.node import replace
-
-if TYPE_CHECKING:
-    from cifc.passes.elaborate.scopes import Scope
+from cifc.passes.elaborate.scopes import Scope
 
 _P = ParamSpec("_P")
 _T = TypeVar("_T")

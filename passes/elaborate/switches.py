@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from cifc.ir import ast, build, limits, walk
 from cifc.ir.composition import NAMELESS
@@ -13,11 +12,9 @@ from cifc.ir.source import Span
 from cifc.ir.text import type_text
 from cifc.ir.types import STRING, Type, compatible, count_values, has_equality
 from cifc.ir.values import Value, fits
+from cifc.passes.elaborate.checking import BaseChecker
 from cifc.passes.elaborate.problems import each
 from cifc.passes.elaborate.scopes import Scope
-
-if TYPE_CHECKING:
-    from cifc.passes.elaborate.expressions import Checker
 
 
 def location_names(automaton: Scope) -> list[str]:
@@ -31,7 +28,7 @@ def location_name(automaton: Scope) -> Expr:
     return build.if_else(branches, Lit(last, STRING))
 
 
-def check_conditional(checker: Checker, written: ast.Conditional, hint: Type | None) -> Expr:
+def check_conditional(checker: BaseChecker, written: ast.Conditional, hint: Type | None) -> Expr:
     def conditions() -> list[Expr]:
         if written.subject is None:
             return each(lambda arm: checker.condition(arm.heads, "a condition"), written.arms)
@@ -84,8 +81,8 @@ def _location_cases(automaton: Scope, written: ast.Conditional) -> list[Expr]:
     return [At(automaton.name, name) for name, _ in cases] or [TRUE]
 
 
-def _value_cases(checker: Checker, subject: Expr, written: ast.Conditional) -> list[Expr]:
-    of, constants = subject.type, checker.meanings.constants
+def _value_cases(checker: BaseChecker, subject: Expr, written: ast.Conditional) -> list[Expr]:
+    of, constants = subject.type, checker.constants
     if not has_equality(of):
         raise error("type", f"{type_text(of)} has no '=', so it has no cases", written.span)
     if walk.tree_size(subject) * len(written.arms) > limits.EXPRESSION_SIZE:

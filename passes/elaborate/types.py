@@ -1,41 +1,98 @@
-"""From a type as it is written to a `Type`."""
+"""From a type as it is written to a `Type`, and the types of symbols."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Sequence
+from functools import reduce
+from typing import assert_never
 
 from cifc.ir import ast, limits, types
 from cifc.ir.diagnostics import error
 from cifc.ir.text import type_text
-from cifc.ir.types import BOOL, INT, REAL, STRING, VOID, Type
-from cifc.passes.elaborate.names import wrong_kind
-from cifc.passes.elaborate.problems import each
-from cifc.passes.elaborate.scopes import Scope
-
-if TYPE_CHECKING:
-    from cifc.passes.elaborate.meanings import Meanings
+from cifc.ir.types import (
+    BOOL,
+    INT,
+    REAL,
+    STRING,
+    VOID,
+    EnumType,
+    FuncType,
+    TupleType,
+    Type,
+    compatible,
+    merge,
+)
+from cifc.passes.elaborate.checking import BaseChecker
+from cifc.passes.elaborate.names import Names, wrong_kind
+from cifc.passes.elaborate.problems import Problems, each
+from cifc.passes.elaborate.scopes import Scope, Symbol
 
 _PLAIN: dict[str, Type] = {"bool": BOOL, "int": INT, "real": REAL, "string": STRING, "void": VOID}
 
 
-class TypeChecker:
-    def __init__(self, meanings: Meanings) -> None:
-        self._meanings = meanings
+class Types(Names):
+    """`checker` gives the checker of a scope, for the expressions that types depend on."""
+
+    def __init__(
+        self, top: Scope, problems: Problems, checker: Callable[[Scope], BaseChecker]
+    ) -> None:
+        super().__init__(top, problems)
+        self._checker = checker
         self._measured: dict[int, tuple[Type, int, int]] = {}
 
-    def check(self, written: ast.TypeExpr, scope: Scope) -> Type:
+    def type_of(self, symbol: Symbol) -> Type:
+        """The type that an alias or enumeration is, or that a variable or function has."""
+        return self.once(symbol, "type", self._type)
+
+    def _type(self, symbol: Symbol) -> Type:
+        match symbol.declaration:
+            case ast.Enum(_, literals):
+                return EnumType(symbol.name, tuple(literal.name.text for literal in literals))
+            case ast.Alias(_, of):
+                return self.check_type(of, symbol.scope)
+            case ast.Variable(kind, _, of, values):
+                declared = self.check_type(of, symbol.type_scope)
+                if declared is INT and kind in ("const", "alg") and not symbol.is_parameter:
+                    return self._narrowed(symbol, values or ())
+                return declared
+            case ast.Function(_, results, parameters):
+                written = [*results, *(parameter.type for parameter in parameters)]
+                types = tuple(each(lambda of: self.check_type(of, symbol.scope), written))
+                result = TupleType(types[: len(results)]) if results[1:] else types[0]
+                return FuncType(result, types[len(results) :])
+            case (
+                ast.EnumLiteral()
+                | ast.Event()
+                | ast.Location()
+                | ast.Component()
+                | ast.Instance()
+                | ast.Parameter()
+                | ast.Invariant()
+            ):
+                raise TypeError(f"{symbol.describe()} has no declared type")
+            case _:
+                assert_never(symbol.declaration)
+
+    def _narrowed(self, symbol: Symbol, values: Sequence[ast.Expr]) -> Type:
+        """A plain `int` that is defined by its value has the range of that value."""
+        equations = symbol.scope.equations.get(symbol.written.text, ())
+        written = [*values, *(equation.value for _, equation in equations)]
+        found = [value.type for value in each(self._checker(symbol.scope).check, written)]
+        return reduce(merge, found) if found and all(compatible(INT, of) for of in found) else INT
+
+    def check_type(self, written: ast.TypeExpr, scope: Scope) -> Type:
         if isinstance(written, ast.Name):
-            symbol = self._meanings.resolve(written, scope)
+            symbol = self.resolve(written, scope)
             if not isinstance(symbol.declaration, ast.Alias | ast.Enum):
                 raise wrong_kind(written, symbol, "a type")
-            return self._meanings.type_of(symbol)
+            return self.type_of(symbol)
         if written.kind in _PLAIN:
             return (
                 types.int_range(*self._range(written, scope))
                 if written.bounds
                 else _PLAIN[written.kind]
             )
-        parts = each(lambda part: self.check(part, scope), written.parts)
+        parts = each(lambda part: self.check_type(part, scope), written.parts)
         result = self._compound(written, tuple(parts), scope)
         self._measure(result, written)
         return result
@@ -66,7 +123,7 @@ class TypeChecker:
         return types.SetType(first) if kind == "set" else types.DictType(first, parts[1])
 
     def _range(self, written: ast.BuiltinType, scope: Scope) -> tuple[int, int]:
-        checker = self._meanings.checker(scope)
+        checker = self._checker(scope)
         bounds = each(lambda bound: checker.static(bound, INT, "a bound"), written.bounds)
         low, high = bounds[0], bounds[-1]
         if written.kind == "list" and min(bounds) < 0:

@@ -97,7 +97,7 @@ def _path(checker: Checker, target: Expr, span: Span) -> _Path:
     if not target.args:
         return (walk.assigned_variable(target).name,)
     base, index = target.args
-    constants, key = checker.meanings.constants, None
+    constants, key = checker.constants, None
     if not constants.obstacle(index):
         key = constants.evaluate(index, span, "this index")
         if isinstance(base.type, ListType) and key < 0:

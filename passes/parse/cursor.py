@@ -9,7 +9,8 @@ from cifc.ir import ast, limits
 from cifc.ir.diagnostics import CifError, Note, Warn, error
 from cifc.ir.keywords import KEYWORDS
 from cifc.ir.source import Source, Span
-from cifc.passes.parse.lexer import END, malformed, string_value, tokenize
+from cifc.passes.common.strings import string_value
+from cifc.passes.parse.lexer import END, malformed, tokenize
 
 _T = TypeVar("_T")
 _new = tuple.__new__  # twice as fast as calling Span
@@ -104,6 +105,6 @@ class Cursor:
         if not self.token.startswith('"'):
             raise self.expected("a string")
         token = ast.Token(self.token, self.here())
-        string_value(token.text, token.span)
+        string_value(token)
         self.advance()
         return token

@@ -8,8 +8,9 @@ from typing import Any
 from cifc.ir import ast
 from cifc.ir.diagnostics import warning
 from cifc.ir.source import Span
+from cifc.passes.common.strings import string_value
 from cifc.passes.parse.io import IO_KEYWORDS, parse_io
-from cifc.passes.parse.lexer import END, string_value
+from cifc.passes.parse.lexer import END
 from cifc.passes.parse.locations import KINDS, Annotations, LocationParser
 
 _EVENTS = ("event", "controllable", "uncontrollable")
@@ -45,7 +46,7 @@ class DeclarationParser(LocationParser):
         elif token == "import" and not marks:
             self.advance()
             paths = self.separated(self.string)
-            found = [ast.Import(string_value(path.text, path.span), path.span) for path in paths]
+            found = [ast.Import(string_value(path), path.span) for path in paths]
         elif token == "namespace" and not marks:
             self.advance()
             if self.token.startswith((".", "^")):

@@ -22,7 +22,6 @@ _TOKEN = re.compile(
          | /\*.* | . | \Z )""",
     re.ASCII | re.DOTALL | re.VERBOSE,
 )
-_ESCAPES = {"n": "\n", "t": "\t", "\\": "\\", '"': '"'}
 
 END = ""
 
@@ -43,20 +42,6 @@ def tokenize(text: str) -> Tokens:
     texts = pieces[2::3]
     names = {t: t.replace("$", "") for t in set(texts) - KEYWORDS if _NAME.fullmatch(t)}
     return Tokens(texts, offsets[1::3], offsets[2::3], names)
-
-
-def string_value(token: str, span: Span) -> str:
-    """The text that a string literal stands for."""
-    if not re.fullmatch(r'"(?:[^\\"]|\\.)*+"', token):
-        raise error("syntax", "this string does not end on its line", span)
-
-    def unescape(found: re.Match[str]) -> str:
-        if found[1] not in _ESCAPES:
-            message = f"'{found[0]}' is not an escape; write a backslash as '\\\\'"
-            raise error("syntax", message, span)
-        return _ESCAPES[found[1]]
-
-    return re.sub(r"\\(.)", unescape, token[1:-1])
 
 
 def malformed(token: str, span: Span) -> CifError | None:
