@@ -15,6 +15,7 @@ from cifc.passes.emit.lowering.flatten import flatten
 from cifc.passes.emit.lowering.machine import Step
 from cifc.passes.emit.lowering.printer import SUPPORTED, Printer, indented, is_plain_division
 from cifc.passes.emit.lowering.terms import FALSE, TRUE, Level, Term, all_of, conjuncts
+from cifc.passes.emit.lowering.wrapping import wrapped
 
 _SYMBOLS = {"if": "ite", "!=": "distinct"}
 _PREFIXES = {"cell": "v", "choice": "c", "named": "a"}
@@ -175,7 +176,7 @@ class _Script(Printer):
             "",
             *body,
         ]
-        return "\n".join(lines) + "\n"
+        return wrapped(lines, ";")
 
 
 SMT2 = Backend(

@@ -19,7 +19,8 @@ from cifc.passes.emit.lowering.machine import Failure, Step
 from cifc.passes.emit.lowering.names import NameTable, identifier
 from cifc.passes.emit.lowering.printer import SUPPORTED, Infix, indented, is_plain_division
 from cifc.passes.emit.lowering.sharing import shared_parts
-from cifc.passes.emit.lowering.terms import Level, Term, conjuncts
+from cifc.passes.emit.lowering.terms import TRUE, Level, Term, conjuncts
+from cifc.passes.emit.lowering.wrapping import wrapped
 
 _KEYWORDS = """
     ACTION ASSUME ASSUMPTION AXIOM BOOLEAN BY CASE CHOOSE CONSTANT CONSTANTS COROLLARY DEF DEFINE
@@ -36,6 +37,7 @@ _DEFINED = """
 """
 _LONGEST_LAZY = 3
 _MOST_BULLETS = 100
+_MOST_NESTED = 100
 _CONFIGURATION = ["INIT Init", "NEXT Next", "INVARIANTS TypeOK NoFailure"]
 
 # TLC stops at an overflow, even in a part of a guard that CIF would not reach. These saturate.
@@ -99,6 +101,8 @@ class _Module(Infix):
     def compound(self, term: Term) -> str:
         if not term.levels:
             return super().compound(term)
+        if len(term.levels) > _MOST_NESTED:
+            return f"({self._solutions(term.levels)} # {{}})"
         loops = [f"{self._loop(level)} ({self._closed(level.test)})" for level in term.levels]
         return "(" + " /\\ ".join(loops) + ")"
 
@@ -111,6 +115,23 @@ class _Module(Infix):
 
     def _loop(self, level: Level) -> str:
         return f"\\E {self.text(level.choice)} \\in {self._set(level.choice, level.values)} :"
+
+    def _picked(self, levels: Sequence[Level]) -> str:
+        names = [self.text(level.choice) for level in levels]
+        return names[0] if len(names) == 1 else f"<<{', '.join(names)}>>"
+
+    def _bound(self, levels: Sequence[Level]) -> str:
+        return f"{self._picked(levels)} \\in {self._solutions(levels)}"
+
+    def _solutions(self, levels: Sequence[Level]) -> str:
+        """The set of all solutions. It is made by halves, so that TLC's stack stays shallow."""
+        if half := len(levels) // 2:
+            early, late = self._bound(levels[:half]), self._bound(levels[half:])
+            return f"(UNION {{{{{self._picked(levels)} : {late}}} : {early}}})"
+        choice, values, test = levels[0]
+        if test is TRUE:
+            return self._set(choice, values)
+        return f"{{{self.text(choice)} \\in {self._set(choice, values)} : {self._closed(test)}}}"
 
     def _closed(self, term: Term) -> str:
         with self.scope():
@@ -126,14 +147,19 @@ class _Module(Infix):
         ]
 
     def _action(self, step: Step, outcome: str) -> list[str]:
-        """The loops are not indented, as there may be hundreds."""
-        guard = step.enabled if len(step.parts) > 1 else step.guard
+        """TLC recurses for each quantifier and each test in it, so many choices share one."""
+        guard, loops = step.guard, []
+        if sum(1 + len(conjuncts(level.test)) for level in step.levels) > _MOST_NESTED:
+            bounds = ",\n   ".join(map(self._bound, step.parts))
+            loops = f"\\E {bounds} :".split("\n")
+        else:
+            if len(step.parts) > 1:  # one without a solution must not wait for the others' loops
+                guard = step.enabled
+            for level in step.levels:
+                tests = "".join(f" ({test}) /\\" for test in self._tests(level.test))
+                loops.append(self._loop(level) + tests)
         lines = [f"/\\ {test}" for test in self._tests(guard)]
-        inner: list[str] = []
-        for level in step.levels:
-            tests = "".join(f" ({test}) /\\" for test in self._tests(level.test))
-            inner.append(self._loop(level) + tests)
-        first, *rest = *inner, outcome
+        first, *rest = *loops, outcome
         return [*lines, f"/\\ {first}", *indented(rest, 3)]
 
     def _record(self, step: Step, entry: str, whole: str, empty: str) -> str:
@@ -203,7 +229,7 @@ class _Module(Infix):
             *body,
             "====",
         ]
-        return "\n".join(lines) + "\n"
+        return wrapped(lines, "\\*")
 
 
 def _let(bindings: Sequence[tuple[str, str]], body: str) -> str:

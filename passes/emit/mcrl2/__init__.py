@@ -15,6 +15,7 @@ from cifc.passes.emit.lowering.flatten import flatten
 from cifc.passes.emit.lowering.machine import Failure, Step
 from cifc.passes.emit.lowering.printer import SUPPORTED, joined
 from cifc.passes.emit.lowering.terms import TRUE, all_of
+from cifc.passes.emit.lowering.wrapping import wrapped
 from cifc.passes.emit.mcrl2.terms import Terms
 
 
@@ -96,7 +97,7 @@ class _Process:
             "",
             f"init {self._again([value for _, _, value in parameters])};",
         ]
-        return "\n".join(lines) + "\n"
+        return wrapped(lines, "%")
 
 
 MCRL2 = Backend(

@@ -18,15 +18,24 @@ from cifc.passes.emit.lowering.names import harmless
 from cifc.passes.emit.lowering.printer import SUPPORTED, indented
 from cifc.passes.emit.lowering.sharing import shared_parts
 from cifc.passes.emit.lowering.terms import FALSE, Term
+from cifc.passes.emit.lowering.wrapping import wrapped
 from cifc.passes.emit.promela.code import Code, Statement, block, d_steps, sequence
 
 _TYPES = (("bit", 0, 1), ("byte", 0, 255), ("short", -(2**15), 2**15 - 1))
 _BYTES = {"bit": 1 / 8, "byte": 1, "short": 2, "int": 4}
 _DEFAULT_VECTOR = 1024
+_LONGEST_MACRO = 1000
+_OPERATOR_ENDS = tuple("&|=<>+-*/%:")  # a line break elsewhere may end a statement
 
 
 def _type(low: int, high: int) -> str:
     return next((name for name, least, most in _TYPES if least <= low and high <= most), "int")
+
+
+def _fits_in_formula(condition: Term) -> bool:
+    """Whether it can be a macro in an `ltl` formula, which SPIN reads into a small buffer."""
+    longest_name = max((len(cell.name) for cell in condition.reads), default=0)
+    return condition.size * (longest_name + 8) <= _LONGEST_MACRO and not shared_parts([condition])
 
 
 def _unless_deadlock(line: str) -> list[str]:
@@ -39,7 +48,7 @@ class _Program:
         self._code = Code(self._machine)
         self._transient: dict[str, str] = {}
         self._flags: dict[str, Term] = {}
-        self._marked_is_stored = bool(shared_parts([self._machine.marked]))
+        self._marked_is_stored = not _fits_in_formula(self._machine.marked)
 
     def _variable(self, name: str, of: str, used: list[str]) -> str:
         """A variable that is zero between steps. SPIN must restore it, so it is not hidden."""
@@ -153,7 +162,7 @@ class _Program:
             "",
             *block("active proctype M()", body),
         ]
-        return "\n".join(lines) + "\n"
+        return wrapped(lines, "/*", _OPERATOR_ENDS)
 
 
 def _option(comment: str, statements: Sequence[Statement]) -> list[str]:

@@ -7,7 +7,7 @@ import re
 import pytest
 from support import TRAIN_GATE, automaton, cli, stage
 
-from cifc.compiler import CifError, compile_string, emit, load_string
+from cifc.compiler import CifError, compile_string, emit
 from cifc.ir.node import replace
 from cifc.ir.stages import Stage
 
@@ -120,22 +120,24 @@ def test_set_up_state_only_for_several_initial_states(target):
     assert (mark in one, mark in two) == (False, True)
 
 
-def test_text_from_the_model_stays_text(target):
-    risky = '*/ "%n\\\n(*) |; #define ☃'
+def with_names(name, target):
+    """The output for a model whose file, event and automaton all have this name."""
     source = "event e; automaton a: disc int[0..1] x; location: initial; edge e do x := x + 1; end"
     model = stage("simplified", source)
-    span = model.edges[0].span
-    span.source.path = risky
     (event,), (edge,) = model.declarations.events, model.edges
-    origins = (replace(edge.origins[0], automaton=risky),)
+    edge.span.source.path = name
+    origins = (replace(edge.origins[0], automaton=name),)
     renamed = replace(
         model,
-        declarations=replace(model.declarations, events=(replace(event, name=risky),)),
-        edges=(replace(edge, event=risky, origins=origins),),
+        declarations=replace(model.declarations, events=(replace(event, name=name),)),
+        edges=(replace(edge, event=name, origins=origins),),
     )
-    text, plain = (
-        emit(m, backend=target) for m in (Stage("simplified", renamed), load_string(source))
-    )
+    return emit(Stage("simplified", renamed), backend=target)
+
+
+def test_text_from_the_model_stays_text(target):
+    risky = '*/ "%n\\\n(*) |; #define ☃'
+    text, plain = with_names(risky, target), with_names("x" * len(risky), target)
     assert text.isascii()
     assert all(text.count(sign) == plain.count(sign) for sign in '*/"%\\\n()|#')
 
@@ -164,3 +166,13 @@ def test_nested_lists_do_not_double_the_work(sizes):
 
     calls(1)  # the imports
     assert calls(14) < 3 * calls(7)
+
+
+def test_long_lines_are_broken(target):
+    """In a guard, a new value, a definition, the marking and a failure. TLC is slow on them."""
+    names = [f"variable_{i}" for i in range(60)]
+    total, either = " + ".join(names), " or ".join(f"{name} = 1" for name in names)
+    declarations = f"disc int[0..1] {', '.join(names)}; disc int[0..9] x; alg bool some = {either};"
+    edge = f"marked {total} = 3; edge e when some and {total} < 30 do x := {total};"
+    text = compile_string(automaton(edge, declarations), backend=target)
+    assert max(map(len, text.splitlines())) <= 120

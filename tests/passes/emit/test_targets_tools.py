@@ -198,3 +198,41 @@ def test_spin_takes_large_states_and_long_steps(tmp_path):
         end
     """
     assert checkers.spin(compile_string(model, backend="promela"), tmp_path).states == 7
+
+
+@pytest.mark.parametrize("returns", [True, False])
+def test_spin_takes_a_long_marking_in_a_formula(returns, tmp_path):
+    require("promela")
+    back = "edge tick goto rest;" if returns else "edge tick;"
+    model = f"""event tick;
+        automaton def Part():
+          location rest: initial; marked; edge tick goto work;
+          location work: {back}
+        end
+        {"".join(f"part_with_a_long_name_{i}: Part();" for i in range(90))}
+    """
+    text = compile_string(model, backend="promela")
+    assert checkers.spin_refutes(text, tmp_path, "[]<> marked") == (not returns)
+
+
+def test_tlc_takes_hundreds_of_choices(tmp_path):
+    """Independent ones in `Init` and in `tick`, and linked ones in `copy` and in its failure."""
+    require("tla")
+    many = range(320)
+    model = f"""event tick, copy;
+        var bool open; var int[0..1] x in any;
+        {"".join(f"input bool i{i}; invariant i{i} => open;" for i in many)}
+        automaton def Part():
+          location wait: initial; edge tick goto done; edge tick when open;
+          location done;
+        end
+        {"".join(f"p{i}: Part();" for i in many)}
+        automaton a:
+          location: initial;
+            edge copy choose {", ".join(f"bool c{i}" for i in many)}
+              when {" and ".join(f"c{i} = c{i + 1}" for i in many[:-1])} and c0 = (x = 0)
+              do x := x + if c7: 1 else -1 end;
+        end
+    """
+    found = checkers.tlc(compile_string(model, backend="tla"), tmp_path)
+    assert (found.initial, found.states) == (2, 4)
