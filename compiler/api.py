@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
+from functools import partial
 from typing import TypedDict, Unpack
 
 from cifc.compiler.backends import emit_text, find_backend
@@ -13,6 +14,7 @@ from cifc.ir.diagnostics import Warn, error
 from cifc.ir.limits import EDGES
 from cifc.ir.linear import Linear
 from cifc.ir.source import Source
+from cifc.ir.stack import on_calling_thread, on_large_stack
 from cifc.ir.stages import Stage
 from cifc.passes.common.options import EDGE_FORMS, EdgeForm, Options
 from cifc.passes.parse.files import is_json, make_source, read_source
@@ -25,7 +27,7 @@ def as_model(source: Source) -> Model:
         return source
     from cifc.compiler.loading import load_json
 
-    return load_json(source)
+    return on_large_stack(load_json)(source)
 
 
 def load_file(path: str | os.PathLike[str]) -> Model:
@@ -42,6 +44,7 @@ def _backend(backend: str | Backend) -> Backend:
     return backend if isinstance(backend, Backend) else find_backend(backend)
 
 
+@on_large_stack
 def run_to(
     stage: str,
     model: Model,
@@ -57,10 +60,12 @@ def run_to(
     for given, valid in wanted:
         if given not in valid:
             raise error("arguments", f"'{given}' is not one of {', '.join(valid)}", None)
-    options = Options(warn or (lambda _: None), edges, _backend(backend).forms, max_edges)
+    relay = partial(on_calling_thread, warn) if warn else lambda _: None
+    options = Options(relay, edges, _backend(backend).forms, max_edges)
     return Stage(stage, reach(stage, model, options, passes))
 
 
+@on_large_stack
 def emit(
     model: Model,
     *,

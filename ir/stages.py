@@ -11,6 +11,7 @@ from cifc.ir.linear import Linear
 from cifc.ir.lits import Lits
 from cifc.ir.node import Node, record
 from cifc.ir.predicates import Tabulated
+from cifc.ir.stack import on_large_stack
 from cifc.ir.sts import Sts
 from cifc.ir.sync import Synchronized
 
@@ -25,6 +26,7 @@ class Stage(Node):
     name: str
     ir: Ir | Sts
 
+    @on_large_stack
     def document(self) -> Document:
         """The text for people, with the source spans of each part."""
         from cifc.ir.listing import stages, sts, syntax
@@ -45,9 +47,11 @@ class Stage(Node):
             case Sts():
                 return sts.sts_document(self.ir)
 
+    @on_large_stack
     def text(self) -> str:
         return render(self.document())
 
+    @on_large_stack
     def json(self) -> str:
         """All that is needed to resume the compilation."""
         from cifc.ir.json_format import dump

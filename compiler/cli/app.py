@@ -4,8 +4,10 @@ import os
 
 from cifc.compiler.cli.commands import COMPLETING, command_name, load
 from cifc.compiler.cli.quick import read_plainly
+from cifc.ir.stack import on_large_stack
 
 
+@on_large_stack
 def run(arguments: list[str]) -> int:
     """Do what the arguments say, and give the exit code."""
     name = command_name(arguments)

@@ -11,10 +11,11 @@ from typing import NoReturn
 
 from cifc.compiler.api import Model, as_model, load_file
 from cifc.compiler.cli.diagnostics import as_json, as_text
-from cifc.compiler.cli.output import write_styled
+from cifc.compiler.cli.output import is_closed_pipe, write_styled
 from cifc.compiler.pipeline import blaming
 from cifc.ir.ast import Program
 from cifc.ir.diagnostics import CifError, Diagnostic, error
+from cifc.ir.stack import on_calling_thread
 from cifc.ir.stages import Stage
 from cifc.passes.parse.files import read_stream
 
@@ -32,7 +33,7 @@ class Console:
 
     def read(self) -> Model:
         if self.model == "-":
-            return as_model(read_stream(sys.stdin.buffer, "<stdin>"))
+            return as_model(on_calling_thread(read_stream, sys.stdin.buffer, "<stdin>"))
         return load_file(self.model)
 
     def note_imports(self, stage: Stage) -> Stage:
@@ -74,9 +75,9 @@ class Console:
                 try:
                     yield
                     sys.stdout.flush()
-                except BrokenPipeError:
-                    raise
                 except OSError as problem:
+                    if is_closed_pipe(problem):
+                        raise
                     raise error(
                         "unwritable-file", f"cannot write: {problem.strerror}", None
                     ) from None

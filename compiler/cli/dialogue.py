@@ -7,12 +7,13 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 from cifc.compiler.cli.diagnostics import printable
-from cifc.compiler.cli.output import has_colour
+from cifc.compiler.cli.output import write_styled
 from cifc.compiler.cli.spelling import nearest
 from cifc.compiler.explore.machine import State
 from cifc.compiler.simulate.reasons import Reasons
 from cifc.compiler.simulate.session import START, Option, Session
 from cifc.compiler.simulate.stepper import MOST_OPTIONS, Stepper
+from cifc.ir.stack import on_calling_thread
 
 _SMALL_STATE = 20
 _FEW_TARGETS = 8
@@ -32,8 +33,7 @@ The first letter of a command will do, and so will the end of an event's name.""
 
 
 def say(text: str = "", bold: bool = False) -> None:
-    text = printable(text)
-    print(f"\x1b[1m{text}\x1b[0m" if bold and has_colour(sys.stdout) else text)
+    write_styled(sys.stdout, [(printable(text), "bold" * bold), ("\n", "")])
 
 
 def say_state(stepper: Stepper, state: State) -> None:
@@ -82,7 +82,7 @@ class Dialogue:
             self._complete_names()
         while True:
             try:
-                line = input("> ").strip()
+                line = on_calling_thread(input, "> ").strip()
             except EOFError:
                 say()
                 return

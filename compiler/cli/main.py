@@ -1,6 +1,4 @@
-"""The `cifc` command."""
-
-from __future__ import annotations
+"""The `cifc` command. It imports the rest only when it is ready for Ctrl-C."""
 
 import gc
 import io
@@ -30,21 +28,25 @@ def _give_up_writing() -> None:
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
-def main() -> int:
-    gc.disable()  # the IR is trees that stay alive: collecting only costs time
-    _prepare_streams()
-    try:
-        from cifc.compiler.cli.app import run
+def _run() -> int:
+    from cifc.compiler.cli.app import run
+    from cifc.compiler.cli.output import is_closed_pipe
 
+    try:
         code = run(sys.argv[1:])
         sys.stdout.flush()
-    except KeyboardInterrupt:
-        return _INTERRUPTED
-    except BrokenPipeError:
-        return _PIPE_CLOSED
-    except OSError:  # a full disk: if it could be told, it has been
-        return 1
-    finally:
+    except OSError as problem:  # such as a full disk: if it could be told, it has been
+        code = _PIPE_CLOSED if is_closed_pipe(problem) else 1
         _give_up_writing()
+    return code
+
+
+def main() -> int:
+    try:
+        gc.disable()  # the IR is trees that stay alive: collecting only costs time
+        _prepare_streams()
+        code = _run()
         gc.freeze()  # nor should the interpreter collect them on its way out
+    except KeyboardInterrupt:
+        os._exit(_INTERRUPTED)  # at once, so that a second Ctrl-C finds nothing to interrupt
     return code

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import os
 import stat
 import sys
@@ -33,6 +34,11 @@ def write_styled(stream: TextIO, pieces: Iterable[tuple[str, str]]) -> None:
         draw(stream, pieces)
     else:
         stream.write("".join([text for text, _ in pieces]))
+
+
+def is_closed_pipe(problem: OSError) -> bool:
+    """For a write to a standard stream. Windows calls it an invalid argument."""
+    return problem.errno in (errno.EPIPE, errno.EINVAL) and problem.filename is None
 
 
 def is_file(path: str) -> bool:

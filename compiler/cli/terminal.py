@@ -62,5 +62,10 @@ class ProgressLine(Live):
         console = Console(stderr=True)
         super().__init__(self._spinner, console=console, transient=True, redirect_stdout=False)
 
+    def __enter__(self) -> "ProgressLine":
+        self.start()
+        self.console.show_cursor()  # a run that is killed could not bring it back
+        return self
+
     def show(self, text: str) -> None:
         self._spinner.update(text=Text(text))

@@ -3,11 +3,8 @@
 from __future__ import annotations
 
 import re
-import signal
-import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from math import ceil
 from typing import Literal
@@ -34,19 +31,6 @@ _ANSWERS: dict[str, Answer] = {"sat": "sat", "unsat": "unsat"}
 _NUMBER = re.compile(r"[0-9]+(?:\.[0-9]+)?")
 
 
-@contextmanager
-def _interrupts_held() -> Iterator[None]:
-    """z3 would take Ctrl-C for itself and carry on. Held back, it reaches Python after the turn."""
-    if sys.platform == "win32":
-        yield
-        return
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
-
-
 class Solver:
     def __init__(self, formulas: Formulas) -> None:
         try:
@@ -54,6 +38,7 @@ class Solver:
         except ImportError:
             message = "'cifc verify' needs z3; install it with 'pip install z3-solver'"
             raise error("missing-tool", message, None) from None
+        z3.set_param("ctrl_c", False)  # or z3 takes Ctrl-C for itself, and carries on
         self._z3, self._context = z3, z3.Context()
         self._formulas = formulas
         self._declared = 0
@@ -63,8 +48,7 @@ class Solver:
         self._send("(push)")
 
     def _send(self, commands: str) -> str:
-        with _interrupts_held():
-            return str(self._z3.Z3_eval_smtlib2_string(self._context.ref(), commands)).strip()
+        return str(self._z3.Z3_eval_smtlib2_string(self._context.ref(), commands)).strip()
 
     def check(self, formulas: Sequence[Formula], deadline: float) -> Answer:
         """Whether the formulas can all be true. After `sat`, `value` tells how.

@@ -1,19 +1,21 @@
 """`cifc` as a process: what it imports, and how it treats terminals, pipes and signals."""
 
+import errno
 import io
 import os
-import pty
 import re
 import signal
 import subprocess
 import sys
-from contextlib import suppress
+from contextlib import redirect_stdout, suppress
 
 import pytest
 from support import TRAIN_GATE, cli
 
-from cifc.compiler.cli import progress
+from cifc.compiler.cli import main, progress
 from cifc.compiler.cli.console import Console
+
+pty = pytest.importorskip("pty")
 
 CIFC = [sys.executable, "-m", "cifc.compiler"]
 COLOUR = re.compile(r"\x1b\[[\d;]*m")
@@ -103,6 +105,17 @@ def test_a_closed_pipe_ends_quietly(arguments):
     done = subprocess.run([*CIFC, *arguments], stdout=writer, stderr=subprocess.PIPE)
     os.close(writer)
     assert (done.returncode, done.stderr) == (141, b"")
+
+
+def test_a_closed_pipe_on_windows_ends_quietly(monkeypatch, capsys):
+    class Closed(io.StringIO):
+        def write(self, text):
+            raise OSError(errno.EINVAL, "Invalid argument")
+
+    monkeypatch.setattr(sys, "argv", ["cifc", str(TRAIN_GATE)])
+    with redirect_stdout(Closed()):
+        assert main._run() == 141
+    assert capsys.readouterr().err == ""
 
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="there is no /dev/full")

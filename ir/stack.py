@@ -1,0 +1,109 @@
+"""A stack that is large enough for every model within the limits, whatever the caller's is.
+
+The main stack has 2 MB on Windows, and Python crashes where it runs out. Only a new thread can be
+given a larger one, so the work moves to such a thread while its caller waits.
+"""
+
+from __future__ import annotations
+
+import _thread  # `threading` and `queue` would add to the time of every start
+import sys
+from _queue import Empty, SimpleQueue
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial, wraps
+from typing import Any, ParamSpec, TypeVar
+
+from cifc.ir.limits import deep_recursion
+
+_STACK_BYTES = 128 * 2**20  # only the part that is used takes memory
+_SECONDS_TO_STOP = 1.0
+_SECONDS_ASLEEP = 0.1  # on Windows, Ctrl-C does not end a wait
+
+_P = ParamSpec("_P")
+_T = TypeVar("_T")
+
+_starting = _thread.allocate_lock()
+_worker = _thread._local()
+
+
+class _Call:
+    """A call that one thread makes for another."""
+
+    def __init__(self, function: Callable[[], Any]) -> None:
+        self._function = function
+        self._outcome: SimpleQueue[tuple[Any, BaseException | None]] = SimpleQueue()
+
+    def run(self) -> None:
+        try:
+            self._outcome.put((self._function(), None))
+        except BaseException as problem:
+            self._outcome.put((None, problem))
+
+    def result(self) -> Any:
+        value, problem = self._outcome.get()
+        if problem is not None:
+            raise problem
+        return value
+
+
+def on_large_stack(function: Callable[_P, _T]) -> Callable[_P, _T]:
+    """The function, with room for deep recursion. Ctrl-C reaches it as `KeyboardInterrupt`."""
+
+    @wraps(function)
+    def call(*args: _P.args, **named: _P.kwargs) -> Any:
+        work = _Call(partial(deep_recursion()(function), *args, **named))
+        is_watched = sys.getprofile() or sys.gettrace()  # a profiler or debugger sees one thread
+        if hasattr(_worker, "requests") or is_watched or not _run_on_new_thread(work):
+            work.run()
+        return work.result()
+
+    return call
+
+
+def on_calling_thread(function: Callable[..., _T], *args: object) -> _T:
+    """Leave a call to the thread that waits. Only there does Ctrl-C end a wait for input."""
+    if not hasattr(_worker, "requests"):
+        return function(*args)
+    _worker.requests.put(request := _Call(partial(function, *args)))
+    result: _T = request.result()
+    return result
+
+
+def _run_on_new_thread(work: _Call) -> bool:
+    """False if the system has no such thread to give."""
+    requests: SimpleQueue[_Call | None] = SimpleQueue()
+
+    def run() -> None:
+        with suppress(KeyboardInterrupt):
+            _worker.requests = requests
+            work.run()
+            requests.put(None)
+
+    with _starting:
+        before = _thread.stack_size(_STACK_BYTES)
+        try:
+            thread = _thread.start_new_thread(run, ())
+        except RuntimeError:
+            return False
+        finally:
+            _thread.stack_size(before)
+    while request := _next_request(requests, thread):
+        request.run()
+    return True
+
+
+def _next_request(requests: SimpleQueue[_Call | None], thread: int) -> _Call | None:
+    """None once the work is done. Work that is interrupted may go on by making a request."""
+    try:
+        while True:
+            with suppress(Empty):
+                return requests.get(timeout=_SECONDS_ASLEEP)
+    except BaseException:
+        from ctypes import c_ulong, py_object, pythonapi
+
+        pythonapi.PyThreadState_SetAsyncExc(c_ulong(thread), py_object(KeyboardInterrupt))
+        with suppress(Empty):
+            if request := requests.get(timeout=_SECONDS_TO_STOP):
+                return request
+        raise
