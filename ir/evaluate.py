@@ -76,6 +76,10 @@ class Evaluator:
             raise KeyError(variable)
         return definition
 
+    def operation(self, expr: Apply) -> operations.Operation:
+        """From the values of the arguments to that of `expr`. Override it to let time pass."""
+        return operations.application(expr)
+
     def value(self, expr: Expr, state: State, bindings: Bindings = _NOTHING) -> Value:
         self._state, self._derived = state, {}
         return self._value(expr, bindings)
@@ -142,7 +146,7 @@ class Evaluator:
                 return lambda *_: self._value(build.default_value(returns), _NOTHING)
             case Apply(_, args):
                 values = [self._value(arg, bindings) for arg in args]
-                return self._run(operations.application(expr), values)
+                return self._run(self.operation(expr), values)
         raise TypeError(expr)
 
     def _run(self, operation: operations.Operation, values: list[Value]) -> Value:

@@ -67,7 +67,7 @@ def write_result(path: str | None, content: Content) -> None:
         write_files({path: content})
 
 
-def write_files(files: Mapping[str, Content]) -> None:
+def write_files(files: Mapping[str, Content | bytes]) -> None:
     """Write all beside their places first, and only then put them there."""
     staged: dict[str, str] = {}
     path = ""
@@ -106,6 +106,10 @@ def _unwritable(path: str, problem: OSError) -> CifError:
     return error("unwritable-file", f"cannot write '{path}': {reason}", None)
 
 
-def _write(path: str, mode: str, content: Content) -> None:
+def _write(path: str, mode: str, content: Content | bytes) -> None:
+    if isinstance(content, bytes):
+        with open(path, mode + "b") as binary:
+            binary.write(content)
+        return
     with open(path, mode, encoding="utf-8", errors="backslashreplace", newline="\n") as stream:
         stream.writelines([content] if isinstance(content, str) else content)

@@ -20,9 +20,11 @@ _REMEMBERED_CALLS = 2**14
 class Definitions:
     """Algebraic variables and derivatives (`derived`), and constants and functions (`static`)."""
 
-    def __init__(self, declarations: Declarations, layout: Layout) -> None:
+    def __init__(
+        self, declarations: Declarations, layout: Layout, evaluator: Evaluator | None = None
+    ) -> None:
         self.analysis = Analysis(declarations)
-        self._evaluator = Evaluator(declarations)
+        self._evaluator = evaluator or Evaluator(declarations)
         self._derived = {
             variable.defined: variable
             for variable in declarations.variables

@@ -68,7 +68,7 @@ class Translator:
         self._unwritten: list[Variable] = []
 
     def with_choices(self, choices: Iterable[Local]) -> Translator:
-        return Translator(self.program, Layout(choices, self.layout), self.definitions, self)
+        return type(self)(self.program, Layout(choices, self.layout), self.definitions, self)
 
     def reads(self, expr: Expr) -> int:
         """The set of the fields on which the value depends."""

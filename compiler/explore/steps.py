@@ -122,14 +122,14 @@ class Steps:
         record = f"out[{label}, {self._packed}] = None"
         if affected := self._affected([own[name] for name in names]):
             record = f"if {self._holds(affected)}(t): {record}"
-        return [*_Updates(translator, edge).lines(edge.updates), Line(record)]
+        return [*Updates(translator, edge).lines(edge.updates), Line(record)]
 
 
 def _guard(edge: LinearEdge) -> Site:
     return Site(f"a guard of '{edge.label}'", edge.span, edge.origins)
 
 
-class _Updates:
+class Updates:
     """Code that changes `t` as the updates of an edge say."""
 
     def __init__(self, translator: Translator, edge: LinearEdge) -> None:
