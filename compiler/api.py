@@ -8,11 +8,10 @@ from functools import partial
 from typing import TypedDict, Unpack
 
 from cifc.compiler.backends import emit_text, find_backend
-from cifc.compiler.pipeline import STAGES, UserPass, reach
+from cifc.compiler.pipeline import STAGES, UserPass, last_stage, reach
 from cifc.ir.backend import Backend
 from cifc.ir.diagnostics import Warn, error
 from cifc.ir.limits import EDGES
-from cifc.ir.linear import Linear
 from cifc.ir.source import Source
 from cifc.ir.stack import on_calling_thread, on_large_stack
 from cifc.ir.stages import Stage
@@ -61,7 +60,8 @@ def run_to(
         if given not in valid:
             raise error("arguments", f"'{given}' is not one of {', '.join(valid)}", None)
     relay = partial(on_calling_thread, warn) if warn else lambda _: None
-    options = Options(relay, edges, _backend(backend).forms, max_edges)
+    target = _backend(backend)
+    options = Options(relay, edges, target.forms, max_edges, target)
     return Stage(stage, reach(stage, model, options, passes))
 
 
@@ -78,7 +78,7 @@ def emit(
     """Run the passes that are left, and then the back end."""
     target = _backend(backend)
     last = run_to(
-        STAGES[-1],
+        last_stage(target),
         model,
         backend=target,
         edges=edges,
@@ -86,7 +86,6 @@ def emit(
         passes=passes,
         warn=warn,
     )
-    assert isinstance(last.ir, Linear)
     return emit_text(target, last.ir, max_edges)
 
 

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from importlib import import_module
 from operator import attrgetter
-from typing import TypeVar, get_args
+from typing import Any, TypeVar, get_args
 
-from cifc.compiler.pipeline import blaming
+from cifc.compiler.pipeline import blaming, last_stage, reach
 from cifc.ir.backend import Backend, Form
 from cifc.ir.diagnostics import CifError, Warn, error, warning
 from cifc.ir.linear import Linear
-from cifc.passes.fit import fit
+from cifc.ir.stages import Stage
+from cifc.passes.common.options import Options
 
 ENTRY_POINTS = "cifc.backends"
 
@@ -103,9 +104,14 @@ def survey(warn: Warn) -> Iterator[tuple[str, str | None, Backend]]:
             warn(warning("plug-in", failure.diagnostics[0].message, None))
 
 
-def _run(backend: Backend, model: Linear, max_edges: int, write: Callable[[Linear], _T]) -> _T:
-    with blaming("the pass 'emit'"):
-        model = fit(model, backend, max_edges)
+def _run(backend: Backend, model: Any, max_edges: int, write: Callable[[Any], _T]) -> _T:
+    """`model` is a `Linear`, for which the last passes are run, or a `Machine`."""
+    if isinstance(model, Linear):
+        options = Options(lambda _: None, "auto", backend.forms, max_edges, backend)
+        model = reach(last_stage(backend), Stage("simplified", model), options)
+    elif not (backend.lowering and backend.lowering.takes(model.lowering)):
+        message = f"this machine was flattened for a target that can do more than '{backend.name}'"
+        raise error("unsupported", message, None)
     built_in = str(getattr(backend.emit, "__module__", "")).startswith("cifc.")
     with blaming(f"the back end '{backend.name}'", "internal" if built_in else "plug-in"):
         try:
@@ -120,14 +126,14 @@ def _text(found: object) -> str:
     return found
 
 
-def emit_text(backend: Backend, model: Linear, max_edges: int) -> str:
+def emit_text(backend: Backend, model: Any, max_edges: int) -> str:
     return _run(backend, model, max_edges, lambda fitted: _text(backend.emit(fitted)))
 
 
-def emit_files(backend: Backend, model: Linear, max_edges: int, stem: str) -> dict[str, str]:
+def emit_files(backend: Backend, model: Any, max_edges: int, stem: str) -> dict[str, str]:
     """From suffix to text. The output itself has the back end's own suffix."""
 
-    def write(fitted: Linear) -> dict[str, str]:
+    def write(fitted: Any) -> dict[str, str]:
         files = (
             backend.files(fitted, stem) if backend.files else {backend.suffix: backend.emit(fitted)}
         )

@@ -4,24 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from importlib import import_module
 from typing import Any, NamedTuple
 
-from cifc.ir.ast import Program
-from cifc.ir.composition import Composition
+from cifc.ir.backend import Backend
 from cifc.ir.diagnostics import CifError, Code, error
 from cifc.ir.limits import deep_recursion
-from cifc.ir.linear import Linear
-from cifc.ir.lits import Lits
 from cifc.ir.node import Node
-from cifc.ir.predicates import Tabulated
 from cifc.ir.source import Source
 from cifc.ir.stages import Ir, Stage
-from cifc.ir.sync import Synchronized
 from cifc.passes.allocate_pointers import allocate_pointers
 from cifc.passes.common.options import Options
 from cifc.passes.derive_edges import derive_edges
 from cifc.passes.elaborate import elaborate
 from cifc.passes.extract_predicates import extract_predicates
+from cifc.passes.fit import fit_to_backend
 from cifc.passes.normalize_sync import normalize_sync
 from cifc.passes.parse import parse
 from cifc.passes.simplify import simplify
@@ -30,25 +27,58 @@ from cifc.passes.solve_relations import solve_relations
 
 class _Pass(NamedTuple):
     name: str
-    run: Callable[[Any, Options], Ir]
+    run: Callable[[Any, Options], Any]
     stage: str
-    root: type[Node]
+    root: str  # its class in `cifc.ir`, which is imported on demand
     result: str
+
+
+def _flatten(model: Any, options: Options) -> Any:
+    """A plain compilation stops before this pass, so it need not import it."""
+    from cifc.passes.flatten import flatten
+
+    return flatten(model, options)
 
 
 # fmt: off
 PASSES = (
-    _Pass("parse", parse, "ast", Program, "the syntax of the model and its imports"),
-    _Pass("elaborate", elaborate, "composition", Composition, "declarations, automata and a term"),
-    _Pass("normalize-sync", normalize_sync, "sync", Synchronized, "who takes part in each action"),
-    _Pass("extract-predicates", extract_predicates, "predicates", Tabulated, "tables per location"),
-    _Pass("derive-edges", derive_edges, "lits", Lits, "the linear transition system"),
-    _Pass("allocate-pointers", allocate_pointers, "linear", Linear, "the paper's L(p)"),
-    _Pass("solve-relations", solve_relations, "solved", Linear, "assignments for the relations"),
-    _Pass("simplify", simplify, "simplified", Linear, "the predicates a person would write"),
+    _Pass("parse", parse, "ast", "ast.Program",
+          "the syntax of the model and its imports"),
+    _Pass("elaborate", elaborate, "composition", "composition.Composition",
+          "declarations, automata and a term"),
+    _Pass("normalize-sync", normalize_sync, "sync", "sync.Synchronized",
+          "who takes part in each action"),
+    _Pass("extract-predicates", extract_predicates, "predicates", "predicates.Tabulated",
+          "tables per location"),
+    _Pass("derive-edges", derive_edges, "lits", "lits.Lits",
+          "the linear transition system"),
+    _Pass("allocate-pointers", allocate_pointers, "linear", "linear.Linear",
+          "the paper's L(p)"),
+    _Pass("solve-relations", solve_relations, "solved", "linear.Linear",
+          "assignments for the relations"),
+    _Pass("simplify", simplify, "simplified", "linear.Linear",
+          "the predicates a person would write"),
+    _Pass("fit", fit_to_backend, "fitted", "linear.Linear",
+          "only what the back end can express"),
+    _Pass("flatten", _flatten, "machine", "machine.Machine",
+          "a transition system over scalars, for model checkers"),
 )
 # fmt: on
 STAGES = tuple(step.stage for step in PASSES)
+
+
+def roots() -> dict[str, type[Node]]:
+    """From each stage to the class of its IR."""
+    places = {step.stage: step.root.split(".") for step in PASSES}
+    return {
+        stage: getattr(import_module(f"cifc.ir.{module}"), name)
+        for stage, (module, name) in places.items()
+    }
+
+
+def last_stage(backend: Backend) -> str:
+    """The stage that a back end gets."""
+    return "machine" if backend.lowering else "fitted"
 
 
 class UserPass(NamedTuple):
@@ -76,13 +106,21 @@ def blaming(culprit: str, code: Code = "internal") -> Iterator[None]:
 
 
 def run_passes(
-    start: Source | Stage, options: Options, user_passes: Sequence[UserPass] = ()
+    start: Source | Stage,
+    options: Options,
+    user_passes: Sequence[UserPass] = (),
+    last: str = "simplified",
 ) -> Iterator[Stage]:
-    """Every stage from `start` on, itself included. A pass runs when its stage is asked for."""
-    first = STAGES.index(start.name) if isinstance(start, Stage) else -1
+    """Every stage from `start` to `last`, inclusive. A pass runs when its stage is asked for."""
+    first, end = STAGES.index(start.name) if isinstance(start, Stage) else -1, STAGES.index(last)
+    if STAGES[first] == "fitted":  # perhaps to another back end, so it is fitted again
+        first -= 1
+    if first > end:
+        message = f"this needs the stage '{last}', and the input is already at '{STAGES[first]}'"
+        raise error("unsupported", message, None)
     ir: Any = start.ir if isinstance(start, Stage) else start
     del start  # so that a stage that is done with can be freed
-    for position, step in enumerate(PASSES):
+    for position, step in enumerate(PASSES[: end + 1]):
         if position < first:
             continue
         if position > first:
@@ -95,7 +133,7 @@ def run_passes(
 
 
 def _run_user_pass(extra: UserPass, ir: Ir) -> Ir:
-    from cifc.compiler.loading import check_stage
+    from cifc.compiler.checking import check_stage
 
     with blaming(f"the pass '{extra.name}'", "plug-in"):
         result: Ir = extra.run(ir)
@@ -109,9 +147,5 @@ def reach(
     stage: str, start: Source | Stage, options: Options, user_passes: Sequence[UserPass] = ()
 ) -> Any:
     """The IR of one stage."""
-    if isinstance(start, Stage) and STAGES.index(start.name) > STAGES.index(stage):
-        message = f"this needs the stage '{stage}', and the input is already at '{start.name}'"
-        raise error("unsupported", message, None)
-    return next(
-        found.ir for found in run_passes(start, options, user_passes) if found.name == stage
-    )
+    stages = run_passes(start, options, user_passes, stage)
+    return next(found.ir for found in stages if found.name == stage)

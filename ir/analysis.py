@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from cifc.ir import walk
 from cifc.ir.exprs import Apply, Chain, Derivative, Expr, If, Lit, New, Ref
+from cifc.ir.intervals import clamped, integer_bounds
 from cifc.ir.model import Declarations
 from cifc.ir.types import (
     MAX_INT,
@@ -18,7 +19,6 @@ from cifc.ir.types import (
     TupleType,
     contains,
 )
-from cifc.ir.typing_rules import integer_bounds
 
 _TOTAL = {"list", "set", "tuple", "slice", "size", "empty", "sign", "min", "max", "fmt"}
 
@@ -107,14 +107,14 @@ class Analysis:
                 low, high = args[0][:2]
                 for op, (c, d, *_) in zip(ops, args[1:], strict=True):
                     bounds = integer_bounds(op, low, high, c, d) or (0,)
-                    low, high = _clamp(min(bounds)), _clamp(max(bounds))
+                    low, high = clamped((min(bounds), max(bounds)))
                     fails |= (low, high) != (min(bounds), max(bounds))
                     fails |= op in ("div", "mod") and c <= 0 <= d
             case If():
                 values = *args[1::2], args[-1]
                 low, high = min(v.low for v in values), max(v.high for v in values)
             case Apply("neg"):
-                low, high = _clamp(-args[0].high), _clamp(-args[0].low)
+                low, high = clamped((-args[0].high, -args[0].low))
                 fails |= args[0].low == MIN_INT
             case Apply("abs"):
                 low, fails = max(low, 0), fails or args[0].low == MIN_INT
@@ -123,10 +123,6 @@ class Analysis:
             case _:
                 fails |= _partial(expr, args)
         return _Summary(low, high, fails)
-
-
-def _clamp(value: int) -> int:
-    return min(max(value, MIN_INT), MAX_INT)
 
 
 def _partial(expr: Expr, args: Sequence[_Summary]) -> bool:

@@ -3,14 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Literal, final
+from typing import Any, Literal, final
 
-from cifc.ir.linear import Linear
 from cifc.ir.node import Node, record
 
-__all__ = ["Backend", "Form"]
+__all__ = ["Backend", "Form", "Lowering"]
 
 Form = Literal["product", "merged", "factored"]
+
+
+@final
+@record
+class Lowering(Node):
+    """What a target of the `machine` stage can do.
+
+    One that `enumerates` the values of choices gets none that ranges over all of `int`.
+    """
+
+    enumerates: bool = True
+
+    def takes(self, made_for: Lowering) -> bool:
+        """Whether this target can have a machine that was flattened for another."""
+        return made_for.enumerates or not self.enumerates
 
 
 @final
@@ -23,12 +37,15 @@ class Backend(Node):
 
     A target that needs several files, or its own file name, also has `files`, which `-o` calls in
     place of `emit`. It takes the output's name without the suffix, and gives the text per suffix.
+
+    With `lowering`, both functions get the `Machine` in place of the `Linear`.
     """
 
     name: str
     suffix: str
     forms: tuple[Form, ...]
-    emit: Callable[[Linear], str]
+    emit: Callable[[Any], str]
     description: str = ""
     relations: bool = False
-    files: Callable[[Linear, str], dict[str, str]] | None = None
+    files: Callable[[Any, str], dict[str, str]] | None = None
+    lowering: Lowering | None = None

@@ -13,6 +13,7 @@ from cifc.ir.exprs import (
     TRUE,
     And,
     Apply,
+    ApplyOp,
     Chain,
     ChainOp,
     Compare,
@@ -114,7 +115,7 @@ def if_else(branches: Sequence[tuple[Expr, Expr]], otherwise: Expr) -> Expr:
     return If((*(part for branch in branches for part in branch), otherwise), result)
 
 
-def apply(op: str, *args: Expr) -> Expr:
+def apply(op: ApplyOp, *args: Expr) -> Expr:
     return Apply(op, args, typing_rules.application_type(op, args))
 
 

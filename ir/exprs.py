@@ -156,6 +156,19 @@ class If(Node):
         return self.args[-1]
 
 
+ApplyOp = Literal[
+    "neg", "sample", "time", "list", "set", "tuple", "dict", "index", "slice", "call", "cast", "as",
+    "default",
+    # The standard functions
+    "abs", "ceil", "del", "empty", "floor", "fmt", "max", "min", "pop", "pow", "round", "scale",
+    "sign", "size", "acos", "acosh", "asin", "asinh", "atan", "atanh", "cbrt", "cos", "cosh", "exp",
+    "ln", "log", "sin", "sinh", "sqrt", "tan", "tanh",
+    # The distributions
+    "bernoulli", "beta", "binomial", "constant", "erlang", "exponential", "gamma", "geometric",
+    "lognormal", "normal", "poisson", "random", "triangle", "uniform", "weibull",
+]  # fmt: skip
+
+
 @final
 @record
 class Apply(Node):
@@ -171,7 +184,7 @@ class Apply(Node):
     `default`                the default value of a function or distribution type
     """
 
-    op: str
+    op: ApplyOp
     args: tuple[Expr, ...]
     type: Type
 

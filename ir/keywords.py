@@ -1,5 +1,6 @@
-"""The words that CIF 3 reserves."""
+"""The words that CIF 3 reserves, and keeping other text from becoming code."""
 
+import re
 from functools import lru_cache
 
 from cifc.ir.typing_rules import STANDARD_FUNCTIONS
@@ -23,3 +24,8 @@ def escaped(name: str) -> str:
     if name.startswith("^"):
         return "^" + escaped(name[1:])
     return ".".join(["$" + part if part in KEYWORDS else part for part in name.split(".")])
+
+
+def harmless(text: str) -> str:
+    """Text that stays text in a comment or string of any target, and in a C format."""
+    return re.sub(r"[^A-Za-z0-9_ .,:;-]", "_", text)[:400]

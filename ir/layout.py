@@ -27,7 +27,8 @@ from cifc.ir.model import (
     Variable,
     While,
 )
-from cifc.ir.text import AND, COMPARE, IMPLIES, OR, Printer
+from cifc.ir.operators import AND, COMPARE, IMPLIES, OR
+from cifc.ir.text import Printer
 from cifc.ir.values import quoted
 
 __all__ = ["Layout", "filled"]

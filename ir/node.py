@@ -7,13 +7,24 @@ define each class and hashes a whole tree on every look-up. A record's construct
 from __future__ import annotations
 
 from collections.abc import Callable
+from importlib import import_module
 from operator import attrgetter
 from typing import Any, ClassVar, NoReturn, TypeVar, dataclass_transform
 
 __all__ = ["Node", "fields", "record", "replace"]
 
 
-class Node:
+class PydanticType:
+    """pydantic can validate and dump a subclass. It is imported only when it asks."""
+
+    __slots__ = ()
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, source: object, handler: object) -> Any:
+        return import_module("cifc.ir.pydantic_types").core_schema(cls)
+
+
+class Node(PydanticType):
     """Equal fields make equal nodes. A subclass needs `@record`."""
 
     __slots__ = ("_hash",)

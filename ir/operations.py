@@ -6,9 +6,11 @@ import math
 import operator
 import re
 from collections.abc import Callable, Sequence
-from typing import Literal
 
 from cifc.ir.exprs import Apply, ChainOp, CompareOp
+from cifc.ir.intervals import truncating_division
+from cifc.ir.operators import MIRRORED as MIRRORED
+from cifc.ir.operators import OPPOSITE as OPPOSITE
 from cifc.ir.types import (
     MAX_INT,
     MIN_INT,
@@ -20,11 +22,10 @@ from cifc.ir.types import (
     StringType,
     Type,
 )
-from cifc.ir.typing_rules import REAL_FUNCTIONS, truncating_division
+from cifc.ir.typing_rules import REAL_FUNCTIONS
 from cifc.ir.values import Dictionary, Failure, Value, fits, show
 
 Operation = Callable[..., Value]
-_Order = Literal["=", "!=", "<", "<=", ">", ">="]
 
 COMPARISONS: dict[CompareOp, Operation] = {
     "=": operator.eq,
@@ -36,12 +37,6 @@ COMPARISONS: dict[CompareOp, Operation] = {
     "in": lambda item, container: item in container,
     "sub": operator.le,
 }
-
-OPPOSITE: dict[str, _Order] = {"=": "!=", "!=": "=", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
-"""The comparison that holds exactly where this one does not."""
-
-MIRRORED: dict[str, _Order] = {"=": "=", "!=": "!=", "<": ">", ">=": "<=", ">": "<", "<=": ">="}
-"""The comparison that says the same with its sides swapped."""
 
 
 def _integer(value: int) -> int:

@@ -1,13 +1,13 @@
 """pydantic schemas for the IR classes, made from their annotations.
 
-A node is an object whose `node` names its class. A span and a type are references into the tables
-of the file. Nodes are validated and serialized one at a time, since pydantic limits the depth of
-nesting to less than a model may have.
+A node is an object whose `node` names its class. A span, a type and a term are references into
+tables. Nodes are validated and serialized one at a time, since pydantic limits the depth of nesting
+to less than a model may have.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from types import NoneType, UnionType
 from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
@@ -15,12 +15,16 @@ from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 from pydantic_core import CoreSchema, SchemaSerializer, SchemaValidator
 from pydantic_core import core_schema as cs
 
+from cifc.ir.machine import Machine
 from cifc.ir.node import Node
 from cifc.ir.source import Span
+from cifc.ir.terms import Level, Term
 from cifc.ir.types import Type
+from cifc.ir.values import Dictionary
 
-_Classes = tuple[type[Node], ...]
-_Child = Callable[[_Classes], CoreSchema]
+Classes = tuple[Any, ...]
+_Reference = Callable[[Classes], CoreSchema]
+"""The schema for a field that holds a node of one of some classes, a `Span` or a `Term`."""
 
 _SCALARS: dict[object, CoreSchema] = {
     bool: cs.bool_schema(strict=True),
@@ -42,42 +46,64 @@ def _object(
     return cs.typed_dict_schema(members, extra_behavior="forbid", ref=ref)
 
 
+def _converted(wire: CoreSchema, read: Callable[..., Any], write: Callable[..., Any]) -> CoreSchema:
+    """For a value that JSON has as a list."""
+    serializer = cs.plain_serializer_function_ser_schema(write, return_schema=wire)
+    return cs.no_info_after_validator_function(read, wire, serialization=serializer)
+
+
 @cache
 def _hints(cls: Any) -> dict[str, Any]:
-    hints = get_type_hints(cls)
-    names: tuple[str, ...] = cls.__match_args__
-    return {name: hints[name] for name in names}
+    hints = get_type_hints(cls, localns={"Machine": Machine})
+    return {name: hints[name] for name in cls.__match_args__}
 
 
-def _field(hint: Any, child: _Child, span: CoreSchema) -> CoreSchema:
+def _field(hint: Any, reference: _Reference) -> CoreSchema:
     origin, args = get_origin(hint), get_args(hint)
+    if hint in _SCALARS:
+        return _SCALARS[hint]
+    if hint in (Span, Term):
+        return reference((hint,))
+    if hint is range:
+        ends = _field(tuple[int, int], reference)
+        return _converted(ends, lambda pair: range(*pair), lambda some: (some.start, some.stop))
+    if hint is Level:
+        triple = _field(tuple[Term, range, Term], reference)
+        return _converted(triple, Level._make, tuple)
+    if origin is Mapping:
+        pair = cs.tuple_schema([_field(arg, reference) for arg in args])
+        return _converted(cs.list_schema(pair), Dictionary, lambda mapping: list(mapping.items()))
+    if origin is Callable:
+        return cs.callable_schema()
     if origin is Literal:
         return cs.literal_schema(list(args))
     if origin is tuple:
-        items = [_field(arg, child, span) for arg in args if arg is not Ellipsis]
+        items = [_field(arg, reference) for arg in args if arg is not Ellipsis]
         return cs.tuple_schema(items, variadic_item_index=0 if Ellipsis in args else None)
     members = args if origin in (Union, UnionType) else (hint,)
     classes = tuple(m for m in members if isinstance(m, type) and issubclass(m, Node))
-    choices = [child(classes)] if classes else []
-    for member in members:
-        if member is Span:
-            choices.append(span)
-        elif member not in classes and member is not NoneType:
-            choices.append(_SCALARS.get(member) or _field(member, child, span))
+    choices = [reference(classes)] if classes else []
+    choices += [_field(m, reference) for m in args if m not in classes and m is not NoneType]
     schema = cs.union_schema([*choices]) if choices[1:] else choices[0]
     return cs.nullable_schema(schema) if NoneType in members else schema
 
 
-def _node(cls: Any, child: _Child, span: CoreSchema, ref: str | None = None) -> CoreSchema:
-    fields = {name: _field(hint, child, span) for name, hint in _hints(cls).items()}
-    return _object({"node": cs.literal_schema([cls.__name__]), **fields}, [*cls._defaults], ref)
+def _members(cls: Any, reference: _Reference) -> dict[str, CoreSchema]:
+    fields = {name: _field(hint, reference) for name, hint in _hints(cls).items()}
+    return {"node": cs.literal_schema([cls.__name__]), **fields}
 
 
-def _table_entry(table: str, wire: CoreSchema, classes: tuple[type, ...]) -> CoreSchema:
+def is_type(cls: type) -> bool:
+    return issubclass(cls, Type)
+
+
+def _table_entry(table: str, wire: CoreSchema, classes: Classes) -> CoreSchema:
     """A reference that the context of the validation or serialization looks up or hands out."""
 
-    def read(reference: object, info: cs.ValidationInfo) -> object:
-        found = getattr(info.context, table)(reference)
+    def read(given: object, validate: Callable[[object], object], info: Any) -> object:
+        found = given
+        if not isinstance(given, classes):
+            found = getattr(info.context, table)(validate(given))
         if not isinstance(found, classes):
             raise ValueError(f"expected {' or '.join(cls.__name__ for cls in classes)}")
         return found
@@ -85,74 +111,99 @@ def _table_entry(table: str, wire: CoreSchema, classes: tuple[type, ...]) -> Cor
     write = cs.plain_serializer_function_ser_schema(
         lambda value, info: getattr(info.context, table)(value), info_arg=True
     )
-    return cs.with_info_after_validator_function(read, wire, serialization=write)
+    return cs.with_info_wrap_validator_function(read, wire, serialization=write)
 
 
-@cache
-def _shallow(cls: Any) -> CoreSchema:
-    def child(classes: _Classes) -> CoreSchema:
-        if issubclass(classes[0], Type):
-            return _table_entry("type", _INDEX, classes)
-        return cs.is_instance_schema(classes, cls_repr=" or ".join(c.__name__ for c in classes))
-
-    return _node(cls, child, _table_entry("span", _SPAN, (Span,)))
+def _shallow_reference(classes: Classes) -> CoreSchema:
+    if classes[0] is Span:
+        return _table_entry("span", _SPAN, classes)
+    if classes[0] is Term or is_type(classes[0]):
+        return _table_entry("term" if classes[0] is Term else "type", _INDEX, classes)
+    return cs.is_instance_schema(classes, cls_repr=" or ".join(c.__name__ for c in classes))
 
 
 @cache
 def validator(cls: Any) -> SchemaValidator:
-    return SchemaValidator(_shallow(cls))
+    """For the fields of one node, whose children are nodes already."""
+    return SchemaValidator(_object(_members(cls, _shallow_reference), ["node", *cls._defaults]))
 
 
 @cache
 def serializer(cls: Any) -> SchemaSerializer:
-    return SchemaSerializer(_shallow(cls))
+    """For the fields of one node. It leaves the children as they are."""
+    return SchemaSerializer(_object(_members(cls, _shallow_reference), [*cls._defaults]))
 
 
 @cache
-def classes_under(root: Any) -> dict[str, type[Node]]:
-    """By name, the classes of all nodes that a stage can hold."""
-    found = {root.__name__: root}
+def children(cls: Any) -> dict[str, Classes]:
+    """From each field to the classes of the nodes and terms that it can hold."""
+
+    def held(hint: Any) -> Classes:
+        if isinstance(hint, type) and issubclass(hint, Node | Term):
+            return (hint,)
+        return tuple(found for arg in get_args(hint) for found in held(arg))
+
+    return {name: held(hint) for name, hint in _hints(cls).items()}
+
+
+def _classes_under(root: Any) -> list[Any]:
+    found = {root: None}
     pending = [root]
-
-    def child(classes: _Classes) -> CoreSchema:
-        pending.extend(cls for cls in classes if cls.__name__ not in found)
-        found.update({cls.__name__: cls for cls in classes})
-        return _INDEX
-
     while pending:
-        _node(pending.pop(), child, _SPAN)
-    return found
+        for classes in children(pending.pop()).values():
+            pending += [cls for cls in classes if cls not in found]
+            found |= dict.fromkeys(classes)
+    return list(found)
 
 
-def envelope(version: int, stage: str, ir: CoreSchema, of_type: CoreSchema) -> CoreSchema:
+def tables(of_type: CoreSchema, of_term: CoreSchema | None) -> dict[str, CoreSchema]:
     text = _SCALARS[str]
     source = _object({"path": text, "text": text, "imported_at": cs.nullable_schema(_SPAN)})
-    return _object(
-        {
-            "format_version": cs.literal_schema([version]),
-            "stage": cs.literal_schema([stage]),
-            "ir": ir,
-            "types": cs.list_schema(of_type),
-            "sources": cs.list_schema(source),
-        }
-    )
+    found: dict[str, CoreSchema] = {"types": cs.list_schema(of_type)}
+    found["sources"] = cs.list_schema(source)
+    return found | ({"subterms": cs.list_schema(of_term)} if of_term else {})
+
+
+def envelope(version: int, stage: str, ir: CoreSchema, rest: dict[str, CoreSchema]) -> CoreSchema:
+    head = {"format_version": cs.literal_schema([version]), "stage": cs.literal_schema([stage])}
+    return _object({**head, "ir": ir, **rest}, ["subterms"])
+
+
+class _Description:
+    """A whole schema, which only says what the JSON looks like."""
+
+    def __init__(self, root: Any, name: Callable[[type], str]) -> None:
+        self._name = name
+        classes = _classes_under(root)
+        types = self.one_of([cls for cls in classes if is_type(cls)])
+        self.tables = tables(types, self.one_of([Term]) if Term in classes else None)
+        self.definitions = [
+            _object(_members(cls, self.reference), [*cls._defaults], name(cls)) for cls in classes
+        ]
+
+    def one_of(self, classes: Sequence[type]) -> CoreSchema:
+        choices = [cs.definition_reference_schema(self._name(cls)) for cls in classes]
+        return cs.union_schema([*choices]) if choices else cs.none_schema()
+
+    def reference(self, classes: Classes) -> CoreSchema:
+        if classes[0] is Span:
+            return _SPAN
+        return _INDEX if classes[0] is Term or is_type(classes[0]) else self.one_of(classes)
+
+
+def node_schema(cls: Any) -> CoreSchema:
+    """Of a node by itself, which has the tables among its own members."""
+    described = _Description(cls, lambda inner: f"{inner.__module__}.{inner.__name__}:0")
+    members = _members(cls, described.reference) | described.tables
+    whole = _object(members, ["node", *cls._defaults, *described.tables])
+    return cs.definitions_schema(whole, described.definitions)
 
 
 def json_schema(version: int, stage: str, root: Any) -> dict[str, Any]:
     from pydantic.json_schema import GenerateJsonSchema
 
-    def one_of(classes: Sequence[type[Node]]) -> CoreSchema:
-        choices = {cls.__name__: cs.definition_reference_schema(cls.__name__) for cls in classes}
-        return cs.union_schema([*choices.values()]) if choices else cs.none_schema()
-
-    def child(classes: _Classes) -> CoreSchema:
-        return _INDEX if issubclass(classes[0], Type) else one_of(classes)
-
-    classes = classes_under(root).values()
-    whole = envelope(
-        version, stage, one_of([root]), one_of([c for c in classes if issubclass(c, Type)])
-    )
-    definitions = [_node(cls, child, _SPAN, cls.__name__) for cls in classes]
+    described = _Description(root, lambda cls: cls.__name__)
+    whole = envelope(version, stage, described.one_of([root]), described.tables)
     generator = GenerateJsonSchema()
-    schema = generator.generate(cs.definitions_schema(whole, definitions))
+    schema = generator.generate(cs.definitions_schema(whole, described.definitions))
     return {"$schema": generator.schema_dialect, "title": f"cifc stage '{stage}'", **schema}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from functools import cached_property
+from importlib import import_module
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -26,6 +27,10 @@ class Source:
 
     def __repr__(self) -> str:
         return f"<Source {self.path}>"
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, source: object, handler: object) -> object:
+        return import_module("cifc.ir.pydantic_types").source_schema()
 
     @cached_property
     def lines(self) -> list[str]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import final
+from typing import TYPE_CHECKING, final
 
 from cifc.ir.ast import Program
 from cifc.ir.composition import Composition
@@ -15,6 +15,9 @@ from cifc.ir.stack import on_large_stack
 from cifc.ir.sts import Sts
 from cifc.ir.sync import Synchronized
 
+if TYPE_CHECKING:  # a plain compilation has no machine
+    from cifc.ir.machine import Machine
+
 __all__ = ["Ir", "Stage"]
 
 Ir = Program | Composition | Synchronized | Tabulated | Lits | Linear
@@ -24,12 +27,12 @@ Ir = Program | Composition | Synchronized | Tabulated | Lits | Linear
 @record
 class Stage(Node):
     name: str
-    ir: Ir | Sts
+    ir: Ir | Sts | Machine
 
     @on_large_stack
     def document(self) -> Document:
         """The text for people, with the source spans of each part."""
-        from cifc.ir.listing import stages, sts, syntax
+        from cifc.ir.listing import machine, stages, sts, syntax
 
         match self.ir:
             case Program():
@@ -46,6 +49,8 @@ class Stage(Node):
                 return stages.linear_document(self.ir)
             case Sts():
                 return sts.sts_document(self.ir)
+            case _:
+                return machine.machine_document(self.ir)
 
     @on_large_stack
     def text(self) -> str:

@@ -22,6 +22,9 @@ from cifc.ir.exprs import (
     Ref,
 )
 from cifc.ir.keywords import escaped
+from cifc.ir.operators import AND, ATOM, COMPARE, IMPLIES, OR, PRECEDENCE, SUM, UNARY
+from cifc.ir.operators import POSTFIX as POSTFIX
+from cifc.ir.operators import PRODUCT as PRODUCT
 from cifc.ir.types import (
     MIN_INT,
     REAL,
@@ -43,8 +46,6 @@ from cifc.ir.values import quoted
 
 __all__ = ["Printer", "expr_text", "type_text"]
 
-IMPLIES, OR, AND, COMPARE, SUM, PRODUCT, UNARY, POSTFIX, ATOM = range(9)
-_LEVEL = {"or": OR, "and": AND, "+": SUM, "-": SUM}
 _PREDICATES = (And, Or, Compare)
 _BRACKETS = {"list": "[]", "set": "{}", "dict": "{}", "tuple": "()"}
 
@@ -133,7 +134,7 @@ class Printer:
             case Implies((premise, conclusion)):
                 return f"{self.expr(premise, OR)} => {self.expr(conclusion, OR)}", IMPLIES
             case Chain(ops, args):
-                level = _LEVEL.get(ops[0], PRODUCT)
+                level = PRECEDENCE[ops[0]]
                 words = [self._operand(expr, args[0], level)]
                 for symbol, arg in zip(ops, args[1:], strict=True):
                     words += symbol, self._operand(expr, arg, level + 1)

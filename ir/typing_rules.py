@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from cifc.ir.exprs import Expr, Lit
+from cifc.ir.intervals import integer_bounds
 from cifc.ir.types import (
     BOOL,
     INT,
@@ -81,27 +82,6 @@ def _span_of(*values: int) -> IntType:
     if min(values) < MIN_INT or max(values) > MAX_INT:
         raise _OutOfRange("the result could overflow an integer")
     return int_range(min(values), max(values))
-
-
-def truncating_division(a: int, b: int) -> int:
-    return -(-a // b) if (a < 0) != (b < 0) else a // b
-
-
-def integer_bounds(op: str, a: int, b: int, c: int, d: int) -> tuple[int, ...]:
-    """Values between which `x op y` lies, for x in a..b and y in c..d. Empty if it always fails."""
-    if op == "+":
-        return a + c, b + d
-    if op == "-":
-        return a - d, b - c
-    if op == "*":
-        return a * c, a * d, b * c, b * d
-    if c == d == 0:
-        return ()
-    if op == "div":
-        divisors = [y for y in (c, d, -1, 1) if y and c <= y <= d]
-        return tuple(truncating_division(x, y) for x in (a, b) for y in divisors)
-    largest = max(abs(c), abs(d)) - 1
-    return -largest if a < 0 else 0, largest if b >= 0 else 0
 
 
 def _binary(op: str, a: Type, b: Type) -> Type | None:

@@ -14,6 +14,7 @@ from cifc.ir.composition import Composition, Edge, Equation
 from cifc.ir.exprs import Expr, Local, Ref
 from cifc.ir.linear import Linear, LinearEdge, Origin
 from cifc.ir.lits import Choice, Exclusive, Lits, Move, Stay, Together, Transition
+from cifc.ir.machine import Machine
 from cifc.ir.model import (
     Annotation,
     Assign,
@@ -35,13 +36,18 @@ from cifc.ir.node import Node
 from cifc.ir.predicates import Graph, Table, Tabulated
 from cifc.ir.sync import Action, Party, Synchronized
 from cifc.ir.types import BOOL, VOID, EnumType, count_values
+from cifc.ir.wellformed_machine import check_machine
 from cifc.ir.welltyped import ExprChecker, Place, check_name, check_word, require
 
 _Model = Composition | Synchronized | Tabulated | Lits | Linear
 _CHANGEABLE = ("disc", "shared", "pointer", "cont")
+Checkable = _Model | Machine
 
 
-def check(model: _Model) -> None:
+def check(model: Checkable) -> None:
+    if isinstance(model, Machine):
+        check_machine(model)
+        return
     checker = _Checker(model)
     checker.declarations(model.declarations)
     for node in walk.nodes(model):

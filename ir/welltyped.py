@@ -26,6 +26,7 @@ from cifc.ir.exprs import (
     Ref,
 )
 from cifc.ir.model import Assign, Declarations, Update
+from cifc.ir.operators import PRECEDENCE
 from cifc.ir.text import expr_text
 from cifc.ir.types import BOOL, Type
 
@@ -37,7 +38,6 @@ _LITERALS = {
     types.StringType: str,
     types.EnumType: str,
 }
-_LEVELS = ({"+", "-"}, {"*", "/", "div", "mod"}, {"and"}, {"or"})
 
 
 def require(condition: object, message: str) -> None:
@@ -138,7 +138,7 @@ class ExprChecker:
                 return all(arg.type == BOOL for arg in args)
             case Compare(op, (left, right)):
                 return bool(build.compare(op, left, right))
-            case Chain(ops) if len(ops) != len(args) - 1 or not any(s >= set(ops) for s in _LEVELS):
+            case Chain(ops) if len(ops) != len(args) - 1 or len(set(map(PRECEDENCE.get, ops))) != 1:
                 return False
             case If() if len(args) % 2 == 0 or any(c.type != BOOL for c, _ in expr.branches):
                 return False

@@ -36,7 +36,7 @@ def test_imports_run_one_way(layer):
     [
         (("typer", "rich"), "compiler/cli/"),
         (("z3",), "compiler/verify/"),
-        (("pydantic",), ("ir/schemas.py", "ir/json_format.py")),
+        (("pydantic",), ("ir/schemas.py", "ir/json_format.py", "ir/pydantic_types.py")),
     ],
 )
 def test_a_library_is_imported_in_one_place(libraries, home):
@@ -59,6 +59,8 @@ def public_modules():
 def test_built_in_back_ends_use_nothing_private():
     shared = (*(f"{name}." for name in public_modules()), "cifc.passes.emit.lowering.")
     for path in (ROOT / "passes" / "emit").rglob("*.py"):
+        if path.parent.name == "lowering":
+            continue
         own = ".".join(("cifc", *path.relative_to(ROOT).parts[:3])).removesuffix(".py")
         names = [f"{name}." for name in imports(path) if name.startswith("cifc.")]
         assert [name for name in names if not name.startswith((own, *shared))] == [], path

@@ -3,7 +3,7 @@
 import os
 import sys
 from collections.abc import Iterator
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from cifc.compiler.backends import UnknownBackend, emit_files, emit_text, find_backend
 from cifc.compiler.cli.console import Console
@@ -15,11 +15,10 @@ from cifc.compiler.cli.options import (
     Option,
 )
 from cifc.compiler.cli.output import is_file, write_code, write_files
-from cifc.compiler.pipeline import STAGES, run_passes
+from cifc.compiler.pipeline import STAGES, last_stage, run_passes
 from cifc.ir.backend import Backend
 from cifc.ir.diagnostics import warning
 from cifc.ir.limits import EDGES
-from cifc.ir.linear import Linear
 from cifc.ir.stages import Stage
 from cifc.passes.common.options import Options
 
@@ -85,8 +84,8 @@ def command(
     dumps = dump_ir is not None or dump_dir is not None
     with console.running("compile"):
         backend = _backend(emit, console)
-        # A dump alone suits any back end.
-        forms = (edges,) if dumps and emit is None and edges == "factored" else backend.forms
+        if dumps and emit is None and edges == "factored":  # a dump alone suits any back end
+            backend = find_backend("core")
         measured = None
         if stats and console.is_json:
             _ignore("--stats", "'--diagnostics json' has standard error to itself", console)
@@ -94,16 +93,19 @@ def command(
             from cifc.compiler.inspection.stats import Stats
 
             measured = Stats()
-        stages = _stages(Options(console.report, edges, forms, max_edges), console)
+        last = STAGES[-1] if dumps else last_stage(backend) if event is None else "simplified"
+        stages = _stages(
+            Options(console.report, edges, backend.forms, max_edges, backend), last, console
+        )
         stages = measured.watching(stages) if measured else stages
         if dumps:
             from cifc.compiler.cli.dumps import Request, dump
 
-            dump(Request(dump_ir, dump_dir, output, emit, format, event), stages, console)
+            dump(Request(dump_ir, dump_dir, output, emit, format, event), stages, backend, console)
         else:
             if format == "json":
                 _ignore("--format", "it is for '--dump-ir'; did you mean '--emit json'?", console)
-            text = _emit(_result(stages, event, console), backend, output, max_edges, console)
+            text = _emit(_result(stages, last, event, console), backend, output, max_edges, console)
             if measured:
                 measured.emitted(backend.name, text)
         if measured:
@@ -129,18 +131,18 @@ def _backend(emit: str | None, console: Console) -> Backend:
         console.wrong_usage(no_such("back end", name, backends()) + ", or give module:object")
 
 
-def _stages(options: Options, console: Console) -> Iterator[Stage]:
+def _stages(options: Options, last: str, console: Console) -> Iterator[Stage]:
     """The stages, of which only the latest is alive."""
     start = console.read()
     has_edges = isinstance(start, Stage) and start.name in STAGES[STAGES.index("lits") :]
     if has_edges and options.edges != "auto":
         _ignore("--edges", "the input is a stage whose edges are already derived", console)
-    return map(console.note_imports, run_passes(start, options))
+    return map(console.note_imports, run_passes(start, options, last=last))
 
 
-def _result(stages: Iterator[Stage], event: str | None, console: Console) -> Linear:
-    model = next(stage.ir for stage in stages if stage.name == "simplified")
-    assert isinstance(model, Linear)
+def _result(stages: Iterator[Stage], last: str, event: str | None, console: Console) -> Any:
+    """What the back end gets: a `Linear` or a `Machine`."""
+    model: Any = next(stage.ir for stage in stages if stage.name == last)
     _leave_to_the_exit(model)
     if event is None:
         return model
@@ -151,7 +153,7 @@ def _result(stages: Iterator[Stage], event: str | None, console: Console) -> Lin
 
 
 def _emit(
-    model: Linear, backend: Backend, output: str | None, max_edges: int, console: Console
+    model: object, backend: Backend, output: str | None, max_edges: int, console: Console
 ) -> str:
     if output is not None and is_file(output):
         files = _files(output, backend, model, max_edges, console)
@@ -164,7 +166,7 @@ def _emit(
 
 
 def _files(
-    output: str, backend: Backend, model: Linear, max_edges: int, console: Console
+    output: str, backend: Backend, model: object, max_edges: int, console: Console
 ) -> dict[str, str]:
     """From path to text. Further files of the back end differ from the output in their suffix."""
     stem = os.path.splitext(output)[0]
@@ -179,7 +181,7 @@ def _files(
     return files
 
 
-def _leave_to_the_exit(model: Linear) -> None:
+def _leave_to_the_exit(model: object) -> None:
     """Freeing a large IR node by node takes time. A cycle stays, since `main` collects none."""
     cycle: list[object] = [model]
     cycle.append(cycle)

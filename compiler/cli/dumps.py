@@ -12,10 +12,12 @@ from cifc.compiler.cli.output import make_folder, write_code, write_files
 from cifc.compiler.cli.spelling import no_such
 from cifc.compiler.inspection.focus import excerpt, only_event, syntax_of_event
 from cifc.compiler.inspection.views import STS, VIEWS, symbolic_view
-from cifc.compiler.pipeline import STAGES
+from cifc.compiler.pipeline import STAGES, last_stage
 from cifc.ir.ast import Program
+from cifc.ir.backend import Backend
 from cifc.ir.composition import Composition
 from cifc.ir.diagnostics import CifError, warning
+from cifc.ir.machine import Machine
 from cifc.ir.model import Declarations
 from cifc.ir.stages import Stage
 
@@ -31,12 +33,12 @@ class Request(NamedTuple):
     event: str | None
 
 
-def dump(request: Request, stages: Iterator[Stage], console: Console) -> None:
+def dump(request: Request, stages: Iterator[Stage], backend: Backend, console: Console) -> None:
     suffix = _suffix(request, console)
     if request.dump_dir is not None and request.output is not None:
         console.wrong_usage("give '-o' or '--dump-dir', not both")
     named = _named(request, suffix, console)
-    views = _views(stages, named, request.event is not None, console)
+    views = _views(stages, named, last_stage(backend), request.event is not None, console)
     if request.event is not None:
         views = _focused(views, request.event, suffix, console)
     texts = {
@@ -44,6 +46,7 @@ def dump(request: Request, stages: Iterator[Stage], console: Console) -> None:
         for view in views
         if view.name in (named or _possible(suffix))
     }
+    texts = {name: texts[name] for name in VIEWS if name in texts}
     if request.dump_dir is not None:
         files = {
             os.path.join(request.dump_dir, f"{VIEWS.index(name) + 1:02}-{name}{suffix}"): text
@@ -68,8 +71,8 @@ def _suffix(request: Request, console: Console) -> str:
 
 
 def _possible(suffix: str) -> list[str]:
-    """A syntax tree has no picture."""
-    return [name for name in VIEWS if (name, suffix) != ("ast", ".dot")]
+    """A syntax tree has no picture, and neither has a machine."""
+    return [name for name in VIEWS if suffix != ".dot" or name not in ("ast", "machine")]
 
 
 def _named(request: Request, suffix: str, console: Console) -> list[str]:
@@ -86,11 +89,11 @@ def _named(request: Request, suffix: str, console: Console) -> list[str]:
 
 
 def _views(
-    stages: Iterator[Stage], named: list[str], for_event: bool, console: Console
+    stages: Iterator[Stage], named: list[str], final: str, for_event: bool, console: Console
 ) -> Iterator[Stage]:
-    """The stages up to the last that is needed, and after them the STS."""
+    """The stages up to the last that is needed, or if none is named up to `final`; then the STS."""
     needs = {name: STAGES.index("composition" if name == STS else name) for name in named}
-    last = max(needs.values(), default=len(STAGES) - 1)
+    last = max(needs.values(), default=STAGES.index(final))
     first = next(stages)
     start = STAGES.index(first.name)
     for name in named:
@@ -101,19 +104,31 @@ def _views(
                 f"choose from {valid}"
             )
     last = max(last, STAGES.index("composition")) if for_event else last
-    composition = None
-    for stage in chain([first], islice(stages, last - start)):
-        yield stage
-        if isinstance(stage.ir, Composition) and (STS in named or not named):
-            composition = stage.ir
+    composition, reached = None, start
+    try:
+        for stage in chain([first], islice(stages, max(last - start, 0))):
+            yield stage
+            reached = STAGES.index(stage.name)
+            if isinstance(stage.ir, Composition) and (STS in named or not named):
+                composition = stage.ir
+    except CifError as refusal:  # only the back end's own stages may be missing from 'all'
+        if named or reached < STAGES.index("simplified"):
+            raise
+        _leave_out(STAGES[reached + 1], refusal, console)
     if composition:
         try:
             yield symbolic_view(composition, by_name=bool(named))
         except CifError as refusal:
             if named or refusal.diagnostics[0].code != "limit":
                 raise
-            message = f"'sts' is left out: {refusal.diagnostics[0].message}"
-            console.report(warning("limit", message, None))
+            _leave_out(STS, refusal, console)
+
+
+def _leave_out(name: str, refusal: CifError, console: Console) -> None:
+    reason = refusal.diagnostics[0]
+    if reason.code == "internal":
+        raise refusal
+    console.report(warning(reason.code, f"'{name}' is left out: {reason.message}", reason.span))
 
 
 def chosen_event(name: str, declarations: Declarations, console: Console) -> str | None:
@@ -133,6 +148,9 @@ def _focused(views: Iterator[Stage], name: str, suffix: str, console: Console) -
         if isinstance(view.ir, Program):
             syntax = view.ir
             continue
+        if isinstance(view.ir, Machine):
+            yield Stage(view.name, _steps_of(view.ir, name, console))
+            continue
         event = chosen_event(name, view.ir.declarations, console)
         if syntax and isinstance(view.ir, Composition):
             yield Stage("ast", syntax_of_event(syntax, view.ir, event, whole=suffix == ".json"))
@@ -140,10 +158,17 @@ def _focused(views: Iterator[Stage], name: str, suffix: str, console: Console) -
         yield Stage(view.name, narrowed(view.ir, event))
 
 
+def _steps_of(machine: Machine, name: str, console: Console) -> Machine:
+    label = name if name == "$tau" else name.replace("$", "")
+    if label not in (valid := [*machine.labels, "tau"]):
+        console.wrong_usage(no_such("event", name, valid))
+    return machine._replace(steps=tuple(step for step in machine.steps if step.label == label))
+
+
 def _text(view: Stage, suffix: str) -> str:
     if suffix != ".dot":
         return view.json() if suffix == ".json" else view.text()
     from cifc.compiler.inspection.pictures import draw
 
-    assert not isinstance(view.ir, Program)
+    assert not isinstance(view.ir, Program | Machine)
     return draw(view.ir).text()

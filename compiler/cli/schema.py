@@ -8,7 +8,7 @@ from cifc.compiler.cli.options import Argument
 from cifc.compiler.cli.output import write_code
 from cifc.compiler.cli.spelling import no_such
 from cifc.compiler.inspection.views import STS, VIEWS
-from cifc.compiler.pipeline import PASSES
+from cifc.compiler.pipeline import roots
 from cifc.ir.json_format import FORMAT_VERSION
 from cifc.ir.schemas import json_schema
 from cifc.ir.sts import Sts
@@ -24,9 +24,9 @@ def command(stage: _StageArgument) -> None:
       cifc schema lits > lits.schema.json
     """
     console = Console("cifc", "text")
-    roots = {step.stage: step.root for step in PASSES} | {STS: Sts}
-    if stage not in roots:
+    classes = roots() | {STS: Sts}
+    if stage not in classes:
         console.wrong_usage(no_such("stage", stage, VIEWS))
     with console.running("schema"):
-        schema = json_schema(FORMAT_VERSION, stage, roots[stage])
+        schema = json_schema(FORMAT_VERSION, stage, classes[stage])
         write_code(None, json.dumps(schema, indent=2) + "\n", ".json")

@@ -17,7 +17,7 @@ from cifc.ir.exprs import Ref
 from cifc.ir.linear import Linear, LinearEdge
 from cifc.ir.model import Variable
 from cifc.ir.values import Failure, Value
-from cifc.passes.solve_relations import without_relations
+from cifc.passes.common.solver import without_relations
 
 State = int | bytes
 Successors = Callable[[State, int], dict[tuple[int, State], None]]

@@ -11,9 +11,11 @@ from cifc.ir import ast, walk
 from cifc.ir.composition import Composition
 from cifc.ir.linear import Linear, LinearEdge
 from cifc.ir.lits import Lits
+from cifc.ir.machine import Machine
 from cifc.ir.predicates import Tabulated
 from cifc.ir.stages import Stage
 from cifc.ir.sync import Synchronized
+from cifc.ir.terms import subterms
 
 
 class PassCost(NamedTuple):
@@ -68,6 +70,8 @@ class Stats:
 
 
 def _size(root: object) -> int:
+    if isinstance(root, Machine):
+        return sum(1 for _ in subterms(list(root.terms()), into_loops=True))
     return sum(1 for _ in walk.nodes(root))
 
 
@@ -81,6 +85,8 @@ def _edges(stage: Stage) -> int:
             return len(transitions)
         case Linear(edges=edges):
             return len(edges)
+        case Machine(steps=steps):
+            return len(steps)
     return sum(isinstance(node, ast.Edge) for node in walk.nodes(stage.ir))
 
 

@@ -10,7 +10,9 @@ from cifc.ir.diagnostics import error
 from cifc.ir.stages import Stage
 
 STS = "sts"
-VIEWS = (*STAGES, STS)
+_FITTED = STAGES.index("fitted")
+VIEWS = (*STAGES[:_FITTED], STS, *STAGES[_FITTED:])
+"""In the order of their numbers in a `--dump-dir`."""
 
 _MOST_VECTORS = 10_000
 

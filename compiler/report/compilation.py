@@ -12,7 +12,7 @@ from typing import Any
 
 from cifc.compiler.api import Model
 from cifc.compiler.inspection.stats import Stats
-from cifc.compiler.pipeline import STAGES, reach, run_passes
+from cifc.compiler.pipeline import reach, run_passes
 from cifc.ir import walk
 from cifc.ir.backend import Form
 from cifc.ir.composition import Automaton, Composition, Edge, Equation, Location
@@ -90,7 +90,7 @@ class Compilation:
         self.stats = Stats()
         stages = _stages(start, replace(self.options, warn=self._warn, forms=forms))
         self.stages = {stage.name: stage for stage in self.stats.watching(stages)}
-        last = self.stages[STAGES[-1]].ir
+        last = self.stages["simplified"].ir
         assert isinstance(last, Linear)
         self.result = last
         self._results = {forms: last}
@@ -105,7 +105,7 @@ class Compilation:
         """The linear automaton for a back end that can express these forms."""
         if forms not in self._results and "predicates" in self.stages:
             options = replace(self.options, warn=lambda _: None, forms=forms)
-            self._results[forms] = reach(STAGES[-1], self.stages["predicates"], options)
+            self._results[forms] = reach("simplified", self.stages["predicates"], options)
         return self._results.get(forms, self.result)
 
 

@@ -9,8 +9,9 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import NamedTuple
 
-from cifc.compiler.backends import emit_text, survey
+from cifc.compiler.backends import emit_text, find_backend, survey
 from cifc.compiler.inspection.views import STS, symbolic_view
+from cifc.compiler.pipeline import reach
 from cifc.compiler.report.compilation import Compilation
 from cifc.compiler.report.places import Places
 from cifc.ir.ast import Program
@@ -18,7 +19,9 @@ from cifc.ir.backend import Backend
 from cifc.ir.diagnostics import CifError, Warn
 from cifc.ir.document import Block, Document
 from cifc.ir.linear import Linear
+from cifc.ir.node import replace
 from cifc.ir.source import Source, Span
+from cifc.ir.stages import Stage
 from cifc.passes.emit import cif
 from cifc.passes.emit.lowering.origins import describe_origins
 from cifc.passes.fit import fit
@@ -67,8 +70,18 @@ def _of_document(
 def stage_listings(compilation: Compilation, places: Places) -> Iterator[Listing]:
     for name, stage in compilation.stages.items():
         yield _of_document("stage", name, ".txt", stage.document, places)
+    for name in ("fitted", "machine"):
+        yield _of_document("stage", name, ".txt", partial(_late_stage, compilation, name), places)
     if model := compilation.composition:
         yield _of_document("stage", STS, ".txt", lambda: symbolic_view(model).document(), places)
+
+
+def _late_stage(compilation: Compilation, name: str) -> Document:
+    """`fitted` is shown for `--emit cif`, and `machine` for the model checkers."""
+    backend = find_backend("promela" if name == "machine" else "cif")
+    model = Stage("simplified", compilation.result_for(backend.forms))
+    options = replace(compilation.options, backend=backend)
+    return Stage(name, reach(name, model, options)).document()
 
 
 def backend_listings(compilation: Compilation, places: Places, warn: Warn) -> Iterator[Listing]:

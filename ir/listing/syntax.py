@@ -8,11 +8,9 @@ from cifc.ir import ast
 from cifc.ir.document import Block, Document
 from cifc.ir.keywords import escaped
 from cifc.ir.listing.common import ROLES
+from cifc.ir.operators import ATOM, POSTFIX, PRECEDENCE, UNARY
 from cifc.ir.text import _BRACKETS
 from cifc.ir.values import quoted
-
-_LEVELS = {"=>": 0, "<=>": 0, "or": 1, "and": 2, "+": 4, "-": 4, "*": 5, "/": 5, "div": 5, "mod": 5}
-_COMPARE, _UNARY, _POSTFIX, _ATOM = 3, 6, 7, 8
 
 
 def _all(items: Iterable[ast.Expr]) -> str:
@@ -27,40 +25,40 @@ def _expr(expr: ast.Expr, level: int = 0) -> str:
 def _text(expr: ast.Expr) -> tuple[str, int]:
     match expr:
         case ast.Name(text):
-            return escaped(text), _ATOM
+            return escaped(text), ATOM
         case ast.Token(text):
-            return text, _ATOM
+            return text, ATOM
         case ast.Unary("'" | "^+" as mark, operand):
-            return _expr(operand) + mark, _ATOM
+            return _expr(operand) + mark, ATOM
         case ast.Unary(op, operand):
-            inner = _expr(operand, _POSTFIX if op == "sample" else _UNARY)
-            return op + " " * op.isalpha() + inner, _UNARY
+            inner = _expr(operand, POSTFIX if op == "sample" else UNARY)
+            return op + " " * op.isalpha() + inner, UNARY
         case ast.Infix(ops, operands):
-            level = _LEVELS.get(ops[0], _COMPARE)
+            level = PRECEDENCE[ops[0]]
             first, *rest = [_expr(operand, level + 1) for operand in operands]
             return first + "".join(f" {o} {text}" for o, text in zip(ops, rest, strict=True)), level
         case ast.Index(base, index):
-            return f"{_expr(base, _POSTFIX)}[{_expr(index)}]", _POSTFIX
+            return f"{_expr(base, POSTFIX)}[{_expr(index)}]", POSTFIX
         case ast.Slice(base, start, end):
             bounds = ":".join(_expr(bound) if bound else "" for bound in (start, end))
-            return f"{_expr(base, _POSTFIX)}[{bounds}]", _POSTFIX
+            return f"{_expr(base, POSTFIX)}[{bounds}]", POSTFIX
         case ast.Call(function, arguments):
-            head = function if isinstance(function, str) else _expr(function, _POSTFIX)
-            return f"{head}({_all(arguments)})", _POSTFIX
+            head = function if isinstance(function, str) else _expr(function, POSTFIX)
+            return f"{head}({_all(arguments)})", POSTFIX
         case ast.Collection(kind, items):
             words = [_expr(item) for item in items]
             if kind == "dict":
                 words = [f"{k}: {v}" for k, v in zip(words[::2], words[1::2], strict=True)]
-            return ", ".join(words).join(_BRACKETS[kind]), _ATOM
+            return ", ".join(words).join(_BRACKETS[kind]), ATOM
         case ast.Cast(to, operand):
-            return f"<{_type(to)}>{_expr(operand, _ATOM)}", _ATOM
+            return f"<{_type(to)}>{_expr(operand, ATOM)}", ATOM
         case ast.Conditional(subject, arms):
             words = [f"switch {_expr(subject)}:"] if subject else []
             for position, arm in enumerate(arms):
                 lead = "case" if subject else "elif" if position else "if"
                 words.append(f"{lead} {_all(arm.heads)}:" if arm.heads else "else")
                 words.append(_expr(arm.value))
-            return " ".join([*words, "end"]), _ATOM
+            return " ".join([*words, "end"]), ATOM
 
 
 def _type(of: ast.TypeExpr) -> str:
@@ -148,7 +146,7 @@ def _edge(edge: ast.Edge) -> str:
     triggers = [
         (_expr(t.name) if t.name else "tau")
         + ROLES[t.role]
-        + (_expr(t.value, _ATOM) if t.value else "")
+        + (_expr(t.value, ATOM) if t.value else "")
         for t in edge.triggers
     ]
     clauses = {

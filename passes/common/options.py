@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Literal, final, get_args
 
-from cifc.ir.backend import Form
+from cifc.ir.backend import Backend, Form
 from cifc.ir.diagnostics import Warn
 from cifc.ir.limits import EDGES
 from cifc.ir.node import Node, record
@@ -16,9 +16,13 @@ EDGE_FORMS: tuple[str, ...] = get_args(EdgeForm)
 @final
 @record
 class Options(Node):
-    """`forms` are those that the back end can express. `warn` receives the warnings."""
+    """`forms` are those that the back end can express. `warn` receives the warnings.
+
+    Only the passes after `simplify` need the `backend` itself.
+    """
 
     warn: Warn
     edges: EdgeForm = "auto"
     forms: tuple[Form, ...] = ("product", "merged")
     max_edges: int = EDGES
+    backend: Backend | None = None

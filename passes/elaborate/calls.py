@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from typing import cast
+
 from cifc.ir import ast, build
 from cifc.ir.diagnostics import error
-from cifc.ir.exprs import Expr, Lit
+from cifc.ir.exprs import ApplyOp, Expr, Lit
 from cifc.ir.text import type_text
 from cifc.ir.types import REAL, STRING, DistType, FuncType, TupleType, Type, compatible
 from cifc.ir.typing_rules import DISTRIBUTIONS, REAL_FUNCTIONS
@@ -23,7 +25,7 @@ def check_call(checker: BaseChecker, call: ast.Call, hint: Type | None) -> Expr:
     args = each(lambda i: checker.check(call.arguments[i], hints[i]), range(len(call.arguments)))
     if name == "fmt":
         _check_format(call, args)
-    return build.apply(name, *args)
+    return build.apply(cast(ApplyOp, name), *args)
 
 
 def _hints(name: str, hint: Type | None) -> tuple[Type | None, ...]:

@@ -8,11 +8,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from cifc.ir.backend import Backend
-from cifc.ir.linear import Linear
+from cifc.ir.backend import Backend, Lowering
 from cifc.ir.types import BOOL, EnumType
-from cifc.passes.emit.lowering.flatten import flatten
-from cifc.passes.emit.lowering.machine import Step
+from cifc.passes.emit.lowering.machine import Machine, Step
 from cifc.passes.emit.lowering.printer import SUPPORTED, Printer, indented, is_plain_division
 from cifc.passes.emit.lowering.terms import FALSE, TRUE, Level, Term, all_of, conjuncts
 from cifc.passes.emit.lowering.wrapping import wrapped
@@ -58,8 +56,8 @@ def _record(sort: str, fields: Sequence[str]) -> list[str]:
 class _Script(Printer):
     LITERAL_PREFIX = "k_"
 
-    def __init__(self, model: Linear) -> None:
-        super().__init__(flatten(model, "smt2", enumerates=False), ["t"])
+    def __init__(self, machine: Machine) -> None:
+        super().__init__(machine, ["t"])
 
     def constant(self, term: Term) -> str:
         if isinstance(term.sort, EnumType):
@@ -183,6 +181,7 @@ SMT2 = Backend(
     "smt2",
     ".smt2",
     ("product", "merged", "factored"),
-    lambda model: _Script(model).script(),
+    lambda machine: _Script(machine).script(),
     f"SMT-LIB definitions of the transition system: {SUPPORTED}",
+    lowering=Lowering(enumerates=False),
 )

@@ -10,12 +10,10 @@ import re
 from collections.abc import Sequence
 from typing import ClassVar
 
-from cifc.ir.backend import Backend
+from cifc.ir.backend import Backend, Lowering
 from cifc.ir.diagnostics import error
-from cifc.ir.linear import Linear
 from cifc.ir.types import BOOL, MAX_INT, MIN_INT, EnumType
-from cifc.passes.emit.lowering.flatten import flatten
-from cifc.passes.emit.lowering.machine import Failure, Step
+from cifc.passes.emit.lowering.machine import Failure, Machine, Step
 from cifc.passes.emit.lowering.names import NameTable, identifier
 from cifc.passes.emit.lowering.printer import SUPPORTED, Infix, indented, is_plain_division
 from cifc.passes.emit.lowering.sharing import shared_parts
@@ -70,9 +68,9 @@ class _Module(Infix):
     PATTERNS: ClassVar = {"not": "~{}", "if": "(IF {} THEN {} ELSE {})"}
     BOOLEANS = ("FALSE", "TRUE")
 
-    def __init__(self, model: Linear, name: str) -> None:
+    def __init__(self, machine: Machine, name: str) -> None:
         reserved = f"{_KEYWORDS} {_MODULES} {_DEFINED} {name}".split()
-        super().__init__(flatten(model, "tla"), reserved)
+        super().__init__(machine, reserved)
         self._name = name
         self._fields = NameTable(_KEYWORDS.split())
         self._strings = NameTable()
@@ -248,7 +246,7 @@ def _definition(name: str, lines: Sequence[str]) -> list[str]:
     return [f"{name} ==", *indented(lines), ""]
 
 
-def _files(model: Linear, stem: str) -> dict[str, str]:
+def _files(machine: Machine, stem: str) -> dict[str, str]:
     is_legal = re.fullmatch(r"(?![WS]F_)\w*[A-Za-z]\w*", stem, re.ASCII)
     if not is_legal or stem in f"{_KEYWORDS} {_MODULES}".split():
         message = (
@@ -256,14 +254,15 @@ def _files(model: Linear, stem: str) -> dict[str, str]:
             "use letters, digits and '_', and no keyword or standard module"
         )
         raise error("unsupported", message, None)
-    return {".tla": _Module(model, stem).module(), ".cfg": "\n".join(_CONFIGURATION) + "\n"}
+    return {".tla": _Module(machine, stem).module(), ".cfg": "\n".join(_CONFIGURATION) + "\n"}
 
 
 TLA = Backend(
     "tla",
     ".tla",
     ("product", "merged", "factored"),
-    lambda model: _Module(model, "model").module(),
+    lambda machine: _Module(machine, "model").module(),
     f"TLA+ for TLC, with its .cfg: {SUPPORTED}",
     files=_files,
+    lowering=Lowering(),
 )

@@ -1,10 +1,24 @@
-"""Fitting the linear automaton to what a back end can express."""
+"""fit: leave only what the back end can express.
+
+    edge e choose bool c do x := c     =>     edge e do x := false;  edge e do x := true
+
+For a back end without choices, each value of a `choose` gets an edge. One without relations refuses
+those that are still unsolved. The steps stay the same, and a second run changes nothing.
+
+It grows with the product of the choices on an edge, which is counted before any is expanded.
+"""
 
 from __future__ import annotations
 
 from cifc.ir.backend import Backend
 from cifc.ir.linear import Linear
-from cifc.passes.solve_relations import without_relations
+from cifc.passes.common.options import Options
+from cifc.passes.common.solver import without_relations
+
+
+def fit_to_backend(model: Linear, options: Options) -> Linear:
+    assert options.backend
+    return fit(model, options.backend, options.max_edges)
 
 
 def fit(model: Linear, backend: Backend, max_edges: int) -> Linear:

@@ -6,17 +6,10 @@ from typing import Any
 
 from cifc.ir import ast
 from cifc.ir.diagnostics import error
+from cifc.ir.operators import COMPARE, IMPLIES, PRECEDENCE
 from cifc.ir.typing_rules import STANDARD_FUNCTIONS
 from cifc.passes.parse.cursor import Cursor
 
-_IMPLIES, _COMPARE = 0, 3
-_LEVELS = {
-    op: level
-    for level, ops in enumerate(
-        ["=> <=>", "or", "and", "< <= = != >= > in sub", "+ -", "* / div mod"]
-    )
-    for op in ops.split()
-}
 _PREFIX = ("-", "+", "not", "sample")
 _WORDS = ("true", "false", "time", "self", "?")
 _STARTS = {*_PREFIX, *_WORDS, *STANDARD_FUNCTIONS, "(", "[", "{", "<", "if", "switch"}
@@ -34,25 +27,25 @@ class ExpressionParser(Cursor):
     def expression(self) -> ast.Expr:
         depth = self.depth
         self.deeper()
-        result = self._infix(_IMPLIES)
+        result = self._infix(IMPLIES)
         self.depth = depth
         return result
 
     def _infix(self, lowest: int) -> ast.Expr:
         start = self.position
         left = self._unary() if self.token in _PREFIX else self._postfix()
-        while (level := _LEVELS.get(self.token, -1)) >= lowest:
+        while (level := PRECEDENCE.get(self.token, -1)) >= lowest:
             ops: list[str] = []
             operands = [left]
-            while _LEVELS.get(self.token) == level:
-                if ops and level == _IMPLIES:
+            while PRECEDENCE.get(self.token) == level:
+                if ops and level == IMPLIES:
                     message = f"put parentheses around one side of this '{self.token}'"
                     raise error("syntax", message, self.here())
-                if ops and level == _COMPARE:
+                if ops and level == COMPARE:
                     self.deeper()
                 ops.append(self.advance())
                 operands.append(self._infix(level + 1))
-            self.depth -= len(ops) - 1 if level == _COMPARE else 0
+            self.depth -= len(ops) - 1 if level == COMPARE else 0
             left = ast.Infix(tuple(ops), tuple(operands), self.since(start))
         return left
 

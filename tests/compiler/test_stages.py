@@ -9,8 +9,8 @@ import pytest
 from support import ROOT, SMALL_MODELS, TRAIN_GATE, automaton, stage
 
 from cifc.compiler import CifError, compile_file, emit, load_file, load_string, run_to
+from cifc.compiler.checking import check_stage
 from cifc.compiler.explore import figures
-from cifc.compiler.loading import check_stage
 from cifc.compiler.pipeline import STAGES
 from cifc.ir import walk
 from cifc.ir.json_format import FORMAT_VERSION
@@ -31,7 +31,7 @@ def beside(model, output):
     return f"{MODELS[model].read_text()}\n{'=' * 40}\n\n{output}"
 
 
-@each_stage
+@pytest.mark.parametrize("name", STAGES[:-1])
 @each_model
 def test_text(model, name, text_snapshot):
     assert beside(model, run_to(name, source(model)).text()) == text_snapshot
@@ -49,7 +49,7 @@ def test_json(name, text_snapshot):
 
 
 @pytest.mark.parametrize("edges", ["auto", "merged", "factored"])
-@each_stage
+@pytest.mark.parametrize("name", STAGES[:-1])
 @each_model
 def test_a_stage_is_well_formed_and_resumes_to_the_same_bytes(model, name, edges):
     settings = {"backend": "core" if edges == "factored" else "cif", "edges": edges}
@@ -59,6 +59,33 @@ def test_a_stage_is_well_formed_and_resumes_to_the_same_bytes(model, name, edges
     assert loaded == reached
     assert loaded.json() == reached.json()
     assert emit(loaded, **settings) == emit(source(model), **settings)
+
+
+@pytest.mark.parametrize("model", sorted(set(MODELS) - {"hybrid"}))
+def test_machine(model, text_snapshot):
+    assert beside(model, run_to("machine", source(model), backend="tla").text()) == text_snapshot
+
+
+@pytest.mark.parametrize("backend", ["promela", "tla", "smt2", "mcrl2"])
+@pytest.mark.parametrize("model", sorted(set(MODELS) - {"hybrid"}))
+def test_a_machine_resumes_to_the_same_bytes(model, backend):
+    reached = run_to("machine", source(model), backend=backend)
+    loaded = load_string(reached.json())
+    assert loaded == reached
+    assert emit(loaded, backend=backend) == emit(source(model), backend=backend)
+
+
+def test_a_machine_is_refused_by_a_back_end_that_can_do_less():
+    wide = run_to("machine", load_string("input int i;"), backend="smt2")
+    for backend in ("promela", "cif"):
+        with pytest.raises(CifError, match="unsupported"):
+            emit(load_string(wide.json()), backend=backend)
+
+
+def test_what_was_fitted_to_one_back_end_is_fitted_again_for_another():
+    text = automaton("edge e where x^+ > x;", "disc int x;")
+    with pytest.raises(CifError, match="unsolved"):
+        emit(run_to("fitted", load_string(text), backend="core"), backend="smt2")
 
 
 def test_the_json_of_ast_holds_the_imports(tmp_path):
@@ -86,8 +113,11 @@ def test_json_of_a_released_format_still_loads_whole(path):
     saved = json.loads(path.read_text())
     loaded = load_file(path)
     original = load_string(saved["sources"][0]["text"], saved["sources"][0]["path"])
-    assert stage("composition", emit(loaded, backend="core")).automata
-    if "everything" not in path.stem:  # it has distributions, which cannot be explored
+    if loaded.name == "machine":
+        assert "active proctype" in emit(loaded, backend="promela")
+    else:
+        assert stage("composition", emit(loaded, backend="core")).automata
+    if loaded.name != "machine" and "everything" not in path.stem:  # that has distributions
         assert figures(run_to("simplified", loaded).ir) == figures(
             run_to("simplified", original).ir
         )
@@ -116,6 +146,13 @@ def test_every_stage_of_this_format_version_has_a_released_sample():
         ("linear", '"kind": "pointer"', '"kind": "pointer", "colour": 1', "colour"),
         ("lits", '"target": "N"', '"target": "Z"', "no location"),
         ("composition", '"Atom", "automaton": "Gate"', '"Atom", "automaton": "train0"', "once"),
+        ("machine", '"name": "wq.0"', '"name": "wq */"', "not a name"),
+        ("machine", '"origin": "train0', '"origin": "*/ train0', "not safe"),
+        ("machine", '"label": "rq"', '"label": "gone"', "not declared"),
+        ("machine", '"op": "+"', '"op": "-"', "wrong bounds"),
+        ("machine", '"op": "+"', '"op": "and"', "wrong arguments"),
+        ("machine", '"cells": [0, ', '"cells": [', "every cell"),
+        ("machine", '"cells": [0, ', '"cells": [999, ', "no such earlier term"),
         ("ast", '"text": "rq"', '"text": "rq; end"', "no CIF text"),
         ("ast", "\n}", "", "not JSON"),
     ],

@@ -12,7 +12,9 @@ from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from typing import Any, Literal, final
 
+from cifc.ir import terms
 from cifc.ir.node import Node, record
+from cifc.ir.terms import ONE, ZERO, Term, all_of, any_of, constant, operation
 from cifc.ir.text import type_text
 from cifc.ir.types import (
     BOOL,
@@ -25,8 +27,6 @@ from cifc.ir.types import (
     Type,
     literal_positions,
 )
-from cifc.passes.emit.lowering import terms
-from cifc.passes.emit.lowering.terms import ONE, ZERO, Term, all_of, any_of, constant, operation
 
 MOST_CELLS = 10_000
 _MOST_PAIRS = 100_000

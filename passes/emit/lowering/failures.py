@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
+from cifc.ir import terms
+from cifc.ir.intervals import Interval, clamped, interval, restricted
 from cifc.ir.operations import MIRRORED
+from cifc.ir.terms import FALSE, ZERO, Op, Term, all_of, any_of, operation
 from cifc.ir.types import BOOL, MAX_INT, MIN_INT
-from cifc.passes.emit.lowering import terms
-from cifc.passes.emit.lowering.intervals import Interval, clamped, interval, restricted
-from cifc.passes.emit.lowering.terms import FALSE, ZERO, Op, Term, all_of, any_of, operation
 
 Known = dict[Term, Interval]
 """Bounds of terms that are tighter than their own. It has every cell and choice in those terms."""

@@ -5,10 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Hashable, Iterable
 
+from cifc.ir.keywords import harmless
+
 __all__ = ["NameTable", "flat", "harmless", "identifier"]
 
 _ILLEGAL = re.compile(r"[^A-Za-z0-9_]")
-_RISKY = re.compile(r"[^A-Za-z0-9_ .,:;-]")
 _LONGEST = 100
 
 
@@ -51,8 +52,3 @@ def identifier(name: str) -> str:
     """`flat(name)` for a strict target: it starts with a letter, and is not very long."""
     text = flat(name)[:_LONGEST]
     return text if text[0].isalpha() else "x" + text
-
-
-def harmless(text: str) -> str:
-    """Text that stays text in a comment or string of any target, and in a C format."""
-    return _RISKY.sub("_", text)[: 4 * _LONGEST]

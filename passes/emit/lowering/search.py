@@ -8,40 +8,20 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
-from math import prod
 
-from cifc.passes.emit.lowering import terms
+from cifc.ir import terms
+from cifc.ir.machine import FEW_VALUES as FEW_VALUES
+from cifc.ir.machine import Part as Part
+from cifc.ir.machine import cases as cases
+from cifc.ir.machine import solvable as solvable
+from cifc.ir.terms import FALSE, TRUE, Level, Term, all_of
 from cifc.passes.emit.lowering.failures import Known, assume, bounds
-from cifc.passes.emit.lowering.terms import FALSE, TRUE, Level, Term, all_of, any_of
 
-Part = tuple[Level, ...]
-
-FEW_VALUES = 16
 _MOST_TRIES = 50_000
 
 
 def choices_in(term: Term) -> list[Term]:
     return terms.in_order(read for read in term.reads if read.op == "choice")
-
-
-def cases(level: Level) -> list[tuple[Term, Term]]:
-    """Each value of the choice, with what the test is for it."""
-    values = [terms.constant(value, level.choice.sort) for value in level.values]
-    return [(value, terms.substitute(level.test, {level.choice: value})) for value in values]
-
-
-def solvable(part: Part) -> Term:
-    """Whether the part has a solution. It needs no `exists` if there are few combinations."""
-    while part and part[-1].test is TRUE:
-        part = part[:-1]
-    if any(level.test is FALSE for level in part):
-        return FALSE
-    if prod(len(level.values) for level in part) > FEW_VALUES:
-        return terms.exists(part)
-    found = TRUE
-    for level in reversed(part):
-        found = any_of(test for _, test in cases(level._replace(test=all_of([level.test, found]))))
-    return found
 
 
 def make_part(tests: Sequence[Term]) -> Part:

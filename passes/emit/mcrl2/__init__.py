@@ -8,11 +8,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from cifc.ir.backend import Backend
-from cifc.ir.linear import Linear
+from cifc.ir.backend import Backend, Lowering
 from cifc.passes.emit.lowering import search
-from cifc.passes.emit.lowering.flatten import flatten
-from cifc.passes.emit.lowering.machine import Failure, Step
+from cifc.passes.emit.lowering.machine import Failure, Machine, Step
 from cifc.passes.emit.lowering.printer import SUPPORTED, joined
 from cifc.passes.emit.lowering.terms import TRUE, all_of
 from cifc.passes.emit.lowering.wrapping import wrapped
@@ -20,8 +18,8 @@ from cifc.passes.emit.mcrl2.terms import Terms
 
 
 class _Process:
-    def __init__(self, model: Linear) -> None:
-        self._machine = machine = flatten(model, "mcrl2")
+    def __init__(self, machine: Machine) -> None:
+        self._machine = machine
         self._terms = Terms(machine)
         self._actions = {
             label: self._terms.name(("label", label), label) for label in machine.labels
@@ -104,6 +102,7 @@ MCRL2 = Backend(
     "mcrl2",
     ".mcrl2",
     ("product", "merged", "factored"),
-    lambda model: _Process(model).specification(),
+    lambda machine: _Process(machine).specification(),
     f"a linear process for mCRL2: {SUPPORTED}",
+    lowering=Lowering(),
 )

@@ -9,11 +9,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from cifc.ir.backend import Backend
-from cifc.ir.linear import Linear
+from cifc.ir.backend import Backend, Lowering
 from cifc.passes.emit.lowering import search, terms
-from cifc.passes.emit.lowering.flatten import flatten
-from cifc.passes.emit.lowering.machine import Failure, Step
+from cifc.passes.emit.lowering.machine import Failure, Machine, Step
 from cifc.passes.emit.lowering.names import harmless
 from cifc.passes.emit.lowering.printer import SUPPORTED, indented
 from cifc.passes.emit.lowering.sharing import shared_parts
@@ -43,8 +41,8 @@ def _unless_deadlock(line: str) -> list[str]:
 
 
 class _Program:
-    def __init__(self, model: Linear) -> None:
-        self._machine = flatten(model, "promela")
+    def __init__(self, machine: Machine) -> None:
+        self._machine = machine
         self._code = Code(self._machine)
         self._transient: dict[str, str] = {}
         self._flags: dict[str, Term] = {}
@@ -174,6 +172,7 @@ PROMELA = Backend(
     "promela",
     ".pml",
     ("product", "merged", "factored"),
-    lambda model: _Program(model).program(),
+    lambda machine: _Program(machine).program(),
     f"Promela for SPIN: {SUPPORTED}",
+    lowering=Lowering(),
 )

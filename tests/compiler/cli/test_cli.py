@@ -120,9 +120,9 @@ def test_numbered_files_resume_to_the_same_bytes(folder):
     assert cli("m.cif", "--dump-ir=all", "--dump-dir", "a/b", "--format", "json") == (0, "", "")
     files = sorted((folder / "a" / "b").iterdir())
     assert [file.name for file in files] == [
-        f"{number:02}-{name}.json" for number, name in enumerate([*STAGES, "sts"], 1)
+        f"{number:02}-{name}.json" for number, name in enumerate([*STAGES[:8], "sts", "fitted"], 1)
     ]
-    assert {cli(file) for file in files[:-1]} == {cli("m.cif")}
+    assert {cli(file) for file in files if "sts" not in file.name} == {cli("m.cif")}
 
 
 def test_a_stage_cannot_be_dumped_from_a_later_one():
@@ -132,14 +132,20 @@ def test_a_stage_cannot_be_dumped_from_a_later_one():
         assert code == 2
         assert "choose from lits, linear, solved, simplified" in err
     everything = cli("-", "--dump-ir", "all", stdin=lits).out
-    assert re.findall("// ---- (.*) ----", everything) == ["lits", "linear", "solved", "simplified"]
+    assert re.findall("// ---- (.*) ----", everything) == [
+        "lits",
+        "linear",
+        "solved",
+        "simplified",
+        "fitted",
+    ]
 
 
 def test_a_large_sts_is_left_out_of_all_and_refused_by_name(monkeypatch):
     monkeypatch.setattr("cifc.compiler.semantics.symbolic.MOST_STATES", 3)
     everything = cli(TRAIN_GATE, "--dump-ir", "all", "--diagnostics", "json")
     assert (everything.code, codes(everything)) == (0, ["limit"])
-    assert re.findall("// ---- (.*) ----", everything.out) == list(STAGES)
+    assert re.findall("// ---- (.*) ----", everything.out) == list(STAGES[:-1])
     assert cli(TRAIN_GATE, "--dump-ir", "lits,sts")[:2] == (1, "")
 
 
@@ -170,8 +176,8 @@ def test_stats_has_every_pass_and_the_costliest_event_first():
     code, out, err = cli("-", "--stats", stdin=choosers(3))
     assert (code, out) == (0, cli("-", stdin=choosers(3)).out)
     passes, events = ([row.split() for row in t.splitlines()[1:]] for t in err.split("\n\n"))
-    assert [row[1] for row in passes] == [*STAGES, "cif"]
-    assert [row[3] for row in passes[:-1]] == ["9"] * 4 + ["11"] * 4
+    assert [row[1] for row in passes] == [*STAGES[:-1], "cif"]
+    assert [row[3] for row in passes[:-1]] == ["9"] * 4 + ["11"] * 5
     assert passes[-1][-1] == f"{len(out):,}"
     assert [row[:4] for row in events] == [["e", "3", "6", "8"], ["tau", "3", "3", "3"]]
 

@@ -6,6 +6,7 @@ import pytest
 from support import TRAIN_GATE, cli
 
 from cifc.compiler.inspection.views import VIEWS
+from cifc.compiler.pipeline import STAGES
 
 VALVES = """
 automaton def Valve(event on):
@@ -32,7 +33,7 @@ def dump(stage, event, *more):
 @pytest.mark.parametrize("stage", VIEWS)
 def test_every_stage_shows_the_event_and_no_other(stage):
     out = cli(TRAIN_GATE, "--dump-ir", stage, "--event", "go").out
-    assert set(re.findall(r"(?:edge |--)(rq|go|out|stop)\b", out)) == {"go"}
+    assert set(re.findall(r"(?:edge |step |--)(rq|go|out|stop)\b", out)) == {"go"}
 
 
 def test_lines_look_as_they_do_in_the_whole_dump():
@@ -64,11 +65,11 @@ def test_only_what_the_event_touches_is_shown():
 @pytest.mark.parametrize(("event", "edges"), [("tau", 2), ("l.$off", 1), ("idle", 0)])
 def test_any_event_can_be_followed(event, edges):
     assert dump("linear", event).count("\nedge ") == edges
-    assert dump("all", event).count("// ----") == len(VIEWS)
-    assert dump("all", event, "--emit", "dot").count("digraph") == len(VIEWS) - 1
+    assert dump("all", event).count("// ----") == len(VIEWS) - 1  # `cif` has no machine
+    assert dump("all", event, "--emit", "dot").count("digraph") == len(VIEWS) - 2
 
 
-@pytest.mark.parametrize("stage", VIEWS[:-1])
+@pytest.mark.parametrize("stage", STAGES[:-1])
 def test_narrowed_json_is_a_stage_with_only_that_event(stage):
     code, out, _ = cli("-", stdin=dump(stage, "l.off", "--format", "json"))
     assert code == 0

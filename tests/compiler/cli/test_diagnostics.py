@@ -7,7 +7,6 @@ from typing import get_args
 import pytest
 from support import ROOT, automaton, cli
 
-from cifc.compiler import pipeline
 from cifc.ir.diagnostics import Code
 
 SMALL = "event e;\nautomaton a:\n  location:\n    initial;\n    edge e;\nend\n"
@@ -80,8 +79,7 @@ def run_case(tmp_path, monkeypatch):
         if code == "import-case" and (tmp_path / "M.CIF").exists():
             pytest.skip("this file system ignores letter case")
         if code == "internal":
-            broken = pipeline.PASSES[-1]._replace(run=lambda *_: 1 / 0)
-            monkeypatch.setattr(pipeline, "PASSES", (*pipeline.PASSES[:-1], broken))
+            monkeypatch.setattr("cifc.passes.simplify.Simplifier", lambda *_: 1 / 0)
         return cli(*arguments or ["m.cif"], *more)
 
     return run

@@ -13,7 +13,7 @@ from cifc.compiler.explore import state_space
 from cifc.ir import build, operations
 from cifc.ir.evaluate import Evaluator
 from cifc.ir.values import Failure, all_values, fits
-from cifc.passes.solve_relations import without_relations
+from cifc.passes.common.solver import without_relations
 
 
 class Enumeration:

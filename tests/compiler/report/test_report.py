@@ -41,7 +41,10 @@ def test_every_view_has_the_text_that_the_command_line_prints(trains):
     assert text_of(trains["sources"][0]) == TRAIN_GATE.read_text()
     for option, names in (("--dump-ir", VIEWS), ("--emit", BUILT_IN)):
         for name in names:
-            assert text_of(trains["views"][name]) == cli(TRAIN_GATE, option, name).out, name
+            target = ["--emit", "promela"] if name == "machine" else []
+            assert text_of(trains["views"][name]) == cli(TRAIN_GATE, option, name, *target).out, (
+                name
+            )
 
 
 @pytest.mark.parametrize("name", ["linear", "simplified", *sorted(set(BUILT_IN) - {"json"})])
@@ -155,7 +158,7 @@ def test_it_works_by_keyboard_and_the_filter_tells_instances_apart(show):
     shown = [line.strip() for line in page.texts("#output .line") if "edge" in line]
     assert len(shown) == 1
     assert "stairs = dark" in shown[0]
-    page.press("[", "[")
+    page.press(*"[[[[")
     assert page.texts("[aria-selected=true]") == ["simplified"]
     assert marked(page) == ["edge stairs.on when stairs = dark do stairs := lit;"]
     page.press("Escape", "Escape", "ArrowRight", "End")

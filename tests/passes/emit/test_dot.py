@@ -102,4 +102,4 @@ def test_what_does_not_fit_is_cut_and_said_to_be():
 def test_graphviz_reads_every_picture_of_every_sample():
     models = ["", *(sample.text for sample in SAMPLES)]
     dumps = [cli("-", "--emit", "dot", "--dump-ir", "all", stdin=model).out for model in models]
-    assert graphviz("".join(dumps), "svg").count("<svg") == len(models) * (len(VIEWS) - 1)
+    assert graphviz("".join(dumps), "svg").count("<svg") == len(models) * (len(VIEWS) - 2)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from cifc.ir import build
 from cifc.ir.exprs import TRUE, Chain, ChainOp, Compare, Expr, New
 from cifc.ir.types import IntType, ListType, TupleType, Type, contains
-from cifc.passes.solve_relations.clauses import new_values
+from cifc.passes.common.solver.clauses import new_values
 
 _MOST_ELEMENTS = 1000
 

@@ -27,13 +27,13 @@ from cifc.ir.exprs import (
 )
 from cifc.ir.model import Declarations, Variable
 from cifc.ir.source import Span
+from cifc.ir.terms import FALSE, ONE, ZERO, Term, any_of, negation, operation
 from cifc.ir.text import type_text
 from cifc.ir.types import BoolType, EnumType, IntType, ListType, SetType, TupleType
 from cifc.ir.values import Failure, Value, ordered
 from cifc.passes.emit.lowering import data, terms
 from cifc.passes.emit.lowering.data import Flat, Items, Unsupported
 from cifc.passes.emit.lowering.failures import arithmetic_failure, failure_when, first_failure
-from cifc.passes.emit.lowering.terms import FALSE, ONE, ZERO, Term, any_of, negation, operation
 
 _HIGHEST_POWER = 64
 _MOST_STEPS = 1_000_000

@@ -1,14 +1,4 @@
-"""solve-relations: turn each relation over new values into a guard and assignments.
-
-    where [p^+] + q^+ = q      =>     when size(q) >= 1 do p := q[0], q := q[1:]
-    where x^+ > x              =>     choose int[0..2] x_new when x_new > x do x := x_new
-
-A new value that an equation determines is assigned, under the guard that it is of its type. Only
-what is left is enumerated, by a `choose` value, and only over a finite type. An edge with any other
-new value keeps its relation. The steps stay the same.
-
-It grows with the relations.
-"""
+"""Solving relations over new values, for `solve-relations` and for whoever cannot do with one."""
 
 from __future__ import annotations
 
@@ -18,7 +8,6 @@ from cifc.ir.linear import Linear, LinearEdge
 from cifc.ir.node import replace
 from cifc.ir.text import type_text
 from cifc.passes.common.exclusions import Exclusions
-from cifc.passes.common.options import Options
 from cifc.passes.common.simplifier.edges import Simplifier
 
 
@@ -26,10 +15,11 @@ def _has_relation(edge: LinearEdge) -> bool:
     return bool(edge.frame) or edge.relation != TRUE
 
 
-def _solved(model: Linear) -> tuple[Linear, list[Diagnostic]]:
+def solved(model: Linear) -> tuple[Linear, list[Diagnostic]]:
+    """The model with the relations solved that can be, and an error for each of the others."""
     if not any(map(_has_relation, model.edges)):
         return model, []
-    from cifc.passes.solve_relations.solver import Solver, Unsolved
+    from cifc.passes.common.solver.edge import Solver, Unsolved
 
     simplifier = Simplifier(model.declarations)
     exclusions = Exclusions(model.declarations, model.conditions.invariants)
@@ -51,13 +41,9 @@ def _solved(model: Linear) -> tuple[Linear, list[Diagnostic]]:
     return replace(model, edges=tuple(edges)), list(unsolved.values())
 
 
-def solve_relations(model: Linear, options: Options) -> Linear:
-    return _solved(model)[0]
-
-
 def without_relations(model: Linear) -> Linear:
     """The model with every relation solved, for whoever cannot do with one, or else an error."""
-    model, unsolved = _solved(model)
+    model, unsolved = solved(model)
     if unsolved:
         raise CifError(unsolved)
     return model

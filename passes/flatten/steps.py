@@ -7,12 +7,13 @@ from itertools import takewhile
 from pathlib import PurePath
 from typing import NamedTuple
 
+from cifc.ir.machine import Failure, Step
 from cifc.ir.source import Span
+from cifc.ir.terms import FALSE, TRUE, Term, all_of
+from cifc.ir.values import Dictionary
 from cifc.passes.emit.lowering import search, terms
 from cifc.passes.emit.lowering.failures import Known, assume, first_failure, simplified
-from cifc.passes.emit.lowering.machine import Failure, Step
 from cifc.passes.emit.lowering.names import harmless
-from cifc.passes.emit.lowering.terms import FALSE, TRUE, Term, all_of
 
 _SHOWN = 3
 
@@ -77,7 +78,9 @@ def make_step(
     for check in checks:
         tests.add(check.passes)
     used = dict.fromkeys(c for value in updates.values() for c in search.choices_in(value))
-    return Step(label, harmless(origin), all_of(tests.plain), tests.parts(used), updates)
+    return Step(
+        label, harmless(origin), all_of(tests.plain), tests.parts(used), Dictionary(updates)
+    )
 
 
 def make_failure(subject: str, checks: Sequence[Check]) -> Failure | None:

@@ -10,11 +10,11 @@ from cifc.ir import walk
 from cifc.ir.exprs import Expr
 from cifc.ir.model import Assign, IfUpdate, Update
 from cifc.ir.source import Span
+from cifc.ir.terms import FALSE, TRUE, Term, all_of, any_of, negation
 from cifc.passes.emit.lowering import data, terms
 from cifc.passes.emit.lowering.data import Flat, Items
-from cifc.passes.emit.lowering.expressions import Expressions, Lowered, branch_failure
-from cifc.passes.emit.lowering.steps import Check
-from cifc.passes.emit.lowering.terms import FALSE, TRUE, Term, all_of, any_of, negation
+from cifc.passes.flatten.expressions import Expressions, Lowered, branch_failure
+from cifc.passes.flatten.steps import Check
 
 
 class Updates:

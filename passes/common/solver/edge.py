@@ -14,9 +14,9 @@ from cifc.ir.types import Type, count_values, int_range
 from cifc.passes.common.exclusions import Exclusions
 from cifc.passes.common.facts import exclusive_groups
 from cifc.passes.common.simplifier.edges import Simplifier
+from cifc.passes.common.solver.clauses import Clause, clauses, new_values
+from cifc.passes.common.solver.definitions import definitions, is_of_type
 from cifc.passes.common.writes import Write, take_writes
-from cifc.passes.solve_relations.clauses import Clause, clauses, new_values
-from cifc.passes.solve_relations.definitions import definitions, is_of_type
 
 # The conjuncts of the new guard are sorted by their places. A clause has `(n,)`, its position in
 # the relation, or `(*p, n)` if it must wait for a value that is safe to compute only from `p` on.

@@ -1,10 +1,10 @@
-"""The least and greatest value of each operation on scalars. It is exact on single values."""
+"""Interval arithmetic: the least and greatest value of each operation on scalars."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
-from cifc.ir.operations import OPPOSITE
+from cifc.ir.operators import OPPOSITE
 from cifc.ir.types import MAX_INT, MIN_INT
 
 Interval = tuple[int, int]
@@ -15,25 +15,39 @@ def clamped(interval: Interval) -> Interval:
     return min(max(low, MIN_INT), MAX_INT), min(max(high, MIN_INT), MAX_INT)
 
 
-def _quotient(a: int, b: int) -> int:
-    return 0 if b == 0 else abs(a) // abs(b) * (1 if (a < 0) == (b < 0) else -1)
+def truncating_division(a: int, b: int) -> int:
+    return -(-a // b) if (a < 0) != (b < 0) else a // b
 
 
-def _arithmetic(op: str, a: int, b: int, c: int, d: int) -> Sequence[int]:
+def integer_bounds(op: str, a: int, b: int, c: int, d: int) -> tuple[int, ...]:
+    """Values between which `x op y` lies, for x in a..b and y in c..d. Empty if it always fails."""
     if op == "+":
         return a + c, b + d
     if op == "-":
         return a - d, b - c
     if op == "*":
         return a * c, a * d, b * c, b * d
-    if op == "div":
-        return [_quotient(x, y) for x in (a, b) for y in (c, d, -1, 0, 1) if c <= y <= d]
     if c == d == 0:
+        return ()
+    if op == "div":
+        divisors = [y for y in (c, d, -1, 1) if y and c <= y <= d]
+        return tuple(truncating_division(x, y) for x in (a, b) for y in divisors)
+    largest = max(abs(c), abs(d)) - 1
+    return -largest if a < 0 else 0, largest if b >= 0 else 0
+
+
+def _arithmetic(op: str, a: int, b: int, c: int, d: int) -> Sequence[int]:
+    """Tighter than CIF's types, and with 0 for a division by zero."""
+    values = integer_bounds(op, a, b, c, d)
+    if op == "div" and c <= 0 <= d:
+        return *values, 0
+    if op != "mod":
+        return values
+    if not values:
         return (0,)
     if a == b and c == d:
-        return (a - c * _quotient(a, c),)
-    largest = max(abs(c), abs(d)) - 1
-    return max(min(a, 0), -largest), min(max(b, 0), largest)
+        return (a - c * truncating_division(a, c),)
+    return max(min(a, 0), values[0]), min(max(b, 0), values[1])
 
 
 def _comparison(op: str, a: int, b: int, c: int, d: int) -> Interval:
@@ -48,7 +62,7 @@ def _comparison(op: str, a: int, b: int, c: int, d: int) -> Interval:
 
 
 def interval(op: str, args: Sequence[Interval]) -> Interval:
-    """It may leave 32 bits. False is 0 and true is 1; a division by zero gives 0."""
+    """It is exact on single values, and may leave 32 bits. False is 0 and true is 1."""
     lows, highs = zip(*args, strict=True)
     match op:
         case "and" | "min":

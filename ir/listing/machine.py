@@ -1,0 +1,76 @@
+"""The text of the `machine` stage."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+from cifc.ir import terms
+from cifc.ir.document import Block, Document
+from cifc.ir.layout import STEP, filled
+from cifc.ir.listing.common import sections
+from cifc.ir.machine import Failure, Machine, Step
+from cifc.ir.terms import TRUE, Term, term_text
+from cifc.ir.types import EnumType, IntType
+
+_LARGEST_COPY = 16
+_DEEPEST = 32
+
+
+def machine_document(machine: Machine) -> Document:
+    names = _names(machine)
+
+    def line(head: str, term: Term, spelled: bool = False) -> str:
+        text = term_text(term, names, spelled)
+        return filled(text.split(" "), head, STEP + STEP)
+
+    def step(some: Step) -> Block:
+        lines = [f"step {some.label}" + (f"  // {some.origin}" if some.origin else "")]
+        if some.guard is not TRUE:
+            lines.append(line(f"{STEP}when ", some.guard))
+        for choice, values, test in some.levels:
+            head = f"{STEP}choose {choice.name} in {values.start}..{values.stop - 1}"
+            lines.append(head if test is TRUE else line(f"{head} with ", test))
+        lines += [line(f"{STEP}{cell.name} := ", value) for cell, value in some.updates.items()]
+        return Block("\n".join(lines), tuple(origin.span for origin in some.origins))
+
+    def failure(some: Failure) -> Block:
+        return Block(f"{some.message}\n{line(f'{STEP}when ', some.condition)}", (some.span,))
+
+    return sections(
+        [Block(f"cell {_sort(cell, machine)} {cell.name}") for cell in machine.cells],
+        [Block(line(f"let {name} = ", term, spelled=True)) for term, name in names.items()],
+        [Block(line("invariant ", machine.invariant)), Block(line("marked ", machine.marked))],
+        [step(machine.start), *map(failure, filter(None, [machine.start_failure]))],
+        [step(some) for some in machine.steps],
+        [failure(some) for some in machine.failures],
+    )
+
+
+def _sort(cell: Term, machine: Machine) -> str:
+    if isinstance(cell.sort, EnumType):
+        return machine.enums[cell.sort]
+    return f"int[{cell.low}..{cell.high}]" if isinstance(cell.sort, IntType) else "bool"
+
+
+def _names(machine: Machine) -> dict[Term, str]:
+    """Algebraic variables go by their names, and large parts that are used again get numbers."""
+    roots = list(machine.terms())
+    parts = list(terms.subterms(roots, into_loops=True))
+    uses = Counter([*roots, *(inner for part in parts for inner in _inner(part))])
+    names: dict[Term, str] = {}
+    taken: set[str] = set()
+    depths: dict[Term, int] = {}
+    for part in parts:
+        depth = 1 + max([depths.get(inner, 0) for inner in _inner(part)], default=0)
+        if part.op == "named" and part.name not in taken:
+            names[part] = part.name
+            taken.add(part.name)
+        elif depth > _DEEPEST or (uses[part] > 1 and part.size > _LARGEST_COPY):
+            names[part] = f"#{len(names) + 1}"
+        else:
+            depths[part] = depth
+    return names
+
+
+def _inner(term: Term) -> list[Term]:
+    return [*term.args, *(level.test for level in term.levels)]

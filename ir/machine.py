@@ -1,0 +1,151 @@
+"""The `machine` stage: a transition system over scalars, which is what model checkers read."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from math import prod
+from typing import Any, ClassVar, Self, final
+
+from cifc.ir.backend import Lowering
+from cifc.ir.linear import Origin
+from cifc.ir.node import Node, fields, record, replace
+from cifc.ir.source import Span
+from cifc.ir.terms import (
+    FALSE,
+    TRUE,
+    Level,
+    Sort,
+    Term,
+    all_of,
+    any_of,
+    constant,
+    exists,
+    substitute,
+)
+
+Part = tuple[Level, ...]
+"""Nested loops over choices that no other part of the step reads."""
+
+FEW_VALUES = 16
+
+
+def cases(level: Level) -> list[tuple[Term, Term]]:
+    """Each value of the choice, with what the test is for it."""
+    values = [constant(value, level.choice.sort) for value in level.values]
+    return [(value, substitute(level.test, {level.choice: value})) for value in values]
+
+
+def solvable(part: Part) -> Term:
+    """Whether the part has a solution. It needs no `exists` if there are few combinations."""
+    while part and part[-1].test is TRUE:
+        part = part[:-1]
+    if any(level.test is FALSE for level in part):
+        return FALSE
+    if prod(len(level.values) for level in part) > FEW_VALUES:
+        return exists(part)
+    found = TRUE
+    for level in reversed(part):
+        found = any_of(test for _, test in cases(level._replace(test=all_of([level.test, found]))))
+    return found
+
+
+class _Unpackable(Node):
+    """Back ends may use these as named tuples of their first fields, however many follow."""
+
+    __slots__ = ()
+    _tuple_length: ClassVar[int]
+
+    @property
+    def _fields(self) -> tuple[str, ...]:
+        return tuple(self._asdict())
+
+    def _asdict(self) -> dict[str, Any]:
+        return dict(list(fields(self).items())[: self._tuple_length])
+
+    def _replace(self, **changes: object) -> Self:
+        return replace(self, **changes)
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._asdict().values())
+
+    def __len__(self) -> int:
+        return self._tuple_length
+
+    def __getitem__(self, position: int | slice) -> Any:
+        return tuple(self)[position]
+
+
+@final
+@record
+class Step(_Unpackable):
+    """If `guard` holds, each solution of `parts` gives the cells their `updates`, all at once.
+
+    `label` is an event, an input variable or `tau`; what the model calls tau is `$tau`.
+    `origins` are the source edges, and `origin` describes them, safely in a comment or string.
+    """
+
+    label: str
+    origin: str
+    guard: Term
+    parts: tuple[Part, ...]
+    updates: Mapping[Term, Term]
+    origins: tuple[Origin, ...] = ()
+    _tuple_length: ClassVar[int] = 5
+
+    @property
+    def enabled(self) -> Term:
+        return all_of([self.guard, *map(solvable, self.parts)])
+
+    @property
+    def levels(self) -> list[Level]:
+        return [level for part in self.parts for level in part]
+
+
+@final
+@record
+class Failure(_Unpackable):
+    """The states in which CIF has a run-time error. `message` is safe in a comment or string."""
+
+    condition: Term
+    message: str
+    span: Span
+    _tuple_length: ClassVar[int] = 3
+
+
+@final
+@record
+class Machine(_Unpackable):
+    """`start` reads no cell and assigns all; `start_failure` reads no cell either.
+
+    Every step keeps `invariant`, which has the state invariants and the form of stored lists.
+    `labels` has all events and input variables, and `enums` has a name for each sort.
+    """
+
+    cells: tuple[Term, ...]
+    start: Step
+    start_failure: Failure | None
+    steps: tuple[Step, ...]
+    failures: tuple[Failure, ...]
+    invariant: Term
+    marked: Term
+    labels: tuple[str, ...]
+    enums: Mapping[Sort, str]
+    lowering: Lowering = Lowering()
+    _tuple_length: ClassVar[int] = 9
+
+    @property
+    def only_initial_state(self) -> Mapping[Term, Term] | None:
+        start = self.start
+        return (
+            None if start.parts or start.guard is not TRUE or self.start_failure else start.updates
+        )
+
+    def terms(self) -> Iterator[Term]:
+        """Every whole term in the machine."""
+        yield from (*self.cells, self.invariant, self.marked)
+        for step in (self.start, *self.steps):
+            yield from (step.guard, *step.updates.values())
+            yield from (term for choice, _, test in step.levels for term in (choice, test))
+        yield from (
+            failure.condition for failure in (self.start_failure, *self.failures) if failure
+        )

@@ -1,0 +1,334 @@
+"""Terms: expressions over booleans, 32-bit integers and enumerations that cannot fail.
+
+Equal terms are one object, so `is` compares them and what is shared stays shared. The functions
+here fold constants. `div` and `mod` round towards zero. Where an operation overflows or divides
+by zero, a target may give it any value but must not stop: a separate term says that CIF fails.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
+from typing import Any, ClassVar, Literal, NamedTuple, final
+from weakref import WeakValueDictionary
+
+from cifc.ir.intervals import Interval, clamped, interval
+from cifc.ir.node import PydanticType
+from cifc.ir.operators import ATOM, OPPOSITE, PRECEDENCE, UNARY
+from cifc.ir.types import BOOL, INT, BoolType, EnumType, IntType
+
+Sort = BoolType | IntType | EnumType
+Op = Literal[
+    "constant", "cell", "choice", "named", "exists", "not", "and", "or", "if",
+    "=", "!=", "<", "<=", ">", ">=", "+", "-", "*", "div", "mod", "min", "max",
+]  # fmt: skip
+
+COPIES = {"div": 3, "mod": 3, "min": 2, "max": 2}
+"""How often a target without functions may write the arguments of an operation."""
+
+_WIDEST_MERGED = 16
+_HUGE = 10**9
+_LONGEST_REPR = 200
+
+
+@final
+class Term(PydanticType):
+    """`op` applied to `args`. Its value is in `low..high`; literals count from 0, as do booleans.
+
+    A `cell` is part of the state and a `choice` is not; both have a `name`. A `named` term is an
+    algebraic variable, with its value as the argument. `exists` has `levels` and no arguments.
+    `reads` has the cells and free choices in it; `size` and `depth` are those of its tree.
+    """
+
+    __slots__ = (
+        "__weakref__", "args", "depth", "high", "levels", "low", "name", "op", "reads", "size",
+        "sort",
+    )  # fmt: skip
+    __match_args__ = ("op", "sort", "low", "high", "args", "name", "levels")
+    _defaults: ClassVar[dict[str, Any]] = {"args": (), "name": "", "levels": ()}
+    op: Op
+    sort: Sort
+    low: int
+    high: int
+    args: tuple[Term, ...]
+    name: str
+    levels: tuple[Level, ...]
+
+    def __init__(
+        self,
+        op: Op,
+        sort: Sort,
+        bounds: Interval,
+        args: tuple[Term, ...],
+        name: str,
+        levels: tuple[Level, ...],
+    ) -> None:
+        self.op, self.sort, self.args, self.name, self.levels = op, sort, args, name, levels
+        self.low, self.high = bounds
+        self.size: int = min(1 + COPIES.get(op, 1) * sum([arg.size for arg in args]), _HUGE)
+        self.depth: int = 1 + max([arg.depth for arg in args], default=0)
+        self.reads: frozenset[Term] = _union([arg.reads for arg in args])
+        if op in ("cell", "choice"):
+            self.reads = frozenset([self])
+        elif levels:
+            self.size = _HUGE
+            self.reads = _union([level.test.reads for level in levels])
+            self.reads -= {level.choice for level in levels}
+
+    def __repr__(self) -> str:
+        if all(part.size < _LONGEST_REPR for part in [t for _, _, t in self.levels] or [self]):
+            return f"<Term {term_text(self)}>"
+        return f"<Term {self.op}(...) of {len(self.reads)} cells and choices>"
+
+    @property
+    def bounds(self) -> Interval:
+        return self.low, self.high
+
+    @property
+    def may_overflow(self) -> bool:
+        """Whether this operation, apart from its arguments, can leave 32 bits."""
+        return self.op in ("+", "-", "*") and self.bounds != _interval(self.op, self.args)
+
+
+class Level(NamedTuple):
+    """One of some nested loops: `choice` takes each of `values` for which `test` holds."""
+
+    choice: Term
+    values: range
+    test: Term
+
+
+def _union(sets: Sequence[frozenset[Term]]) -> frozenset[Term]:
+    largest = max(sets, key=len, default=frozenset[Term]())
+    more = [other for other in sets if other is not largest and not other <= largest]
+    return largest.union(*more) if more else largest
+
+
+_TERMS: WeakValueDictionary[object, Term] = WeakValueDictionary()
+
+
+def _term(
+    op: Op,
+    sort: Sort,
+    bounds: Interval,
+    args: tuple[Term, ...] = (),
+    name: str = "",
+    levels: tuple[Level, ...] = (),
+) -> Term:
+    if bounds[0] == bounds[1]:
+        op, args, name, levels = "constant", (), "", ()
+    key = op, sort, bounds, args, name, levels
+    return _TERMS.get(key) or _TERMS.setdefault(key, Term(*key))
+
+
+def restored(op: Op, sort: Sort, low: int, high: int, **parts: Any) -> Term:
+    """The term with the fields that JSON gives. `wellformed` checks that they agree."""
+    return _term(op, sort, (low, high), **parts)
+
+
+def _interval(op: Op, args: Sequence[Term]) -> Interval:
+    return interval(op, [arg.bounds for arg in args])
+
+
+def _apply(op: Op, sort: Sort, *args: Term) -> Term:
+    return _term(op, sort, clamped(_interval(op, args)), args)
+
+
+@lru_cache(maxsize=4096)
+def enum_sort(of: EnumType) -> EnumType:
+    """Enumerations with the same literals are one sort."""
+    return EnumType("", of.literals)
+
+
+def constant(value: int, sort: Sort = INT) -> Term:
+    return _term("constant", sort, (value, value))
+
+
+TRUE, FALSE = constant(1, BOOL), constant(0, BOOL)
+ZERO, ONE = constant(0), constant(1)
+
+
+def unknown(op: Literal["cell", "choice"], name: str, sort: Sort, low: int, high: int) -> Term:
+    """A cell or a choice; or a constant, if it has one value."""
+    return _term(op, sort, (low, high), name=name)
+
+
+def is_light(term: Term) -> bool:
+    """Whether it is cheap to write out in full, repeated parts included."""
+    return term.size <= 64 + 8 * len(term.reads) and term.depth <= 32
+
+
+def named(name: str, value: Term) -> Term:
+    """`value` under a name, where a target's plain definitions can bear it."""
+    if not value.args or not is_light(value):
+        return value
+    return _term("named", value.sort, value.bounds, (value,), name)
+
+
+def exists(levels: Sequence[Level]) -> Term:
+    return _term("exists", BOOL, (0, 1), levels=tuple(levels))
+
+
+def negation(term: Term) -> Term:
+    if term.op in OPPOSITE:
+        return operation(OPPOSITE[term.op], *term.args)
+    return term.args[0] if term.op == "not" else _apply("not", BOOL, term)
+
+
+def _junction(op: Op, neutral: Term, decisive: Term, terms: Iterable[Term]) -> Term:
+    args: dict[Term, None] = {}
+    for term in terms:
+        if term is decisive:
+            return decisive
+        if term.op == op and len(term.args) <= _WIDEST_MERGED:
+            args.update(dict.fromkeys(term.args))
+        elif term is not neutral:
+            args[term] = None
+    return _term(op, BOOL, (0, 1), tuple(args)) if len(args) > 1 else next(iter(args), neutral)
+
+
+def all_of(terms: Iterable[Term]) -> Term:
+    return _junction("and", TRUE, FALSE, terms)
+
+
+def any_of(terms: Iterable[Term]) -> Term:
+    return _junction("or", FALSE, TRUE, terms)
+
+
+def conjuncts(term: Term) -> list[Term]:
+    found, pending, seen = [], [term], {TRUE}
+    while pending:
+        if (term := pending.pop()) not in seen:
+            seen.add(term)
+            if term.op == "and":
+                pending += reversed(term.args)
+            else:
+                found.append(term)
+    return found
+
+
+def if_else(condition: Term, then: Term, otherwise: Term) -> Term:
+    if condition is TRUE or then is otherwise:
+        return then
+    if condition is FALSE:
+        return otherwise
+    if then is TRUE or then is FALSE:
+        join, test = (any_of, condition) if then is TRUE else (all_of, negation(condition))
+        return join([test, otherwise])
+    if otherwise is TRUE or otherwise is FALSE:
+        return if_else(negation(condition), otherwise, then)
+    return _apply("if", then.sort, condition, then, otherwise)
+
+
+def _comparison(op: Op, left: Term, right: Term) -> Term:
+    if left is right:
+        return TRUE if op in ("=", "<=", ">=") else FALSE
+    if right is TRUE or right is FALSE:
+        return left if (right is TRUE) == (op == "=") else negation(left)
+    if left.op == "if" and right.op == left.args[1].op == left.args[2].op == "constant":
+        condition, *values = left.args
+        return if_else(condition, *[_comparison(op, value, right) for value in values])
+    return _apply(op, BOOL, left, right)
+
+
+_NEUTRAL = {"+": ZERO, "-": ZERO, "*": ONE, "div": ONE}
+
+
+def operation(op: Op, left: Term, right: Term) -> Term:
+    """A comparison, or integer arithmetic."""
+    if op in OPPOSITE:
+        return _comparison(op, left, right)
+    if right is _NEUTRAL.get(op):
+        return left
+    if op in ("+", "*") and left is _NEUTRAL[op]:
+        return right
+    if op in ("min", "max") and (left.high <= right.low or right.high <= left.low):
+        return left if (left.high <= right.low) == (op == "min") else right
+    return _apply(op, INT, left, right)
+
+
+def subterms(
+    roots: Sequence[Term], enter: Callable[[Term], bool] = bool, into_loops: bool = False
+) -> Iterator[Term]:
+    """Each term once, after its arguments. Only the terms that `enter` accepts are visited.
+
+    With `into_loops`, the choices and tests of an `exists` count as its arguments.
+    """
+    seen: set[Term] = set()
+    pending = [(root, False) for root in reversed(roots)]
+    while pending:
+        term, ready = pending.pop()
+        if ready:
+            yield term
+        elif term not in seen:
+            seen.add(term)
+            if enter(term):
+                pending += [(term, True), *[(arg, False) for arg in reversed(term.args)]]
+                for choice, _, test in reversed(term.levels if into_loops else ()):
+                    pending += (test, False), (choice, False)
+
+
+def with_args(term: Term, args: Sequence[Term]) -> Term:
+    match term.op:
+        case _ if tuple(args) == term.args:
+            return term
+        case "named":
+            return args[0]
+        case "not":
+            return negation(*args)
+        case "and":
+            return all_of(args)
+        case "or":
+            return any_of(args)
+        case "if":
+            return if_else(*args)
+    return operation(term.op, *args)
+
+
+def substitute(term: Term, values: Mapping[Term, Term]) -> Term:
+    """Put values for cells and choices, in a term without `exists`."""
+    new: dict[Term, Term] = {}
+    for part in subterms([term], lambda part: not values.keys().isdisjoint(part.reads)):
+        new[part] = values.get(part) or with_args(part, [new.get(arg, arg) for arg in part.args])
+    return new.get(term, term)
+
+
+def in_order(unknowns: Iterable[Term]) -> list[Term]:
+    """Cells and choices, sorted the same way on every run."""
+    return sorted(unknowns, key=lambda term: (term.name, term.op, term.bounds))
+
+
+def term_text(term: Term, names: Mapping[Term, str] | None = None, spelled: bool = False) -> str:
+    """In CIF's syntax. A part in `names` goes by its name, but not `term` itself if `spelled`."""
+
+    def operand(part: Term, level: int = 0) -> str:
+        if names and part in names:
+            return names[part]
+        text = whole(part)
+        return text if PRECEDENCE.get(part.op, ATOM) >= level else f"({text})"
+
+    def whole(part: Term) -> str:
+        match part.op:
+            case "constant" if isinstance(part.sort, EnumType):
+                return part.sort.literals[part.low]
+            case "constant":
+                return str(bool(part.low)).lower() if part.sort == BOOL else str(part.low)
+            case "named" if names is not None:
+                return f"({operand(part.args[0])})" if part is not term else operand(part.args[0])
+            case "cell" | "choice" | "named":
+                return part.name
+            case "exists":
+                loops = [
+                    f"{c.name} in {v.start}..{v.stop - 1}: {operand(t)}" for c, v, t in part.levels
+                ]
+                return f"exists({'; '.join(loops)})"
+            case "not":
+                return f"not {operand(part.args[0], UNARY)}"
+            case "if":
+                return "if {}: {} else {} end".format(*map(operand, part.args))
+            case op if op in PRECEDENCE:
+                return f" {op} ".join([operand(arg, PRECEDENCE[op] + 1) for arg in part.args])
+            case op:
+                return f"{op}({', '.join(map(operand, part.args))})"
+
+    return whole(term) if spelled else operand(term)

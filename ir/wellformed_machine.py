@@ -1,0 +1,118 @@
+"""Well-formedness of the `machine` stage. A fault raises `ValueError`."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import assert_never
+
+from cifc.ir import terms
+from cifc.ir.intervals import clamped, interval
+from cifc.ir.keywords import harmless
+from cifc.ir.machine import Machine, Step
+from cifc.ir.terms import Level, Term
+from cifc.ir.types import BOOL, INT, MAX_INT, MIN_INT, EnumType
+from cifc.ir.welltyped import check_name, check_word, require
+
+
+def check_machine(machine: Machine) -> None:
+    cells = frozenset(machine.cells)
+    names = {cell.name for cell in cells if cell.op == "cell"}
+    require(len(names) == len(machine.cells), "the cells are not distinct cells")
+    for sort, name in machine.enums.items():
+        require(isinstance(sort, EnumType) and not sort.name, f"{name!r} names no enumeration")
+        check_name(name, invented=True)
+        for literal in sort.literals if isinstance(sort, EnumType) else ():
+            check_word(literal, location=True)
+    for label in machine.labels:
+        check_name(label.removeprefix("$"))
+    for term in terms.subterms(list(machine.terms()), into_loops=True):
+        _check_term(term, machine)
+
+    require(machine.start.updates.keys() == cells, "the start does not assign every cell")
+    _check_step(machine.start, cells, frozenset())
+    labels = {"tau", *machine.labels}
+    for step in machine.steps:
+        require(step.label in labels, f"the label {step.label!r} is not declared")
+        _check_step(step, cells, cells)
+    for failure in filter(None, [machine.start_failure, *machine.failures]):
+        _check_text(failure.message)
+        _check_condition(
+            failure.condition, frozenset() if failure is machine.start_failure else cells
+        )
+    _check_condition(machine.invariant, cells)
+    _check_condition(machine.marked, cells)
+
+
+def _check_text(text: str) -> None:
+    require(text == harmless(text), f"{text!r:.80} is not safe in a comment")
+
+
+def _check_condition(term: Term, readable: frozenset[Term]) -> None:
+    require(term.sort == BOOL and term.reads <= readable, f"{term} is no condition for its place")
+
+
+def _check_step(step: Step, cells: frozenset[Term], readable: frozenset[Term]) -> None:
+    _check_text(step.origin)
+    _check_text(step.label.removeprefix("$"))
+    _check_condition(step.guard, readable)
+    for part in step.parts:
+        _check_loops(part, readable)
+    choices = {level.choice for level in step.levels}
+    require(len(choices) == len(step.levels), "a step makes a choice twice")
+    for cell, value in step.updates.items():
+        is_known = all(read in readable or read in choices for read in value.reads)
+        require(cell in cells and cell.sort == value.sort and is_known, f"a bad update of {cell}")
+
+
+def _check_loops(levels: Sequence[Level], readable: frozenset[Term]) -> None:
+    require(levels, "a part has no choice")
+    outer = set()
+    for choice, values, test in levels:
+        outer.add(choice)
+        in_range = choice.low <= values.start < values.stop <= choice.high + 1
+        require(choice.op == "choice" and in_range, f"{choice} is no choice of those values")
+        is_known = all(read in readable or read in outer for read in test.reads)
+        require(test.sort == BOOL and is_known, f"{test} is no test for its place")
+
+
+def _check_term(term: Term, machine: Machine) -> None:
+    least, most = (0, 1) if term.sort == BOOL else (MIN_INT, MAX_INT)
+    if isinstance(term.sort, EnumType):
+        require(term.sort in machine.enums, "an enumeration has no name")
+        least, most = 0, len(term.sort.literals) - 1
+    require(least <= term.low <= term.high <= most, f"a '{term.op}' has bounds outside its sort")
+    require(_has_its_arguments(term), f"a '{term.op}' has the wrong arguments")
+    require(bool(term.levels) == (term.op == "exists"), "loops are missing or stray")
+    if term.op in ("cell", "choice", "named"):
+        require(re.fullmatch(r"[\w.#']+", term.name, re.ASCII), f"{term.name!r} is not a name")
+    if term.levels:
+        _check_loops(term.levels, term.reads)
+    elif term.args:
+        bounds = clamped(interval(term.op, [arg.bounds for arg in term.args]))
+        require(term.bounds == bounds, f"a '{term.op}' has the wrong bounds")
+
+
+def _has_its_arguments(term: Term) -> bool:
+    own, given = term.sort, [arg.sort for arg in term.args]
+    match term.op:
+        case "constant" | "cell" | "choice":
+            return not given and (term.op == "constant") == (term.low == term.high)
+        case "exists":
+            return not given and own == BOOL
+        case "named":
+            return given == [own]
+        case "not":
+            return [own, *given] == [BOOL, BOOL]
+        case "and" | "or":
+            return len(given) > 1 and {own, *given} == {BOOL}
+        case "if":
+            return given == [BOOL, own, own]
+        case "=" | "!=":
+            return own == BOOL and len(given) == 2 and given[0] == given[1]
+        case "<" | "<=" | ">" | ">=":
+            return [own, *given] == [BOOL, INT, INT]
+        case "+" | "-" | "*" | "div" | "mod" | "min" | "max":
+            return [own, *given] == [INT, INT, INT]
+        case _:
+            assert_never(term.op)

@@ -1,0 +1,24 @@
+"""flatten: from the fitted automaton to a `Machine`, a transition system over scalars.
+
+    when x < 3 do x := x + y, with the invariant x != 2
+    =>  a step     x < 3 and x + y <= 5 and x + y != 2,  x := x + y
+        a failure  x < 3 and x + y > 5
+
+Invariants become guards. A step that would fail is no step: its state is a `Failure` instead.
+The states and transitions are those of `cifc explore`. The size is that of the edges, times the
+length of the lists that they touch, plus for each edge the invariants whose variables it assigns.
+"""
+
+from __future__ import annotations
+
+from cifc.ir.backend import Lowering
+from cifc.ir.linear import Linear
+from cifc.ir.machine import Machine
+from cifc.passes.common.options import Options
+from cifc.passes.flatten.flattening import Flattening
+
+
+def flatten(model: Linear, options: Options) -> Machine:
+    backend = options.backend
+    assert backend
+    return Flattening(model, backend.name, backend.lowering or Lowering()).machine()

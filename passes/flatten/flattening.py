@@ -1,0 +1,233 @@
+"""Flattening the initial states, the edges and the inputs of one automaton."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
+
+from cifc.ir import build, walk
+from cifc.ir.backend import Lowering
+from cifc.ir.diagnostics import CifError, Note
+from cifc.ir.exprs import Expr
+from cifc.ir.linear import Linear, LinearEdge, Origin
+from cifc.ir.machine import Failure, Machine, Step
+from cifc.ir.model import Invariant, Predicate, Variable
+from cifc.ir.node import replace
+from cifc.ir.source import Span
+from cifc.ir.terms import FALSE, TRUE, Term, all_of, negation
+from cifc.ir.types import INT, MAX_INT, EnumType, Type
+from cifc.ir.values import Dictionary
+from cifc.passes.emit.lowering import data, search, terms
+from cifc.passes.emit.lowering.data import Flat, Unsupported
+from cifc.passes.emit.lowering.origins import describe_origins
+from cifc.passes.flatten.expressions import Expressions
+from cifc.passes.flatten.steps import (
+    Check,
+    as_predicate,
+    jointly,
+    make_failure,
+    make_step,
+    sharpened,
+)
+from cifc.passes.flatten.updates import Updates
+
+_MOST_NOTES = 20
+
+
+class Flattening:
+    def __init__(self, model: Linear, target: str, lowering: Lowering) -> None:
+        self._model = model
+        self._lowering = lowering
+        self._expressions = Expressions(model.declarations, target)
+        self._state = self._expressions.state
+        self._variables = [v for v in model.declarations.variables if v.name in self._state]
+        self._steps: list[Step] = []
+        self._failures: list[Failure] = []
+        self._spans: dict[Term, Span] = {}
+        self._invariants: list[Check] = []
+        self._exclusions: dict[str | None, list[Check]] = {}
+        for invariant in model.conditions.invariants:
+            self._add_invariant(invariant)
+        self._readers: dict[Term, list[int]] = {}
+        for position, check in enumerate(self._invariants):
+            for cell in check.holds.reads | check.fails.reads:
+                self._readers.setdefault(cell, []).append(position)
+
+    def machine(self) -> Machine:
+        start, start_failure = self._start()
+        for edge in self._model.edges:
+            self._edge(edge)
+        inputs = [variable for variable in self._variables if variable.kind == "input"]
+        for variable in inputs:
+            self._input(variable)
+        marked = self._predicates(self._model.conditions.marked, "the marker predicate")
+        self._failures += filter(None, [make_failure("the marking", marked)])
+        if self._lowering.enumerates:
+            self._refuse_wide([start, *self._steps], [start_failure, *self._failures])
+        if refusals := self._expressions.refusals:
+            order = sorted(refusals, key=lambda key: (key[0].source.path, key[0].start))
+            raise CifError(refusals[key] for key in order)
+        forms = [data.is_stored(self._state[v.name], v.type) for v in self._variables]
+        labels = [_label(declared.name) for declared in self._model.declarations.events]
+        return Machine(
+            tuple(start.updates),
+            start,
+            start_failure,
+            tuple(self._steps),
+            tuple(self._failures),
+            all_of([*forms, *[check.passes for check in self._invariants]]),
+            all_of(check.passes for check in marked),
+            (*labels, *[_label(variable.name) for variable in inputs]),
+            Dictionary(self._enum_names()),
+            self._lowering,
+        )
+
+    def _enum_names(self) -> dict[terms.Sort, str]:
+        declarations = self._model.declarations
+        types = [enum.type for enum in declarations.enums]
+        types += [v.type for v in declarations.variables if isinstance(v.type, EnumType)]
+        return {terms.enum_sort(of): of.name for of in reversed(types)}
+
+    def _checks(self, expr: Expr, what: str, span: Span, *notes: Note) -> list[Check]:
+        checks = []
+        for conjunct in build.conjuncts(expr):
+            with self._expressions.place(span, *notes):
+                checks.append(Check(*self._expressions.lower(conjunct), what, span))
+        return checks
+
+    def _predicates(self, predicates: Iterable[Predicate], what: str) -> list[Check]:
+        each = [as_predicate(self._checks(p.expr, what, p.span)) for p in predicates]
+        return jointly(chain.from_iterable(each))
+
+    def _add_invariant(self, invariant: Invariant) -> None:
+        expr = build.negation(invariant.expr) if invariant.effect == "disables" else invariant.expr
+        checks = as_predicate(self._checks(expr, "the invariant", invariant.span))
+        if invariant.effect == "state":
+            self._invariants += checks
+        else:
+            self._exclusions.setdefault(invariant.event, []).extend(checks)
+
+    def _cells(self, values: Mapping[str, Flat]) -> dict[Term, Term]:
+        """From cell to new value, for the cells that may change."""
+        return {
+            cell: new
+            for name, value in values.items()
+            for cell, new in zip(data.scalars(self._state[name]), data.scalars(value), strict=True)
+            if cell.op == "cell" and new is not cell
+        }
+
+    def _add_step(
+        self,
+        label: str,
+        origin: str,
+        checks: list[Check],
+        values: Mapping[str, Flat],
+        origins: tuple[Origin, ...] = (),
+    ) -> None:
+        """The invariants that read no assigned cell held before the step, and still do."""
+        updates = self._cells(values)
+        touched = {position for cell in updates for position in self._readers.get(cell, ())}
+        invariants = jointly(self._invariants[i].after(updates) for i in sorted(touched))
+        checks = sharpened(checks + invariants)
+        self._failures += filter(None, [make_failure(label, checks)])
+        step = make_step(label, origin, checks, updates)
+        if step.guard is not FALSE:
+            self._steps.append(replace(step, origins=origins))
+
+    def _any_value(self, name: str, of: Type, span: Span) -> tuple[Flat, Check]:
+        value = data.unknowns("choice", name, of)
+        self._spans.update(dict.fromkeys(data.scalars(value), span))
+        return value, Check(data.is_stored(value, of), FALSE, "", span)
+
+    def _edge(self, edge: LinearEdge) -> None:
+        others = dict.fromkeys(origin.span for origin in edge.origins[1 : _MOST_NOTES + 1])
+        notes = [Note(span, "or in this edge, which takes part") for span in others]
+        checks = []
+        for local in edge.choices:
+            with self._expressions.place(edge.span, *notes):
+                data.count_cells(local.type)
+                checks.append(self._any_value(local.name, local.type, edge.span)[1])
+        checks += self._checks(edge.guard, "the guard", edge.span, *notes)
+        checks += jointly(self._exclusions.get(edge.event, ()))
+        updates = Updates(self._expressions, edge.span)
+        checks += map(updates.check, edge.updates)
+        self._add_step(
+            _label(edge.event), describe_origins(edge), checks, updates.values.maps[0], edge.origins
+        )
+
+    def _input(self, variable: Variable) -> None:
+        name, span = variable.name, variable.span
+        value, stored = self._any_value(f"{name}.new", variable.type, span)
+        differs = Check(negation(data.equal(value, self._state[name])), FALSE, "", span)
+        self._add_step(_label(name), "the environment", [stored, differs], {name: value})
+
+    def _initial_value(
+        self, variable: Variable, earlier: Mapping[Term, Term]
+    ) -> tuple[Flat, list[Check]]:
+        name, of, span = variable.name, variable.type, variable.span
+        if (options := build.initial_values(variable)) is None:
+            value, stored = self._any_value(f"{name}.new", of, span)
+            return value, [stored]
+        lowered = [self._expressions.lower(option) for option in options]
+        failures = [t for v, fails in lowered for t in (fails, negation(data.fits(v, of)))]
+        check = Check(TRUE, terms.any_of(failures), f"the initial value of {name}", span)
+        distinct = {
+            tuple(terms.substitute(scalar, earlier) for scalar in data.scalars(option)): option
+            for option in [data.stored(v, of) for v, _ in lowered]
+        }
+        pick = terms.unknown("choice", f"{name}.pick", INT, 0, len(distinct) - 1)
+        return data.item_at(data.listed(list(distinct.values())), pick), [check.after(earlier)]
+
+    def _start(self) -> tuple[Step, Failure | None]:
+        variables = {variable.name: variable for variable in self._model.declarations.variables}
+        uses = {name: walk.names_used(*_sources(variable)) for name, variable in variables.items()}
+        values: dict[Term, Term] = {}
+        checks: list[Check] = []
+        for name, *_ in walk.dependency_order(uses):
+            if name in self._state:
+                with self._expressions.place(variables[name].span):
+                    value, own = self._initial_value(variables[name], values)
+                    checks += own
+                    for cell, new in self._cells({name: value}).items():
+                        values[cell] = terms.substitute(new, values)
+        initial = self._predicates(self._model.conditions.initial, "the initial predicate")
+        checks = sharpened(
+            checks + jointly(check.after(values) for check in initial + self._invariants)
+        )
+        cells = [cell for value in self._state.values() for cell in data.scalars(value)]
+        start = make_step("initialize", "", checks, {c: values[c] for c in cells if c in values})
+        return _settled(start), _start_failure(checks)
+
+    def _refuse_wide(self, steps: Sequence[Step], failures: Sequence[Failure | None]) -> None:
+        conditions = terms.subterms([failure.condition for failure in failures if failure])
+        for levels in [step.levels for step in steps] + [list(term.levels) for term in conditions]:
+            for choice, values, _ in levels:
+                if len(values) > MAX_INT:
+                    with self._expressions.place(self._spans[choice]):
+                        raise Unsupported("a free choice among all integers: give the type a range")
+
+
+def _settled(start: Step) -> Step:
+    """Without choices, if there is just one initial state."""
+    if (solution := search.only_solution(start.parts)) is None:
+        return start
+    values = {cell: terms.substitute(value, solution) for cell, value in start.updates.items()}
+    return start._replace(parts=(), updates=Dictionary(values))
+
+
+def _start_failure(checks: Sequence[Check]) -> Failure | None:
+    failure = make_failure("the initial state", checks)
+    if not failure or (condition := search.decided(failure.condition)) is FALSE:
+        return None
+    return failure._replace(condition=condition)
+
+
+def _label(name: str | None) -> str:
+    return "$tau" if name == "tau" else name or "tau"
+
+
+def _sources(variable: Variable) -> Sequence[Expr]:
+    """What must be known to work out the variable's first value."""
+    if variable.kind == "alg" and variable.definition:
+        return (variable.definition,)
+    return variable.values or ()
