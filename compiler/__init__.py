@@ -2,6 +2,7 @@
 
 from cifc.compiler.api import compile_file, compile_string, emit, load_file, load_string, run_to
 from cifc.compiler.pipeline import UserPass
+from cifc.compiler.verify import verify
 from cifc.ir.backend import Backend
 from cifc.ir.diagnostics import CifError, Diagnostic
 from cifc.ir.stages import Stage
@@ -18,4 +19,5 @@ __all__ = [
     "load_file",
     "load_string",
     "run_to",
+    "verify",
 ]

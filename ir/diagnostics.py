@@ -58,6 +58,8 @@ Code = Literal[
     "trace",
     "missing-tool",
     "mismatch",
+    "refuted",
+    "undecided",
     "internal",
 ]
 

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Annotated, Any, Literal
 
 from cifc.compiler.backends import UnknownBackend, emit_files, emit_text, find_backend
@@ -65,6 +65,9 @@ def command(
     stats: Annotated[
         bool, Option(help="Show the time and size per pass, and the costliest events.")
     ] = False,
+    verify: Annotated[
+        bool, Option(help="Prove the output against the model first; if refuted, write nothing.")
+    ] = False,
     diagnostics: DiagnosticsOption = "text",
     version: Annotated[
         bool, Option(callback=_show_version, is_eager=True, help="Show the version.")
@@ -82,6 +85,8 @@ def command(
     """
     console = Console(model, diagnostics)
     dumps = dump_ir is not None or dump_dir is not None
+    if verify and (dumps or event is not None):
+        console.wrong_usage("'--verify' checks a whole output, not a dump or a single event")
     with console.running("compile"):
         backend = _backend(emit, console)
         if dumps and emit is None and edges == "factored":  # a dump alone suits any back end
@@ -98,6 +103,12 @@ def command(
             Options(console.report, edges, backend.forms, max_edges, backend), last, console
         )
         stages = measured.watching(stages) if measured else stages
+        check = None
+        if verify:
+            from cifc.compiler.cli.verify import OutputCheck
+
+            check = OutputCheck(backend, max_edges, console)
+            stages = check.watching(stages)
         if dumps:
             from cifc.compiler.cli.dumps import Request, dump
 
@@ -105,7 +116,8 @@ def command(
         else:
             if format == "json":
                 _ignore("--format", "it is for '--dump-ir'; did you mean '--emit json'?", console)
-            text = _emit(_result(stages, last, event, console), backend, output, max_edges, console)
+            result = _result(stages, last, event, console)
+            text = _emit(result, backend, output, max_edges, console, check)
             if measured:
                 measured.emitted(backend.name, text)
         if measured:
@@ -153,14 +165,24 @@ def _result(stages: Iterator[Stage], last: str, event: str | None, console: Cons
 
 
 def _emit(
-    model: object, backend: Backend, output: str | None, max_edges: int, console: Console
+    model: object,
+    backend: Backend,
+    output: str | None,
+    max_edges: int,
+    console: Console,
+    check: Callable[[str], None] | None,
 ) -> str:
+    """`check` sees the text before it is written."""
     if output is not None and is_file(output):
         files = _files(output, backend, model, max_edges, console)
         console.protect_inputs(files)
+        if check:
+            check(files[output])
         write_files(files)
         return files[output]
     text = emit_text(backend, model, max_edges)
+    if check:
+        check(text)
     write_code(output, text, backend.suffix)
     return text
 

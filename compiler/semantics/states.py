@@ -20,8 +20,8 @@ from cifc.ir.source import Span
 from cifc.ir.types import VOID, FuncType
 from cifc.ir.values import Failure, Value
 
-TIME = "time"
-"""The entry of a state that holds the time. Without it, the time is 0."""
+TIME = "#time"
+"""The entry of a state that holds the time, or else it is 0. A variable may be called `$time`."""
 
 RECEIVED = Received(VOID)
 """The key of `?` among bindings, whatever its type is called."""
@@ -147,6 +147,13 @@ class States(Evaluator):
             if event and i.event == event and self.value(i.expr, state) != (i.effect == "needs")
         ]
         return objections[0] if objections else None
+
+    def evaluate_urgent_guards(self, state: State) -> None:
+        """Raise `Failure` if the guard of an urgent edge in a current location fails."""
+        for automaton in self.model.automata:
+            for edge in automaton.edges:
+                if edge.urgent and edge.source == self.location(automaton, state).name:
+                    self.value(edge.guard, state)
 
     def against_delay(self, state: State) -> Objection:
         """An urgent edge stops time when its own guard holds, whatever its partners do."""

@@ -7,19 +7,20 @@ from typing import NamedTuple
 
 from cifc.compiler.semantics.explicit import Explicit
 from cifc.compiler.semantics.states import TIME
-from cifc.compiler.verify.claims import Claim
 from cifc.compiler.verify.expressions import Expressions
 from cifc.compiler.verify.formulas import Formula, unseen
-from cifc.compiler.verify.matching import Entry
+from cifc.compiler.verify.matching import Match
 from cifc.compiler.verify.operations import Operations
+from cifc.compiler.verify.participants import Participants
 from cifc.compiler.verify.predicates import Predicates
 from cifc.compiler.verify.quantifiers import Quantifiers
+from cifc.compiler.verify.replay import READ_URGENT_GUARDS
+from cifc.compiler.verify.results import Claim
 from cifc.compiler.verify.rules import EventRule, Side
 from cifc.compiler.verify.uninterpreted import Result
-from cifc.compiler.verify.ways import Ways
 from cifc.ir import walk
 from cifc.ir.exprs import Ref
-from cifc.ir.types import REAL, ListType
+from cifc.ir.types import REAL, EnumType, ListType
 
 
 class Question(NamedTuple):
@@ -32,24 +33,31 @@ class Question(NamedTuple):
 
 
 class Encoding:
-    """The state is any valuation of the source's types."""
+    """The state is any valuation of `types`: those of the source, with the target's literals."""
 
-    def __init__(self, source: Explicit, linear: Explicit, entries: Mapping[str, Entry]) -> None:
+    def __init__(self, match: Match, source: Explicit, target: Explicit) -> None:
         self.ops = ops = Operations()
-        self._f, self._entries = ops.f, entries
+        self._f, self._entries, self._renaming = ops.f, match.entries, match.renaming
         self._quantifiers = Quantifiers(ops.f)
-        self.state = {name: ops.data.any_value(entry.source) for name, entry in entries.items()}
+        self.types = {name: entry.source for name, entry in match.entries.items()}
+        for name, literals in match.renaming.literals.items():
+            self.types[name] = EnumType(name, tuple(literals.values()))
+        self.state = {name: ops.data.any_value(of) for name, of in self.types.items()}
         zero, time = ops.data.constant(0.0, REAL), ops.data.any_value(REAL)
         self.state[TIME] = ops.f.choose(ops.f.ascending(zero, time), time, zero)
-        longest = _longest_lists(source, linear)
-        self._new = {
-            name: ops.data.unranged_value(entry.source, longest.get(name, 0))
-            for name, entry in entries.items()
-        }
-        self._sides = self._source, self._linear = tuple(
-            Side(model, Predicates(model), Ways(model), Expressions(ops, model, self.state))
-            for model in (source, linear)
-        )
+        ours, theirs = _longest_lists(source), _longest_lists(target)
+        self._new = {}
+        for name, of in self.types.items():
+            longest = max(ours.get(name, 0), theirs.get(match.renaming.variables.get(name, ""), 0))
+            self._new[name] = ops.data.unranged_value(of, longest)
+        old = Expressions(ops, source, self.state, match.renaming.literals)
+        self._source = Side(source, Predicates(source), Participants(source), old)
+        old = Expressions(ops, target, self._for_target(self.state), {})
+        self._linear = Side(target, Predicates(target), Participants(target), old)
+
+    def _for_target(self, state: Mapping[str, Formula]) -> dict[str, Formula]:
+        names = self._renaming.variables
+        return {names[name]: value for name, value in state.items() if name in names}
 
     def with_facts(self, question: Formula) -> tuple[list[Formula], set[Formula]]:
         """The formula, with all that is known about its parts; and those parts."""
@@ -66,42 +74,60 @@ class Encoding:
     def questions(self, claim: Claim) -> Iterator[Question]:
         """A claim holds if the answer to any one is no. A later one is larger, but more exact."""
         topic, name = claim
+        given = self._f.true
+        if claim in READ_URGENT_GUARDS:
+            guards = map(self._source.old.result, self._source.predicates.on("urgency"))
+            given = self._f.no(self._f.either(*[guard.fails for guard in guards]))
         if topic == "step":
-            yield from self._steps(name)
+            yield from self._steps(name, given)
+        elif topic == "progress":
+            yield Question(self.ops.total(self._f.true), self._progress(), given, {})
         else:
-            source, linear = (self._subject(side, claim) for side in self._sides)
+            source, linear = self._subject(self._source, claim), self._subject(self._linear, claim)
             new = {name: self._new[name]} if name and topic == "values" else {}
-            yield Question(source, linear, self._f.true, new)
+            yield Question(source, linear, given, new)
 
     def _subject(self, side: Side, claim: Claim) -> Result:
         topic, name = claim
         if topic == "synchronizing":
-            return self.ops.total(
-                self._f.constant(side.ways.synchronizing == self._source.ways.synchronizing)
-            )
+            same = side.participants.synchronizing == self._source.participants.synchronizing
+            return self.ops.total(self._f.constant(same))
         if name is None:
             return side.old.all_hold(side.predicates.on(topic))
         if topic == "equation":
-            return side.old.named(name)
+            variable, prime, _ = name.partition("'")
+            own = variable if side is self._source else self._renaming.variables[variable]
+            return side.old.named(own + prime)
         entry = self._entries[name]
         of = entry.source if side is self._source else entry.linear
         return self.ops.total(self.ops.data.fits(self._new[name], of))
 
-    def _steps(self, event: str | None) -> Iterator[Question]:
+    def _progress(self) -> Result:
+        """Time can pass in the source, or an edge of the target is enabled."""
+        may_wait = self._source.old.all_hold(self._source.predicates.on("urgency")).value
+        new, side = self._for_target(self._new), self._linear
+        enabled = [self._rule(side, event, new).enabled() for event in side.model.events]
+        return self.ops.total(self._f.either(may_wait, *enabled))
+
+    def _steps(self, event: str | None, given: Formula) -> Iterator[Question]:
         """Steps join states that satisfy the invariants, but few proofs need to know that."""
         f = self._f
-        changes = self._source.ways.changes(event) | self._linear.ways.changes(event)
+        changes = {self._renaming.originals[n] for n in self._linear.participants.changes(event)}
+        changes |= self._source.participants.changes(event)
         new = {name: self._new[name] for name in sorted(changes)}
-        source, linear = (self._rule(side, event, new).result() for side in self._sides)
-        yield Question(source, linear, f.true, new)
+        source = self._rule(self._source, event, new).result()
+        linear = self._rule(self._linear, event, self._for_target(new)).result()
+        yield Question(source, linear, given, new)
         invariants = self._source.predicates.on("invariants")
         before = self._source.old.all_hold(invariants)
-        after = Expressions(self.ops, self._source.model, self.state | new).all_hold(invariants)
-        in_range = f.both(*[self.ops.data.fits(new[n], self._entries[n].source) for n in new])
+        after = Expressions(
+            self.ops, self._source.model, self.state | new, self._renaming.literals
+        ).all_hold(invariants)
+        in_range = f.both(*[self.ops.data.fits(new[n], self.types[n]) for n in new])
         consistent = f.both(before.value, f.no(before.fails), f.implies(in_range, after.value))
-        given = f.both(consistent, f.no(self._fails_for_some(event, new)))
-        if given is not f.true:
-            yield Question(source, linear, given, new)
+        exact = f.both(consistent, f.no(self._fails_for_some(event, new)))
+        if exact is not f.true:
+            yield Question(source, linear, f.both(given, exact), new)
 
     def _rule(self, side: Side, event: str | None, new: Mapping[str, Formula]) -> EventRule:
         return EventRule(self.ops, self._quantifiers, side, event, new)
@@ -111,26 +137,18 @@ class Encoding:
         candidates = {
             name: self._quantifiers.variable(
                 value.sort,
-                self.ops.data.few_constants(self._entries[name].source)
-                or (self.state[name], value),
+                self.ops.data.few_constants(self.types[name]) or (self.state[name], value),
             )
             for name, value in new.items()
         }
         return self._rule(self._source, event, candidates).failure()
 
 
-def _longest_lists(*models: Explicit) -> dict[str, int]:
+def _longest_lists(model: Explicit) -> dict[str, int]:
     """How long each list variable can be after a step, even one that is out of range."""
-    longest: dict[str, int] = {}
-    for model in models:
-        edges = [edge for automaton in model.model.automata for edge in automaton.edges]
-        types = [*model.types.items()] + [
-            (part.target.name, part.value.type)
-            for edge in edges
-            for part in walk.assignments(edge.updates)
-            if isinstance(part.target, Ref)
-        ]
-        for name, of in types:
-            if isinstance(of, ListType):
-                longest[name] = max(longest.get(name, 0), of.high)
+    longest = {name: of.high for name, of in model.types.items() if isinstance(of, ListType)}
+    edges = [edge for automaton in model.model.automata for edge in automaton.edges if longest]
+    for part in (part for edge in edges for part in walk.assignments(edge.updates)):
+        if isinstance(part.target, Ref) and isinstance(part.value.type, ListType):
+            longest[part.target.name] = max(longest[part.target.name], part.value.type.high)
     return longest

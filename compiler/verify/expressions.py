@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import copy
-from hashlib import sha256
 from typing import NamedTuple
 
 from cifc.compiler.semantics.states import RECEIVED, TIME, FunctionValue, States
 from cifc.compiler.verify.formulas import Formula
+from cifc.compiler.verify.functions import fingerprint, is_identity
 from cifc.compiler.verify.operations import Operations
 from cifc.compiler.verify.uninterpreted import Result
 from cifc.ir import build, walk
@@ -30,8 +30,6 @@ from cifc.ir.exprs import (
     Ref,
 )
 from cifc.ir.model import Assign, Constant, Function, Update
-from cifc.ir.node import Node, fields
-from cifc.ir.source import Span
 from cifc.ir.types import EnumType, FuncType, TupleType
 from cifc.ir.typing_rules import binary_type
 
@@ -46,9 +44,19 @@ class Assigned(NamedTuple):
 
 
 class Expressions:
-    """`state` has a formula for each variable, each automaton and the time."""
+    """`state` has a formula for each variable, each automaton and the time.
 
-    def __init__(self, ops: Operations, model: States, state: Mapping[str, Formula]) -> None:
+    `literals` has the enumeration literals that stand for locations, where their names differ.
+    """
+
+    def __init__(
+        self,
+        ops: Operations,
+        model: States,
+        state: Mapping[str, Formula],
+        literals: Mapping[str, Mapping[str, str]],
+    ) -> None:
+        self._literals = literals
         self._ops, self._f, self._model, self.state = ops, ops.f, model, state
         self._bound: Mapping[Expr, Formula] = {}
         self._new: Mapping[str, Formula] = {}
@@ -74,8 +82,9 @@ class Expressions:
         """An algebraic variable `x`, or a derivative `x'`."""
         return self._named[name]
 
-    def location(self, name: str) -> Formula:
-        return self._ops.data.constant(name, LOCATION)
+    def location(self, automaton: str, name: str) -> Formula:
+        literal = self._literals[automaton][name] if automaton in self._literals else name
+        return self._ops.data.constant(literal, LOCATION)
 
     def result(self, expr: Expr) -> Result:
         if id(expr) not in self._known:
@@ -94,7 +103,9 @@ class Expressions:
             case Derivative(name):
                 return self._named[name + "'"]
             case At(automaton, location):
-                return total(self._f.equal(self.state[automaton], self.location(location)))
+                return total(
+                    self._f.equal(self.state[automaton], self.location(automaton, location))
+                )
             case New(name):
                 return total(self._new[name])
             case Apply("time"):
@@ -128,6 +139,8 @@ class Expressions:
                 own = ops.total(ops.compare(op, values, [arg.type for arg in expr.args]))
             case Chain():
                 own = self._chain(expr, values)
+            case Apply("call", (Ref(name), argument), of) if is_identity(self._static.get(name)):
+                own = ops.apply(Apply("as", (argument,), of), values[1:])
             case Apply():
                 own = ops.apply(expr, values)
         return Result(own.value, f.either(own.fails, *[arg.fails for arg in args]))
@@ -156,14 +169,7 @@ class Expressions:
         return Result(none_false, f.both(none_false, f.either(*[r.fails for r in results])))
 
     def _function(self, expr: Expr) -> Formula:
-        """The two sides share a function only if it, and all that it uses, is written alike."""
-        used = dict.fromkeys([expr.name] if isinstance(expr, Ref) else [])
-        for name in (pending := list(used)):
-            more = {n.name: None for n in walk.nodes(self._static[name]) if isinstance(n, Ref)}
-            pending += [other for other in more if other not in used]
-            used |= more
-        text = repr(_without_spans((expr, *map(self._static.__getitem__, used))))
-        function = FunctionValue(sha256(text.encode()).hexdigest(), self._model.fresh_call(expr))
+        function = FunctionValue(fingerprint(expr, self._static), self._model.fresh_call(expr))
         code = self._ops.data.constant(function, expr.type)
         if isinstance(expr, Ref):
             self._named[expr.name] = self._ops.total(code)
@@ -235,11 +241,3 @@ def _equations(model: States) -> Iterator[tuple[str, Expr]]:
             yield name, build.if_else(own[:-1], own[-1][1])
         elif variable.definition:
             yield name, variable.definition
-
-
-def _without_spans(item: object) -> object:
-    if isinstance(item, Node):
-        item = type(item).__name__, *fields(item).values()
-    elif isinstance(item, Span):
-        return None
-    return list(map(_without_spans, item)) if isinstance(item, tuple) else item

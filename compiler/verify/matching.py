@@ -1,14 +1,20 @@
-"""Matching the declarations of the source and the linear automaton, by name."""
+"""Matching the declarations of the source with those of the target: a linear stage, or a text."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
+from cifc.compiler.semantics.states import TIME
 from cifc.compiler.verify.data import kind_of
-from cifc.ir.composition import Composition
-from cifc.ir.diagnostics import CifError, Diagnostic
+from cifc.compiler.verify.renaming import Renaming, by_spelling
+from cifc.ir import walk
+from cifc.ir.composition import Composition, Scope
+from cifc.ir.diagnostics import Diagnostic
+from cifc.ir.exprs import Apply, Compare, Lit, Ref
 from cifc.ir.linear import Linear
-from cifc.ir.model import Variable
+from cifc.ir.model import Invariant, Variable
+from cifc.ir.node import replace
 from cifc.ir.source import Span
 from cifc.ir.text import type_text
 from cifc.ir.types import EnumType, Type, count_values, parts
@@ -32,10 +38,131 @@ class Entry(NamedTuple):
 
 
 class Match(NamedTuple):
-    """`doubts` do not stand in the way of a counterexample, but they do of a proof."""
+    """Two models over one set of states. `entries` are under the names of the source.
 
+    With `errors`, a state of one side is no state of the other. `minor_errors` do not stand in the
+    way of a counterexample, but they do of a proof.
+    """
+
+    source: Composition
+    target: Composition | Linear
+    renaming: Renaming
     entries: dict[str, Entry]
-    doubts: list[Diagnostic]
+    errors: list[Diagnostic]
+    minor_errors: list[Diagnostic]
+    without_urgency: bool = False
+
+    @property
+    def hidden(self) -> set[str]:
+        """The entries that tell a reader nothing: the text's own automaton, in its one location."""
+        automata = self.target.automata if isinstance(self.target, Composition) else ()
+        return {self.renaming.originals[automaton.name] for automaton in automata}
+
+
+def match_stage(source: Composition, linear: Linear) -> Match:
+    """A stage has the names of the source."""
+    names = {name: name for name in (TIME, *_variables(linear))}
+    return _match(source, linear, Renaming(names, {}))
+
+
+def match_text(source: Composition, text: Composition, plain: bool) -> Match:
+    """`text` is the output, read back. In `plain` CIF, each event of an edge is synchronizing.
+
+    The text may add a variable if an invariant holds it at its initial value. The source then gets
+    the same variable and such an invariant, which changes nothing in its behaviour.
+    """
+    names, literals = by_spelling(source, text)
+    known = set(names.values())
+    added, invariants = [], []
+    for written, variable in _variables(text).items():
+        if written in known:
+            continue
+        name = f"{written} (added)"
+        names[name] = written
+        match variable:
+            case Variable(_, "disc", of, span, (Lit() as value,)):
+                added.append(replace(variable, name=name))
+                invariants.append(Invariant(Compare("=", (Ref(name, of), value)), span))
+    declarations, conditions = source.declarations, source.conditions
+    used = {edge.event for automaton in text.automata for edge in automaton.edges} if plain else ()
+    actions = [event.name for event in declarations.events if event.name in used and not event.type]
+    extended = Composition(
+        replace(declarations, variables=(*declarations.variables, *added)),
+        replace(conditions, invariants=(*conditions.invariants, *invariants)),
+        source.automata,
+        Scope(tuple(actions), source.term),
+    )
+    found = _match(extended, text, Renaming(names | {TIME: TIME}, literals))
+    left_out = plain and _has_urgency(source) and not _has_urgency(text)
+    return found._replace(without_urgency=left_out and _is_untimed(source))
+
+
+def _has_urgency(model: Composition) -> bool:
+    in_locations = any(at.urgent for automaton in model.automata for at in automaton.locations)
+    return in_locations or any(edge.urgent for a in model.automata for edge in a.edges)
+
+
+def _is_untimed(model: Composition) -> bool:
+    """Whether a delay changes nothing that the model reads, and every enabled edge can be taken."""
+    return not any(
+        (isinstance(node, Variable) and node.kind in ("cont", "input"))
+        or (isinstance(node, Apply) and node.op == "time")
+        or (isinstance(node, Invariant) and node.effect == "state")
+        for node in walk.nodes(model)
+    )
+
+
+def _variables(model: Composition | Linear) -> dict[str, Variable]:
+    """With a pointer for each automaton."""
+    pointers = [
+        Variable(a.name, "pointer", EnumType(a.name, tuple(at.name for at in a.locations)), a.span)
+        for a in (model.automata if isinstance(model, Composition) else ())
+    ]
+    return {variable.name: variable for variable in (*pointers, *model.declarations.variables)}
+
+
+def _match(source: Composition, target: Composition | Linear, renaming: Renaming) -> Match:
+    found = Match(source, target, renaming, {}, [], [])
+    ours = _variables(source)
+    theirs = {renaming.originals[name]: v for name, v in _variables(target).items()}
+    for name, known in (ours | theirs).items():
+        own, other = ours.get(name, known), theirs.get(name, known)
+        if own.kind == "pointer" and other.kind == "disc" and isinstance(target, Composition):
+            other = replace(other, kind="pointer")  # a text has no such kind
+        if name in renaming.literals:
+            other = replace(other, type=own.type)
+        if name not in theirs and not _is_fixed(own):
+            found.errors.append(_mismatch(f"the linear automaton has no '{name}'", own.span))
+        elif name not in ours and not _is_fixed(own) and own.kind != "alg":
+            found.errors.append(_mismatch(f"the source has no '{own.name}'", own.span))
+        else:
+            _add_entry(name, own, other, found)
+    found.minor_errors.extend(_other_controllability(source, target))
+    return found
+
+
+def _add_entry(name: str, own: Variable, other: Variable, found: Match) -> None:
+    if _SORTS[own.kind] != _SORTS[other.kind] or kind_of(own.type) != kind_of(other.type):
+        one, two = (f"{_SORTS[v.kind]} of type {type_text(v.type)}" for v in (own, other))
+        message = f"'{name}' is {one} in the source, and {two} in the linear automaton"
+        found.errors.append(_mismatch(message, own.span))
+    elif own.kind != "alg":
+        found.entries[name] = Entry(own.span, own.type, other.type)
+        pairs = zip(_literals(own.type), _literals(other.type), strict=True)
+        if odd := sorted(literal for a, b in pairs for literal in a ^ b):
+            errors = found.minor_errors if isinstance(own.type, EnumType) else found.errors
+            message = f"only one of them has {odd[0]} in the type of '{name}'"
+            errors.append(_mismatch(message, own.span))
+
+
+def _other_controllability(
+    source: Composition, target: Composition | Linear
+) -> Iterator[Diagnostic]:
+    control = {event.name: event.control for event in target.declarations.events}
+    for event in source.declarations.events:
+        if control.get(event.name, event.control) != event.control:
+            message = f"'{event.name}' has another controllability in the linear automaton"
+            yield _mismatch(message, event.span)
 
 
 def _mismatch(message: str, span: Span) -> Diagnostic:
@@ -51,42 +178,3 @@ def _literals(of: Type) -> list[set[str]]:
 def _is_fixed(variable: Variable) -> bool:
     """An automaton with one location needs no pointer."""
     return variable.kind == "pointer" and count_values(variable.type) == 1
-
-
-def match(source: Composition, linear: Linear) -> Match:
-    """It raises where a state of one side is no state of the other."""
-    ours = {
-        a.name: Variable(
-            a.name, "pointer", EnumType(a.name, tuple(at.name for at in a.locations)), a.span
-        )
-        for a in source.automata
-    } | {variable.name: variable for variable in source.declarations.variables}
-    theirs = {variable.name: variable for variable in linear.declarations.variables}
-    entries, problems, doubts = {}, list[Diagnostic](), list[Diagnostic]()
-    for name, known in (theirs | ours).items():
-        own, other = ours.get(name, known), theirs.get(name, known)
-        if name not in theirs and not _is_fixed(known):
-            problems.append(_mismatch(f"the linear automaton has no '{name}'", known.span))
-        elif name not in ours and not _is_fixed(known) and known.kind != "alg":
-            problems.append(_mismatch(f"the source has no '{name}'", known.span))
-        elif _SORTS[own.kind] != _SORTS[other.kind] or kind_of(own.type) != kind_of(other.type):
-            one, two = (f"{_SORTS[v.kind]} of type {type_text(v.type)}" for v in (own, other))
-            message = f"'{name}' is {one} in the source, and {two} in the linear automaton"
-            problems.append(_mismatch(message, known.span))
-        elif known.kind != "alg":
-            entries[name] = Entry(known.span, own.type, other.type)
-            pairs = zip(_literals(own.type), _literals(other.type), strict=True)
-            if odd := sorted(literal for a, b in pairs for literal in a ^ b):
-                some = doubts if isinstance(own.type, EnumType) else problems
-                some.append(
-                    _mismatch(f"only one of them has {odd[0]} in the type of '{name}'", known.span)
-                )
-    if problems:
-        raise CifError(problems)
-    control = {event.name: event.control for event in linear.declarations.events}
-    doubts += [
-        _mismatch(f"'{event.name}' has another controllability in the linear automaton", event.span)
-        for event in source.declarations.events
-        if control.get(event.name, event.control) != event.control
-    ]
-    return Match({name: entries[name] for name in ours | theirs if name in entries}, doubts)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from cifc.compiler.semantics.states import States
-from cifc.compiler.verify.claims import Topic
+from cifc.compiler.verify.results import Topic
 from cifc.ir import build
 from cifc.ir.composition import Location
 from cifc.ir.exprs import FALSE, TRUE, At, Compare, Expr, Ref

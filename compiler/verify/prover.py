@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import suppress
 
 from cifc.compiler.semantics.states import TIME, TooManyCases
-from cifc.compiler.verify.claims import Claim, Counterexample
+from cifc.compiler.verify.decomposition import case_split, difference
 from cifc.compiler.verify.encoding import Encoding, Question
 from cifc.compiler.verify.formulas import Formula, by_number
-from cifc.compiler.verify.matching import Entry
-from cifc.compiler.verify.pieces import by_cases, unlike
-from cifc.compiler.verify.reading import Reader
-from cifc.compiler.verify.replay import Replay
+from cifc.compiler.verify.matching import Match
+from cifc.compiler.verify.models import ModelReader
+from cifc.compiler.verify.replay import NothingClaimed, Replay
+from cifc.compiler.verify.results import Claim, Counterexample
 from cifc.compiler.verify.solver import Solver
 from cifc.ir.types import REAL
 
-_MOST_LESSONS = 64
+_MOST_REFINEMENTS = 64
 _LEAST_SHARE = 1 / 16
 _NO_ANSWER = "z3 found neither a proof nor a counterexample"
 _NO_REPLAY = "z3's counterexample does not replay"
@@ -29,11 +29,11 @@ Outcome = Counterexample | str | None
 class Prover:
     """Each claim that runs out of time halves the limit for those after it."""
 
-    def __init__(self, replay: Replay, entries: Mapping[str, Entry], seconds: float) -> None:
-        self._replay, self._entries = replay, entries
+    def __init__(self, match: Match, replay: Replay, seconds: float) -> None:
+        self._replay, self._renaming = replay, match.renaming
         self._seconds, self._least = seconds, seconds * _LEAST_SHARE
         self._deadline = 0.0
-        self._encoding = Encoding(*replay.sides, entries)
+        self._encoding = Encoding(match, replay.source, replay.target)
         self._solver = Solver(self._encoding.ops.f)
 
     def decide(self, claim: Claim, busy: Callable[[], None]) -> Outcome:
@@ -53,9 +53,9 @@ class Prover:
         """The linear automaton may fail in fewer states, never in more."""
         f, (source, linear, given, _) = self._encoding.ops.f, question
         more = f.false if linear.fails is source.fails else linear.fails
-        other = unlike(f, source.value, linear.value, self._is_impossible)
+        other = difference(f, source.value, linear.value, self._is_impossible)
         differs = f.both(given, f.no(source.fails), f.either(more, other))
-        return by_cases(f, differs, self._is_impossible)
+        return case_split(f, differs, self._is_impossible)
 
     def _is_impossible(self, formula: Formula) -> bool:
         known, _ = self._encoding.with_facts(formula)
@@ -68,30 +68,29 @@ class Prover:
         if differs is ops.f.false:
             return None
         known, parts = self._encoding.with_facts(differs)
-        reader = Reader(ops.data, self._solver.value, in_range=False)
+        reader = ModelReader(ops.data, self._solver.value, in_range=False)
         self._deadline = time.process_time() + self._seconds
-        for _ in range(_MOST_LESSONS):
+        for _ in range(_MOST_REFINEMENTS):
             answer = self._solver.check(known, self._deadline)
             if answer != "sat":
                 return None if answer == "unsat" else _NO_ANSWER
             if found := self._replayed(claim, question, reader, parts):
                 return found
             closed = [part for part in sorted(parts, key=by_number) if not part.bound]
-            lessons = [new for part in closed for new in ops.unknown.lessons(part, reader)]
-            if not set(lessons) - {*known, ops.f.true}:
+            lemmas = [new for part in closed for new in ops.unknown.lemmas(part, reader)]
+            if not set(lemmas) - {*known, ops.f.true}:
                 break
-            known = list(dict.fromkeys([*known, *lessons]))
+            known = list(dict.fromkeys([*known, *lemmas]))
         return _NO_REPLAY
 
     def _replayed(
-        self, claim: Claim, question: Question, reader: Reader, parts: set[Formula]
+        self, claim: Claim, question: Question, reader: ModelReader, parts: set[Formula]
     ) -> Counterexample | None:
         old = self._encoding.state
-        types = {name: entry.source for name, entry in self._entries.items()}
-        types |= {TIME: REAL} if old[TIME] in parts else {}
-        in_range = Reader(self._encoding.ops.data, self._solver.value, in_range=True)
+        types = self._encoding.types | ({TIME: REAL} if old[TIME] in parts else {})
+        in_range = ModelReader(self._encoding.ops.data, self._solver.value, in_range=True)
         state = {name: in_range.value(old[name], of) for name, of in types.items()}
         new = {name: reader.value(value, types[name]) for name, value in question.new.items()}
-        with suppress(TooManyCases):
-            return self._replay.difference(claim, state, new)
+        with suppress(TooManyCases, NothingClaimed):
+            return self._replay.difference(claim, *map(self._renaming.with_locations, (state, new)))
         return None

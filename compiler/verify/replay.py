@@ -7,17 +7,19 @@ from typing import TypeVar
 
 from cifc.compiler.semantics.explicit import Explicit, Step
 from cifc.compiler.semantics.states import TooManyCases
-from cifc.compiler.verify.claims import Claim, Counterexample
-from cifc.compiler.verify.matching import Entry
-from cifc.compiler.verify.towards import Towards
-from cifc.ir.composition import Composition
+from cifc.compiler.verify.directed import Directed
+from cifc.compiler.verify.matching import Match
+from cifc.compiler.verify.results import Claim, Counterexample
 from cifc.ir.evaluate import State
 from cifc.ir.exprs import Derivative, Ref
-from cifc.ir.linear import Linear
 from cifc.ir.source import Span
 from cifc.ir.values import Failure, Value, fits, show
 
+READ_URGENT_GUARDS = Claim("urgency"), Claim("progress"), Claim("step", None)
+"""A text may stop time by a `tau` edge. A state in which an urgent guard fails is a failing one."""
+
 _T = TypeVar("_T")
+Steps = dict[Step, tuple[Span, ...]]
 _SIDES = "the source", "the linear automaton"
 _PREDICATES = {
     "initial": (Explicit.against_initial, "this state is initial"),
@@ -25,6 +27,10 @@ _PREDICATES = {
     "marked": (Explicit.against_marked, "this state is marked"),
     "urgency": (Explicit.against_delay, "time can pass in this state"),
 }
+
+
+class NothingClaimed(Exception):
+    """The source fails to evaluate in this state, or has no such state."""
 
 
 class _LinearFails(Exception):
@@ -36,62 +42,80 @@ def _only_in(source: bool) -> str:
     return f"in {has}, but not in {lacks}"
 
 
-def _on_both(sides: tuple[Explicit, Explicit], evaluate: Callable[[Explicit], _T]) -> tuple[_T, _T]:
-    ours = evaluate(sides[0])
-    try:
-        return ours, evaluate(sides[1])
-    except Failure as failure:
-        raise _LinearFails(failure) from None
-
-
 class Replay:
-    def __init__(self, source: Composition, linear: Linear, entries: Mapping[str, Entry]) -> None:
-        self._models = source, linear
-        self._entries = entries
-        self.sides = Explicit(source), Explicit(linear)
+    def __init__(self, match: Match) -> None:
+        self._match, self._renaming, self._entries = match, match.renaming, match.entries
+        self.source, self.target = Explicit(match.source), Explicit(match.target)
+
+    def _on_both(self, evaluate: Callable[[Explicit, State], _T], state: State) -> tuple[_T, _T]:
+        ours = evaluate(self.source, state)
+        try:
+            return ours, evaluate(self.target, self._renaming.forward(state))
+        except Failure as failure:
+            raise _LinearFails(failure) from None
 
     def difference(
         self, claim: Claim, state: State, new: State | None = None
     ) -> Counterexample | None:
-        """`new` has the values to try where there are too many. It may raise `TooManyCases`."""
+        """`new` has the values to try where there are too many.
+
+        None says that the two agree. `TooManyCases` and `NothingClaimed` say nothing.
+        """
         try:
+            if claim in READ_URGENT_GUARDS:
+                self.source.evaluate_urgent_guards(state)
             match claim.topic:
                 case "step":
                     return self._step(claim, state, new)
                 case "equation":
                     return self._equation(claim, state)
+                case "progress":
+                    return self._progress(claim, state)
                 case "synchronizing":
                     return self._synchronizing()
                 case "values":
                     return self._values(claim, new or {})
             return self._predicate(claim, state)
         except Failure:
-            return None  # nothing is claimed where the source fails
+            raise NothingClaimed from None
         except _LinearFails as failure:
             message = f"evaluation fails {_only_in(source=False)}: {failure}"
             return Counterexample(claim, message, state, self._concerned(claim, state))
 
     def _predicate(self, claim: Claim, state: State) -> Counterexample | None:
         against, what = _PREDICATES[claim.topic]
-        ours, theirs = _on_both(self.sides, lambda side: against(side, state))
+        ours, theirs = self._on_both(against, state)
         if span := (ours or theirs) if not (ours and theirs) else None:
             return Counterexample(claim, f"{what} {_only_in(source=not ours)}", state, (span,))
         return None
 
+    def _progress(self, claim: Claim, state: State) -> Counterexample | None:
+        """Without urgency, a state in which nothing is enabled is no longer a deadlock."""
+        urgent, own = self.source.against_delay(state), self._renaming.forward(state)
+        if not urgent or any(self.target.steps(event, own) for event in self.target.events):
+            return None
+        message = f"no event can happen in this state, and time can pass {_only_in(source=False)}"
+        return Counterexample(claim, message, state, (urgent,))
+
     def _equation(self, claim: Claim, state: State) -> Counterexample | None:
         name = str(claim.name).removesuffix("'")
-        variable = next(v for v in self._models[0].declarations.variables if v.name == name)
-        expr = Ref(name, variable.type) if variable.kind == "alg" else Derivative(name)
-        values = _on_both(self.sides, lambda side: side.value(expr, state))
+        variable = next(v for v in self._match.source.declarations.variables if v.name == name)
+
+        def value(side: Explicit, own: State) -> Value:
+            known_as = name if side is self.source else self._renaming.variables[name]
+            is_alg = variable.kind == "alg"
+            return side.value(Ref(known_as, variable.type) if is_alg else Derivative(known_as), own)
+
+        values = self._on_both(value, state)
         if values[0] == values[1]:
             return None
-        ours, theirs = (show(value, expr.type) for value in values)
+        ours, theirs = (show(each, variable.type) for each in values)
         message = f"{claim.name} is {ours} in {_SIDES[0]}, but {theirs} in {_SIDES[1]}"
         return Counterexample(claim, message, state, (variable.span,))
 
     def _synchronizing(self) -> Counterexample | None:
-        ours, theirs = (side.synchronizing() for side in self.sides)
-        for event in (event for model in self._models for event in model.declarations.events):
+        ours, theirs = self.source.synchronizing(), self.target.synchronizing()
+        for event in *self.source.model.declarations.events, *self.target.model.declarations.events:
             if (event.name in ours) != (event.name in theirs):
                 message = f"'{event.name}' is synchronizing {_only_in(event.name in ours)}"
                 return Counterexample(
@@ -108,16 +132,15 @@ class Replay:
         return None
 
     def _step(self, claim: Claim, state: State, new: State | None) -> Counterexample | None:
+        if self.source.against_state(state):
+            raise NothingClaimed
         try:
-            ours, theirs = _on_both(self.sides, lambda side: side.steps(claim.name, state))
+            ours, theirs = self._on_both(lambda side, own: side.steps(claim.name, own), state)
         except TooManyCases:
             if new is None:
                 raise
-            source, linear = (Towards(model, {**state, **new}) for model in self._models)
-            try:
-                ours, theirs = source.steps(claim.name, state), linear.steps(claim.name, state)
-            except Failure:  # the source might fail too, on the way to another target
-                return None
+            ours, theirs = self._directed_steps(claim.name, state, {**state, **new})
+        theirs = {self._in_source_terms(step): spans for step, spans in theirs.items()}
         if not (odd := ours.keys() ^ theirs.keys()):
             return None
         step = min(odd, key=lambda step: (step not in ours, self._text(step)))
@@ -125,6 +148,18 @@ class Replay:
         message = f"'{claim.name or 'tau'}' {what} {_only_in(step in ours)}"
         spans = ours.get(step) or self._concerned(claim, state) or theirs[step]
         return Counterexample(claim, message, state, spans, dict(step.changes))
+
+    def _directed_steps(self, event: str | None, state: State, end: State) -> tuple[Steps, Steps]:
+        """A failure shows nothing here: the source might fail too, on the way to another state."""
+        forward = self._renaming.forward
+        source, target = (
+            Directed(self._match.source, end),
+            Directed(self._match.target, forward(end)),
+        )
+        return source.steps(event, state), target.steps(event, forward(state))
+
+    def _in_source_terms(self, step: Step) -> Step:
+        return step._replace(changes=frozenset(self._renaming.backward(dict(step.changes)).items()))
 
     def _text(self, step: Step) -> list[str]:
         return sorted(
@@ -135,7 +170,7 @@ class Replay:
         """The source's edges and exclusions for an event, in the current locations."""
         if claim.topic != "step":
             return ()
-        source, model = self.sides[0], self._models[0]
+        source, model = self.source, self._match.source
         edges = [edge for a in model.automata for edge in source.leaving(a, claim.name, state)]
         invariants = [i for at in source.locations(state) for i in at.invariants]
         exclusions = [

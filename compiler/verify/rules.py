@@ -5,7 +5,7 @@ synchronization. So it grows with the model and not with its product.
 
 Each part of the formula keeps the variables that its alternatives could change. But the frame
 belongs to the whole step, so where both sides of a synchronization could change one variable,
-either side may be excused from keeping it.
+either side may be exempt from keeping it.
 """
 
 from __future__ import annotations
@@ -19,10 +19,10 @@ from cifc.compiler.semantics.states import RECEIVED
 from cifc.compiler.verify.expressions import Assigned, Expressions
 from cifc.compiler.verify.formulas import Formula
 from cifc.compiler.verify.operations import Operations
+from cifc.compiler.verify.participants import Move, Pair, Participants, Stay, Tree
 from cifc.compiler.verify.predicates import Predicates
 from cifc.compiler.verify.quantifiers import Quantifiers
 from cifc.compiler.verify.uninterpreted import Result
-from cifc.compiler.verify.ways import Move, Pair, Stay, Way, Ways
 from cifc.ir.composition import Automaton, Edge
 from cifc.ir.exprs import Expr
 from cifc.ir.types import VOID, Type
@@ -33,11 +33,11 @@ class Side(NamedTuple):
 
     model: Explicit
     predicates: Predicates
-    ways: Ways
+    participants: Participants
     old: Expressions
 
 
-class _Offer(NamedTuple):
+class _Transition(NamedTuple):
     """Some edges whose guards hold are `enabled`. If the new state is theirs, they are `ready`.
 
     They `step` if their relations hold too. The other two say that an update or a relation fails.
@@ -66,7 +66,7 @@ class EventRule:
     ) -> None:
         self._data, self._f, self._quantifiers = ops.data, ops.f, quantifiers
         self._types, self._old, self._new = side.model.types, side.old, new
-        self._moves = side.ways.moves.get(event, [])
+        self._moves = side.participants.moves.get(event, [])
         allowing = [side.old.result(expr) for expr in side.predicates.allowing(event)]
         self._allowed = Result(
             ops.f.both(*[each.value for each in allowing]),
@@ -75,14 +75,18 @@ class EventRule:
         self._scopes: dict[int, Expressions] = {}
         self._sends: dict[int, Formula] = {}
         self._bind(side.model.channels.get(event or "", VOID))
-        way, never = side.ways.ways.get(event), _Offer(*[ops.f.false] * 5)
-        self._whole = self._offer(way, {}) if way else never
-        self._others = self._kept(new.keys() - side.ways.changes(event), {})
+        tree, never = side.participants.trees.get(event), _Transition(*[ops.f.false] * 5)
+        self._whole = self._transition(tree, {}) if tree else never
+        self._others = self._kept(new.keys() - side.participants.changes(event), {})
 
     def result(self) -> Result:
         """Whether there is such a transition, and whether evaluation fails on the way."""
         step = self._f.both(self._allowed.value, self._whole.step, self._others)
         return Result(self._quantifiers.exists(step), self.failure())
+
+    def enabled(self) -> Formula:
+        """Whether the guards and the exclusions let the event happen."""
+        return self._quantifiers.exists(self._f.both(self._allowed.value, self._whole.enabled))
 
     def failure(self) -> Formula:
         """Guards come first, then the exclusions, and then the updates and relations."""
@@ -136,50 +140,52 @@ class EventRule:
     def _at(self, automaton: Automaton, location: str, state: Mapping[str, Formula]) -> Formula:
         if len(automaton.locations) == 1:
             return self._f.true
-        return self._f.equal(state[automaton.name], self._old.location(location))
+        return self._f.equal(state[automaton.name], self._old.location(automaton.name, location))
 
-    def _kept(self, names: Iterable[str], excuses: Mapping[str, Formula]) -> Formula:
+    def _kept(self, names: Iterable[str], exemptions: Mapping[str, Formula]) -> Formula:
         f, old = self._f, self._old.state
         return f.both(
             *[
-                f.either(f.equal(self._new[n], old[n]), excuses.get(n, f.false))
+                f.either(f.equal(self._new[n], old[n]), exemptions.get(n, f.false))
                 for n in sorted(names)
             ]
         )
 
-    def _offer(self, way: Way, excuses: Mapping[str, Formula]) -> _Offer:
+    def _transition(self, tree: Tree, exemptions: Mapping[str, Formula]) -> _Transition:
         f = self._f
-        if isinstance(way, Move):
-            return self._edge(way, excuses)
-        if isinstance(way, Stay):
-            stays = f.no(f.either(*[self._guard(way.automaton, edge).value for edge in way.edges]))
-            return _Offer(stays, stays, stays, f.false, f.false)
-        return (self._synchronization if way.together else self._interleaving)(way, excuses)
+        if isinstance(tree, Move):
+            return self._edge(tree, exemptions)
+        if isinstance(tree, Stay):
+            stays = f.no(
+                f.either(*[self._guard(tree.automaton, edge).value for edge in tree.edges])
+            )
+            return _Transition(stays, stays, stays, f.false, f.false)
+        return (self._synchronization if tree.together else self._interleaving)(tree, exemptions)
 
-    def _interleaving(self, way: Pair, excuses: Mapping[str, Formula]) -> _Offer:
+    def _interleaving(self, tree: Pair, exemptions: Mapping[str, Formula]) -> _Transition:
         sides = []
-        for side in (way.left, way.right):
-            offer = self._offer(side, excuses)
-            keeping = partial(self._f.both, self._kept(way.changes - side.changes, excuses))
+        for side in (tree.left, tree.right):
+            transition = self._transition(side, exemptions)
+            keeping = partial(self._f.both, self._kept(tree.changes - side.changes, exemptions))
             sides.append(
-                offer._replace(
-                    ready=keeping(offer.ready),
-                    step=keeping(offer.step),
-                    relation_fails=keeping(offer.relation_fails),
+                transition._replace(
+                    ready=keeping(transition.ready),
+                    step=keeping(transition.step),
+                    relation_fails=keeping(transition.relation_fails),
                 )
             )
-        return _Offer(*map(self._f.either, *sides))
+        return _Transition(*map(self._f.either, *sides))
 
-    def _synchronization(self, way: Pair, excuses: Mapping[str, Formula]) -> _Offer:
+    def _synchronization(self, tree: Pair, exemptions: Mapping[str, Formula]) -> _Transition:
         f = self._f
         for_left, for_right = {}, {}
-        for name in sorted(way.left.changes & way.right.changes):
-            left_is_excused = self._quantifiers.variable("Bool", (f.false, f.true))
-            for_left[name] = f.either(excuses.get(name, f.false), left_is_excused)
-            for_right[name] = f.either(excuses.get(name, f.false), f.no(left_is_excused))
-        p = self._offer(way.left, {**excuses, **for_left})
-        q = self._offer(way.right, {**excuses, **for_right})
-        return _Offer(
+        for name in sorted(tree.left.changes & tree.right.changes):
+            left_is_exempt = self._quantifiers.variable("Bool", (f.false, f.true))
+            for_left[name] = f.either(exemptions.get(name, f.false), left_is_exempt)
+            for_right[name] = f.either(exemptions.get(name, f.false), f.no(left_is_exempt))
+        p = self._transition(tree.left, {**exemptions, **for_left})
+        q = self._transition(tree.right, {**exemptions, **for_right})
+        return _Transition(
             f.both(p.enabled, q.enabled),
             f.both(p.ready, q.ready),
             f.both(p.step, q.step),
@@ -187,7 +193,7 @@ class EventRule:
             f.either(f.both(p.relation_fails, q.ready), f.both(p.ready, q.relation_fails)),
         )
 
-    def _edge(self, move: Move, excuses: Mapping[str, Formula]) -> _Offer:
+    def _edge(self, move: Move, exemptions: Mapping[str, Formula]) -> _Transition:
         f, (automaton, edge, _) = self._f, move
         scope = self._scopes[id(edge)]
         enabled = f.both(self._guard(automaton, edge).value, self._sends.get(id(edge), f.true))
@@ -198,17 +204,21 @@ class EventRule:
         )
         for name in sorted({*assigned, *edge.frame}):
             own = assigned.get(name) or Assigned(f.false, self._old.state[name])
-            effects.append(self._effect(name, own, name in edge.frame, excuses.get(name)))
+            effects.append(self._effect(name, own, name in edge.frame, exemptions.get(name)))
         ready, relation = f.both(enabled, *effects), scope.result(edge.relation)
         step, relation_fails = (f.both(ready, part) for part in relation)
-        return _Offer(enabled, ready, step, f.both(enabled, fails), relation_fails)
+        return _Transition(enabled, ready, step, f.both(enabled, fails), relation_fails)
 
-    def _effect(self, name: str, assigned: Assigned, free: bool, excuse: Formula | None) -> Formula:
+    def _effect(
+        self, name: str, assigned: Assigned, free: bool, exemption: Formula | None
+    ) -> Formula:
         """Where it is not assigned, a variable is kept, or if it is `free`, is of its type."""
         f, new = self._f, self._new[name]
-        if not free and not excuse:
+        if not free and not exemption:
             return f.equal(new, assigned.value)
         otherwise = self._data.fits(new, self._types[name]) if free else self._kept([name], {})
         return f.choose(
-            assigned.happens, f.equal(new, assigned.value), f.either(otherwise, excuse or f.false)
+            assigned.happens,
+            f.equal(new, assigned.value),
+            f.either(otherwise, exemption or f.false),
         )

@@ -1,7 +1,7 @@
 """The operations that z3 has no theory for: real arithmetic, sets, strings, functions and the like.
 
 Each is an unknown function, with another that says when it fails. z3 is told that a result is of
-its type. When a counterexample rests on a wrong guess at such a function, `lessons` gives the true
+its type. When a counterexample rests on a wrong guess at such a function, `lemmas` gives the true
 values for the arguments that z3 used, and z3 tries again.
 """
 
@@ -13,7 +13,7 @@ from typing import NamedTuple
 from cifc.compiler.semantics.states import TooManyCases
 from cifc.compiler.verify.data import Data, kind_of
 from cifc.compiler.verify.formulas import Formula, Formulas
-from cifc.compiler.verify.reading import Reader
+from cifc.compiler.verify.models import ModelReader
 from cifc.ir.operations import Operation
 from cifc.ir.types import Type, has_equality
 from cifc.ir.values import Failure, Value, fits
@@ -84,7 +84,7 @@ class Uninterpreted:
                 succeeds = f.no(self._result(symbol, args, of).fails)
                 yield f.implies(f.both(succeeds, *map(data.fits, args, parameters)), typed)
 
-    def lessons(self, formula: Formula, reader: Reader) -> Iterator[Formula]:
+    def lemmas(self, formula: Formula, reader: ModelReader) -> Iterator[Formula]:
         """What the operation really gives for the arguments that it has in z3's model."""
         symbol = self._by_name.get(formula.op)
         if not symbol:
@@ -93,10 +93,10 @@ class Uninterpreted:
             pairs = zip(formula.args, parameters, strict=True)
             values = [reader.value(*pair) for pair in pairs]
             if has_equality(of) and all(map(fits, values, parameters)):
-                yield self._lesson(symbol, values, (parameters, of))
+                yield self._lemma(symbol, values, (parameters, of))
                 return
 
-    def _lesson(self, symbol: _Symbol, values: list[Value], signature: _Signature) -> Formula:
+    def _lemma(self, symbol: _Symbol, values: list[Value], signature: _Signature) -> Formula:
         f, data, (parameters, of) = self._f, self._data, signature
         result = self._result(symbol, list(map(data.constant, values, parameters)), of)
         try:

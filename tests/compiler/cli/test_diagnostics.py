@@ -8,6 +8,8 @@ import pytest
 from support import ROOT, automaton, cli
 
 from cifc.ir.diagnostics import Code
+from cifc.ir.node import replace
+from cifc.passes.emit.cif import CIF
 
 SMALL = "event e;\nautomaton a:\n  location:\n    initial;\n    edge e;\nend\n"
 TWO_WAYS = "event e;\n" + "".join(
@@ -61,6 +63,11 @@ CASES = {
     "trace": (TWO_WAYS.replace("edge e; ", ""), "simulate", "m.cif", "--trace", "twice"),
     "missing-tool": (SMALL, "report", "m.cif", "-o", "m.html"),
     "mismatch": (TWO_WAYS, "verify", "m.cif", "--linear", "other.json"),
+    "refuted": (SMALL, "m.cif", "--verify"),
+    "undecided": (
+        automaton("edge e, f where x^+ + 1 = 3 * x;", "disc int x;"),
+        *("verify", "m.cif", "--timeout", "0"),
+    ),
     "internal": (SMALL,),
 }
 
@@ -78,6 +85,9 @@ def run_case(tmp_path, monkeypatch):
         (tmp_path / "m.cif").write_bytes(text if isinstance(text, bytes) else text.encode())
         if code == "import-case" and (tmp_path / "M.CIF").exists():
             pytest.skip("this file system ignores letter case")
+        if code == "refuted":
+            lossy = replace(CIF, emit=lambda linear: CIF.emit(replace(linear, edges=())))
+            monkeypatch.setattr("cifc.passes.emit.cif.CIF", lossy)
         if code == "internal":
             monkeypatch.setattr("cifc.passes.simplify.Simplifier", lambda *_: 1 / 0)
         return cli(*arguments or ["m.cif"], *more)

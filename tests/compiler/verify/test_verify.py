@@ -1,14 +1,15 @@
 """`cifc verify`: its three results, `--linear`, and how its work grows."""
 
 import json
+import re
 import sys
 
 import pytest
 from support import TRAIN_GATE, cli, stage
 
-from cifc.compiler import Stage
-from cifc.compiler.verify import verify
+from cifc.compiler import CifError, Stage, UserPass, load_string, verify
 from cifc.compiler.verify.solver import Solver
+from cifc.ir.node import replace
 
 DOOR = """event push;
 input bool locked;
@@ -55,7 +56,7 @@ CONTEST = "location: initial; edge tick; edge tick do won := true;"
 
 
 def test_proved():
-    expected = "proved: the automaton for '--emit cif' has the behaviour of the model (12 claims)\n"
+    expected = "proved: the text of '--emit cif' has the behaviour of the model (12 claims)\n"
     assert cli("verify", TRAIN_GATE) == (0, expected, "")
 
 
@@ -106,10 +107,27 @@ def test_a_counterexample_that_does_not_replay_is_only_tested(against):
     text = "automaton a: disc real x = 1.0; location: initial; edge do x := x + x; end"
     code, out, _ = against(text, text.replace("x + x", "2.0 * x"))
     assert code == 0
-    assert out.splitlines()[:2] == [
-        "tested: no proof for 1 of 6 claims about the automaton in 'other.json'",
-        "  step tau: z3's counterexample does not replay",
-    ]
+    assert re.fullmatch(
+        r"tested: no proof for 1 of 6 claims about the automaton in 'other.json'; "
+        r"they hold in the [1-9]\d+ states compared\n"
+        r"  step tau: z3's counterexample does not replay\n",
+        out,
+    )
+
+
+@pytest.mark.parametrize(
+    ("head", "right", "wrong"),
+    [
+        ("", "where x^+ = x + x", "where x^+ = 2.0 * x"),
+        ("invariant x = 0.123;", "do x := x + x - x", "do x := 2.0 * x - x"),
+    ],
+    ids=["too many new values", "no state satisfies the invariant"],
+)
+def test_nothing_compared_is_never_a_pass(against, head, right, wrong):
+    text = f"var real x; {head} automaton a: location: initial; edge tau {right}; end"
+    code, out, err = against(text, text.replace(right, wrong), "--timeout", "0", name="linear")
+    assert (code, out) == (1, "")
+    assert "error[undecided]: nothing is verified for 'step tau'" in err
 
 
 @pytest.mark.parametrize("name", ["linear", "solved", "simplified"])
@@ -150,6 +168,14 @@ def test_other_declarations_are_an_error(against, old, new, message):
     code, out, err = against(DOOR, DOOR.replace(old, new))
     assert (code, out) == (1, "")
     assert f"error[mismatch]: the two cannot be compared: {message}" in err
+    code, out, _ = against(DOOR, DOOR.replace(old, new), "--json")
+    found = json.loads(out)
+    assert (code, found["result"], found["counterexample"]["claim"]) == (
+        1,
+        "refuted",
+        "declarations",
+    )
+    assert message in found["counterexample"]["message"]
 
 
 def test_an_event_that_one_side_lacks_is_refuted(against):
@@ -195,6 +221,7 @@ def test_it_says_whose_automaton_it_proved(text, options, backend):
         "when n in xs do xs := del(xs, -1) + [n]",
         "do xs[n] := abs(-n), g := if n > 0: f else g end",
         "where [n^+] + xs^+ = xs",
+        "where xs = xs^+ + [n^+]",
         "when listed(n)[0] <= 4",
         "when xs != [], [xs] != [] do xs := []",
     ],
@@ -228,7 +255,7 @@ def test_a_fault_in_one_of_many_choices_is_refuted():
     text = many(40, CHOICE) + f"automaton odd: {CHOICE} end"
     wrong = many(40, CHOICE) + f"automaton odd: {CHOICE.replace('edge tick;', '')} end"
     linear = stage("simplified", wrong, edges="factored", backend="core")
-    found = verify(stage("composition", text), linear).counterexample
+    found = verify(load_string(text), linear=Stage("simplified", linear)).counterexample
     assert (found.state["odd"], "odd" in found.changes) == ("x", False)
 
 
@@ -241,7 +268,9 @@ def test_an_automaton_with_many_locations_is_taken_in_pieces(fault):
         ]
         return f"event e; automaton a: {' '.join(rows)} end"
 
-    found = verify(stage("composition", ring(None)), stage("simplified", ring(fault)))
+    found = verify(
+        load_string(ring(None)), linear=Stage("simplified", stage("simplified", ring(fault)))
+    )
     state = found.counterexample and found.counterexample.state
     assert (found.result, state) == (
         ("proved", None) if fault is None else ("refuted", {"a": f"l{fault}"})
@@ -258,8 +287,42 @@ def test_one_edge_receives_from_channels_whose_types_have_other_names():
 
 def test_progress_names_each_claim():
     shown = []
-    verify(stage("composition", DOOR), stage("linear", DOOR), progress=shown.append)
+    verify(load_string(DOOR), linear=Stage("linear", stage("linear", DOOR)), progress=shown.append)
     assert list(dict.fromkeys(shown))[4:6] == [
         "proving 5 of 7: step push",
         "proving 6 of 7: step tau",
     ]
+
+
+def test_the_function_takes_the_settings_of_a_compilation():
+    model = load_string(many(3, CHOICE))
+    found = verify(model, backend="core", edges="factored")
+    assert (found.result, found.backend, found.checked) == ("proved", "core", "text")
+    found = verify(model, backend="promela")
+    assert (found.result, found.backend, found.checked) == ("proved", "promela", "automaton")
+    assert str(found).endswith("; what the back end makes of it is not checked")
+
+
+@pytest.mark.parametrize(
+    "settings", [{"edges": "all"}, {"timeout": -1}, {"linear": "x.json"}, {"backend": "absent"}]
+)
+def test_the_function_refuses_wrong_settings(settings):
+    with pytest.raises(CifError):
+        verify(load_string(DOOR), **settings)
+
+
+def test_a_pass_of_your_own_is_held_to_the_model():
+    lose = UserPass("lose", "linear", lambda linear: replace(linear, edges=linear.edges[1:]))
+    found = verify(load_string(DOOR), passes=[lose]).counterexample
+    assert (str(found.claim), found.state["door"], found.changes["door"]) == (
+        "step push",
+        "shut",
+        "open",
+    )
+
+
+def test_a_variable_may_be_called_time(against):
+    text = "var int[0..1] $time; automaton a: location: initial; edge when time > $time; end"
+    assert verdict(text)["result"] == "proved"
+    found = json.loads(against(text, text.replace(">", ">="), "--json").out)["counterexample"]
+    assert float(found["state"]["time"]) == int(found["state"]["$time"])

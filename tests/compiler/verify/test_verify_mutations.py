@@ -13,9 +13,10 @@ from support import TRAIN_GATE, stage
 
 from cifc.compiler import CifError
 from cifc.compiler.semantics.explicit import Explicit, Step, values_of
-from cifc.compiler.verify import verify
-from cifc.compiler.verify.claims import Claim
-from cifc.compiler.verify.replay import Replay
+from cifc.compiler.verify.comparison import compare
+from cifc.compiler.verify.matching import match_stage
+from cifc.compiler.verify.replay import NothingClaimed, Replay
+from cifc.compiler.verify.results import Claim
 from cifc.ir.exprs import Derivative, Ref
 from cifc.ir.node import replace
 from cifc.ir.values import Failure, fits
@@ -187,6 +188,10 @@ MISCOMPILATIONS = {
 }
 
 
+def verify(source, linear):
+    return compare(match_stage(source, linear), 10)
+
+
 class _Near(Explicit):
     """It tries only the given value of an integer without a range."""
 
@@ -272,18 +277,26 @@ def mutant(text, seed):
     raise AssertionError("no change leaves a valid model")
 
 
+def _differs(replay, claim, state):
+    try:
+        return replay.difference(claim, state)
+    except NothingClaimed:
+        return None
+
+
 @seeds(30)
 def test_the_verdict_is_that_of_trying_every_state(seed):
     """This holds the encoding to the explicit rules."""
     source, linear = stage("composition", random_model(seed)), mutant(random_model(seed), seed)
     verdict = verify(source, linear)
-    replay, entries = Replay(source, linear, verdict.entries), verdict.entries
+    match = match_stage(source, linear)
+    replay, entries = Replay(match), match.entries
     claims = [
         Claim(topic) for topic in ("initial", "invariants", "marked", "urgency", "synchronizing")
     ]
-    claims += [Claim("step", event) for event in replay.sides[0].events]
+    claims += [Claim("step", event) for event in replay.source.events]
     claims += [Claim("equation", v.name) for v in source.declarations.variables if v.kind == "alg"]
     every = product(*(values_of(entry.source) for entry in entries.values()))
     states = [dict(zip(entries, values, strict=True)) for values in every]
-    differs = any(replay.difference(claim, state) for claim in claims for state in states)
-    assert (verdict.result, verdict.tested) == ("refuted" if differs else "proved", 0)
+    differs = any(_differs(replay, claim, state) for claim in claims for state in states)
+    assert (verdict.result, verdict.tested_states) == ("refuted" if differs else "proved", 0)

@@ -17,7 +17,7 @@ from cifc.ir.source import Span
 from cifc.ir.values import Failure, Value, fits
 
 
-class Towards(Explicit):
+class Directed(Explicit):
     def __init__(self, model: Composition | Linear, target: State) -> None:
         super().__init__(model)
         self._target = target

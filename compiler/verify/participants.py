@@ -27,29 +27,29 @@ class Stay(NamedTuple):
 
 class Pair(NamedTuple):
     together: bool
-    left: Way
-    right: Way
+    left: Tree
+    right: Tree
     changes: frozenset[str]
 
 
-Way = Move | Stay | Pair
+Tree = Move | Stay | Pair
 """How a term does an event. `changes` has the variables and automata that it could change."""
 
-_Actions = dict[str | None, tuple[Way | None, bool]]
-"""For each event, the way to do it if there is one, and whether it is synchronizing."""
+_Actions = dict[str | None, tuple[Tree | None, bool]]
+"""For each event, its tree if it can happen, and whether it is synchronizing."""
 
 
-def _together(left: Way | None, right: Way | None) -> Way | None:
+def _together(left: Tree | None, right: Tree | None) -> Tree | None:
     return left and right and Pair(True, left, right, left.changes | right.changes)
 
 
-def _either(left: Way | None, right: Way | None) -> Way | None:
+def _either(left: Tree | None, right: Tree | None) -> Tree | None:
     return (
         Pair(False, left, right, left.changes | right.changes) if left and right else left or right
     )
 
 
-def _any(moves: Sequence[Way | None]) -> Way | None:
+def _any(moves: Sequence[Tree | None]) -> Tree | None:
     return pairwise(_either, moves, None)
 
 
@@ -62,12 +62,12 @@ def _parallel(p: _Actions, q: _Actions) -> _Actions:
     return actions
 
 
-class Ways:
+class Participants:
     def __init__(self, model: Explicit) -> None:
         self._automata = {automaton.name: automaton for automaton in model.model.automata}
         self.moves: dict[str | None, list[Move]] = {}
         actions = self._term(model.model.term)
-        self.ways = {event: way for event, (way, _) in actions.items()}
+        self.trees = {event: tree for event, (tree, _) in actions.items()}
         self.synchronizing = {event for event, (_, shared) in actions.items() if event and shared}
         for event in model.model.declarations.events:
             if event.type:
@@ -94,23 +94,23 @@ class Ways:
             self.moves.setdefault(edge.event, []).append(move)
             if edge.role == "sync":
                 own.setdefault(edge.event, []).append(move)
-        ways = {event: _any(moves) for event, moves in own.items()}
+        trees = {event: _any(moves) for event, moves in own.items()}
         for event in automaton.monitors:
             stay = Stay(automaton, [move.edge for move in own.get(event, ())])
-            ways[event] = _either(ways.get(event), stay)
+            trees[event] = _either(trees.get(event), stay)
         synchronizing = set(automaton.synchronizing)
-        return {event: (way, event in synchronizing) for event, way in ways.items()}
+        return {event: (tree, event in synchronizing) for event, tree in trees.items()}
 
     def _communication(self, channel: str) -> None:
         moves = self.moves.get(channel, ())
         sender, receiver = (
             _any([move for move in moves if move.edge.role == role]) for role in ("send", "receive")
         )
-        ends, others = _together(sender, receiver), self.ways.get(channel)
-        self.ways[channel] = _together(ends, others) if channel in self.synchronizing else ends
+        ends, others = _together(sender, receiver), self.trees.get(channel)
+        self.trees[channel] = _together(ends, others) if channel in self.synchronizing else ends
         if sender or receiver:
             self.synchronizing.add(channel)
 
     def changes(self, event: str | None) -> frozenset[str]:
-        way = self.ways.get(event)
-        return way.changes if way else frozenset()
+        tree = self.trees.get(event)
+        return tree.changes if tree else frozenset()

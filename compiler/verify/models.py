@@ -13,7 +13,7 @@ from cifc.ir.values import Value, fits
 _LONGEST_LIST = 10_000
 
 
-class Reader:
+class ModelReader:
     """What z3 was not told about may be out of range. If `in_range`, it is replaced."""
 
     def __init__(self, data: Data, model: Callable[[Formula], Scalar], in_range: bool) -> None:

@@ -17,7 +17,7 @@ _FEW_LOCATIONS = 32
 Impossible = Callable[[Formula], bool]
 
 
-def unlike(f: Formulas, left: Formula, right: Formula, impossible: Impossible) -> Formula:
+def difference(f: Formulas, left: Formula, right: Formula, impossible: Impossible) -> Formula:
     """A formula that says `left != right`, without the parts that `impossible` rules out."""
     sides = _conjuncts(left), _conjuncts(right)
     if min(map(len, sides)) <= _FEW:
@@ -54,7 +54,7 @@ def _variables(formula: Formula) -> list[Formula]:
     return [part for part in unseen(formula, set()) if not part.args and part.value is None]
 
 
-def by_cases(f: Formulas, question: Formula, impossible: Impossible) -> Formula:
+def case_split(f: Formulas, question: Formula, impossible: Impossible) -> Formula:
     """The same question, without the values of its most tested variable that are ruled out."""
     tests: dict[Formula, dict[Formula, Formula]] = {}
     for part in unseen(question, set()):
