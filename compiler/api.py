@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import TypedDict, Unpack
 
-from cifc.compiler.backends import emit_text, find_backend
+from cifc.compiler.backends import check_takes_never, emit_text, find_backend
 from cifc.compiler.pipeline import STAGES, UserPass, last_stage, reach
 from cifc.ir.backend import Backend
 from cifc.ir.diagnostics import Warn, error
@@ -53,6 +53,7 @@ def run_to(
     max_edges: int = EDGES,
     passes: Sequence[UserPass] = (),
     warn: Warn | None = None,
+    never: Sequence[str] = (),
 ) -> Stage:
     """Compile up to a stage. `backend` decides which edge forms `auto` may take."""
     wanted = [(edges, EDGE_FORMS), (stage, STAGES), *((extra.after, STAGES) for extra in passes)]
@@ -62,6 +63,13 @@ def run_to(
     relay = partial(on_calling_thread, warn) if warn else lambda _: None
     target = _backend(backend)
     options = Options(relay, edges, target.forms, max_edges, target)
+    if never:
+        from cifc.compiler.never import run_with_never
+
+        check_takes_never(target)
+        texts = [never] if isinstance(never, str) else never
+        stages = run_with_never(texts, model, options, passes, stage)
+        return next(found for found in stages if found.name == stage)
     return Stage(stage, reach(stage, model, options, passes))
 
 
@@ -74,6 +82,7 @@ def emit(
     max_edges: int = EDGES,
     passes: Sequence[UserPass] = (),
     warn: Warn | None = None,
+    never: Sequence[str] = (),
 ) -> str:
     """Run the passes that are left, and then the back end."""
     target = _backend(backend)
@@ -85,6 +94,7 @@ def emit(
         max_edges=max_edges,
         passes=passes,
         warn=warn,
+        never=never,
     )
     return emit_text(target, last.ir, max_edges)
 
@@ -95,6 +105,7 @@ class _Settings(TypedDict, total=False):
     max_edges: int
     passes: Sequence[UserPass]
     warn: Warn | None
+    never: Sequence[str]
 
 
 def compile_file(path: str | os.PathLike[str], **settings: Unpack[_Settings]) -> str:

@@ -104,6 +104,15 @@ def survey(warn: Warn) -> Iterator[tuple[str, str | None, Backend]]:
             warn(warning("plug-in", failure.diagnostics[0].message, None))
 
 
+def check_takes_never(backend: Backend) -> None:
+    if not backend.never:
+        message = (
+            f"the back end '{backend.name}' cannot take '--never'; use 'cifc analyze', "
+            "or '--emit' with promela, tla, smt2 or mcrl2"
+        )
+        raise error("unsupported", message, None)
+
+
 def _run(backend: Backend, model: Any, max_edges: int, write: Callable[[Any], _T]) -> _T:
     """`model` is a `Linear`, for which the last passes are run, or a `Machine`."""
     if isinstance(model, Linear):
@@ -112,6 +121,8 @@ def _run(backend: Backend, model: Any, max_edges: int, write: Callable[[Any], _T
     elif not (backend.lowering and backend.lowering.takes(model.lowering)):
         message = f"this machine was flattened for a target that can do more than '{backend.name}'"
         raise error("unsupported", message, None)
+    elif model.never:
+        check_takes_never(backend)
     built_in = str(getattr(backend.emit, "__module__", "")).startswith("cifc.")
     with blaming(f"the back end '{backend.name}'", "internal" if built_in else "plug-in"):
         try:

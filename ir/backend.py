@@ -38,7 +38,8 @@ class Backend(Node):
     A target that needs several files, or its own file name, also has `files`, which `-o` calls in
     place of `emit`. It takes the output's name without the suffix, and gives the text per suffix.
 
-    With `lowering`, both functions get the `Machine` in place of the `Linear`.
+    With `lowering`, both functions get the `Machine` in place of the `Linear`. Such a back end
+    sets `never` if it writes the machine's `never` as properties; else that option is refused.
     """
 
     name: str
@@ -49,3 +50,4 @@ class Backend(Node):
     relations: bool = False
     files: Callable[[Any, str], dict[str, str]] | None = None
     lowering: Lowering | None = None
+    never: bool = False

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping
 from math import prod
 from typing import Any, ClassVar, Self, final
@@ -22,6 +23,7 @@ from cifc.ir.terms import (
     exists,
     substitute,
 )
+from cifc.ir.values import Dictionary
 
 Part = tuple[Level, ...]
 """Nested loops over choices that no other part of the step reads."""
@@ -114,11 +116,27 @@ class Failure(_Unpackable):
 
 @final
 @record
+class Never(Node):
+    """The states that `--never` forbids, with those in which its predicate has no value."""
+
+    condition: Term
+    span: Span
+
+    @property
+    def text(self) -> str:
+        """The predicate as it was written, but safe in a comment or string."""
+        written = " ".join(self.span.source.text[self.span.start : self.span.end].split())
+        return re.sub(r"[^A-Za-z0-9_ .,:=<>!+()\[\]-]", "_", written)[:400]
+
+
+@final
+@record
 class Machine(_Unpackable):
     """`start` reads no cell and assigns all; `start_failure` reads no cell either.
 
     Every step keeps `invariant`, which has the state invariants and the form of stored lists.
     `labels` has all events and input variables, and `enums` has a name for each sort.
+    Enumerations with the same literals are one sort; `equal_enums` has their own names.
     """
 
     cells: tuple[Term, ...]
@@ -131,6 +149,8 @@ class Machine(_Unpackable):
     labels: tuple[str, ...]
     enums: Mapping[Sort, str]
     lowering: Lowering = Lowering()
+    equal_enums: Mapping[str, Sort] = Dictionary()
+    never: tuple[Never, ...] = ()
     _tuple_length: ClassVar[int] = 9
 
     @property
@@ -143,6 +163,7 @@ class Machine(_Unpackable):
     def terms(self) -> Iterator[Term]:
         """Every whole term in the machine."""
         yield from (*self.cells, self.invariant, self.marked)
+        yield from (never.condition for never in self.never)
         for step in (self.start, *self.steps):
             yield from (step.guard, *step.updates.values())
             yield from (term for choice, _, test in step.levels for term in (choice, test))

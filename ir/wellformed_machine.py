@@ -24,6 +24,9 @@ def check_machine(machine: Machine) -> None:
         check_name(name, invented=True)
         for literal in sort.literals if isinstance(sort, EnumType) else ():
             check_word(literal, location=True)
+    for name, sort in machine.equal_enums.items():
+        require(sort in machine.enums, f"{name!r} names no enumeration")
+        check_name(name, invented=True)
     for label in machine.labels:
         check_name(label.removeprefix("$"))
     for term in terms.subterms(list(machine.terms()), into_loops=True):
@@ -42,6 +45,8 @@ def check_machine(machine: Machine) -> None:
         )
     _check_condition(machine.invariant, cells)
     _check_condition(machine.marked, cells)
+    for never in machine.never:
+        _check_condition(never.condition, cells)
 
 
 def _check_text(text: str) -> None:

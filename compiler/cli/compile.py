@@ -5,7 +5,13 @@ import sys
 from collections.abc import Callable, Iterator
 from typing import Annotated, Any, Literal
 
-from cifc.compiler.backends import UnknownBackend, emit_files, emit_text, find_backend
+from cifc.compiler.backends import (
+    UnknownBackend,
+    check_takes_never,
+    emit_files,
+    emit_text,
+    find_backend,
+)
 from cifc.compiler.cli.console import Console
 from cifc.compiler.cli.options import (
     DiagnosticsOption,
@@ -42,6 +48,13 @@ def command(
         str | None,
         Option(
             metavar="NAME", help="A name from 'cifc backends', or module:object.  [default: cif]"
+        ),
+    ] = None,
+    never: Annotated[
+        list[str] | None,
+        Option(
+            metavar="PREDICATE",
+            help="Let the model checker check that this holds in no state. It may be repeated.",
         ),
     ] = None,
     edges: EdgesOption = "auto",
@@ -91,6 +104,10 @@ def command(
         backend = _backend(emit, console)
         if dumps and emit is None and edges == "factored":  # a dump alone suits any back end
             backend = find_backend("core")
+        if never:
+            check_takes_never(backend)
+            if event is not None:
+                console.wrong_usage("give '--never' or '--event', not both")
         measured = None
         if stats and console.is_json:
             _ignore("--stats", "'--diagnostics json' has standard error to itself", console)
@@ -100,7 +117,7 @@ def command(
             measured = Stats()
         last = STAGES[-1] if dumps else last_stage(backend) if event is None else "simplified"
         stages = _stages(
-            Options(console.report, edges, backend.forms, max_edges, backend), last, console
+            Options(console.report, edges, backend.forms, max_edges, backend), last, never, console
         )
         stages = measured.watching(stages) if measured else stages
         check = None
@@ -143,12 +160,18 @@ def _backend(emit: str | None, console: Console) -> Backend:
         console.wrong_usage(no_such("back end", name, backends()) + ", or give module:object")
 
 
-def _stages(options: Options, last: str, console: Console) -> Iterator[Stage]:
+def _stages(
+    options: Options, last: str, never: list[str] | None, console: Console
+) -> Iterator[Stage]:
     """The stages, of which only the latest is alive."""
     start = console.read()
     has_edges = isinstance(start, Stage) and start.name in STAGES[STAGES.index("lits") :]
     if has_edges and options.edges != "auto":
         _ignore("--edges", "the input is a stage whose edges are already derived", console)
+    if never:
+        from cifc.compiler.never import run_with_never
+
+        return map(console.note_imports, run_with_never(never, start, options, last=last))
     return map(console.note_imports, run_passes(start, options, last=last))
 
 

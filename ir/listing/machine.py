@@ -40,6 +40,7 @@ def machine_document(machine: Machine) -> Document:
         [Block(f"cell {_sort(cell, machine)} {cell.name}") for cell in machine.cells],
         [Block(line(f"let {name} = ", term, spelled=True)) for term, name in names.items()],
         [Block(line("invariant ", machine.invariant)), Block(line("marked ", machine.marked))],
+        [Block(line("never ", never.condition)) for never in machine.never],
         [step(machine.start), *map(failure, filter(None, [machine.start_failure]))],
         [step(some) for some in machine.steps],
         [failure(some) for some in machine.failures],

@@ -7,6 +7,7 @@ from typing import Literal, final, get_args
 from cifc.ir.backend import Backend, Form
 from cifc.ir.diagnostics import Warn
 from cifc.ir.limits import EDGES
+from cifc.ir.model import Predicate
 from cifc.ir.node import Node, record
 
 EdgeForm = Literal["auto", "product", "merged", "factored"]
@@ -18,7 +19,7 @@ EDGE_FORMS: tuple[str, ...] = get_args(EdgeForm)
 class Options(Node):
     """`forms` are those that the back end can express. `warn` receives the warnings.
 
-    Only the passes after `simplify` need the `backend` itself.
+    Only the passes after `simplify` need the `backend` itself, and the predicates of `never`.
     """
 
     warn: Warn
@@ -26,3 +27,4 @@ class Options(Node):
     forms: tuple[Form, ...] = ("product", "merged")
     max_edges: int = EDGES
     backend: Backend | None = None
+    never: tuple[Predicate, ...] = ()

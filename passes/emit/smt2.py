@@ -29,6 +29,14 @@ _WITHOUT_CHOICE = """\
 (define-fun initial ((s State)) Bool (exists ((c Choice)) (initial_by c s)))
 (define-fun step ((s State) (e Event) (t State)) Bool (exists ((c Choice)) (step_by s e c t)))"""
 
+_REACHED = """\
+(declare-fun reached (State) Bool)
+(assert (forall ((c Choice) (s State)) (=> (initial_by c s) (reached s))))
+(assert (forall ((s State) (e Event) (c Choice) (t State))
+  (=> (and (reached s) (step_by s e c t)) (reached t))))"""
+_WITHOUT_QUERIES = "These are definitions only: add assertions and (check-sat)."
+_WITH_QUERIES = "For each --never, z3 answers sat if it holds and unsat if it is violated."
+
 
 def _number(value: int) -> str:
     return f"(- {-value})" if value < 0 else str(value)
@@ -142,6 +150,22 @@ class _Script(Printer):
             _predicate("initial_fails", self._closed(at_start), ""),
         ]
 
+    def _queries(self) -> list[str]:
+        """For each `--never`, Horn clauses that have a solution if it holds."""
+        lines = ["", _REACHED] if self.machine.never else []
+        for number, never in enumerate(self.machine.never, 1):
+            name = f"never_{number}"
+            lines += [
+                "",
+                f"; {name}: {never.text}",
+                _predicate(name, self._closed(never.condition)),
+                "(push)",
+                f"(assert (forall ((s State)) (=> (and (reached s) ({name} s)) false)))",
+                "(check-sat-using horn)",
+                "(pop)",
+            ]
+        return lines
+
     def _datatypes(self) -> list[str]:
         machine = self.machine
         choices = [
@@ -160,12 +184,12 @@ class _Script(Printer):
         ]
 
     def script(self) -> str:
-        datatypes, body = self._datatypes(), self._body()
+        datatypes, body, queries = self._datatypes(), self._body(), self._queries()
         lines = [
-            "; Written by cifc. These are definitions only: add assertions and (check-sat).",
+            "; Written by cifc. " + (_WITH_QUERIES if self.machine.never else _WITHOUT_QUERIES),
             "(set-logic ALL)",
             *datatypes,
-            *[f"(define-fun {name} () Int {value})" for name, value in self.literals()],
+            *[f"(define-fun {name} () Int {value.low})" for name, value in self.literals()],
             _ARITHMETIC,
             *[
                 f"(define-fun {self._symbol(term)} ((s State)) {_sort(term)} {value})"
@@ -173,6 +197,7 @@ class _Script(Printer):
             ],
             "",
             *body,
+            *queries,
         ]
         return wrapped(lines, ";")
 
@@ -184,4 +209,5 @@ SMT2 = Backend(
     lambda machine: _Script(machine).script(),
     f"SMT-LIB definitions of the transition system: {SUPPORTED}",
     lowering=Lowering(enumerates=False),
+    never=True,
 )

@@ -36,7 +36,6 @@ _DEFINED = """
 _LONGEST_LAZY = 3
 _MOST_BULLETS = 100
 _MOST_NESTED = 100
-_CONFIGURATION = ["INIT Init", "NEXT Next", "INVARIANTS TypeOK NoFailure"]
 
 # TLC stops at an overflow, even in a part of a guard that CIF would not reach. These saturate.
 _OPERATORS = {
@@ -75,6 +74,11 @@ class _Module(Infix):
         self._fields = NameTable(_KEYWORDS.split())
         self._strings = NameTable()
         self._needs_operators = False
+        # These come first and in order, so that a trace can be read back.
+        self.actions = {label: self.name(("label", label), label) for label in machine.labels}
+        self.actions["tau"] = self.name(("label", "tau"), "tau")
+        self.fields = {cell: self._field(cell) for cell in machine.cells}
+        self._never = {self.names.fresh(f"Never{n}"): p for n, p in enumerate(machine.never, 1)}
 
     def name(self, key: object, wanted: str) -> str:
         return super().name(key, _not_fairness(wanted))
@@ -171,7 +175,7 @@ class _Module(Infix):
         for step in self.machine.steps:
             new = self._record(step, "!.{} = {}", "[s EXCEPT {}]", "s")
             first, *rest = self._action(step, f"s' = {new}")
-            lines = events.setdefault(self.name(("label", step.label), step.label), [])
+            lines = events.setdefault(self.actions[step.label], [])
             lines += [f"\\* {step.origin}", f"\\/ {first}", *indented(rest, 3)]
         actions = [line for name, own in events.items() for line in _definition(name, own)]
         return actions + _definition(
@@ -190,8 +194,6 @@ class _Module(Infix):
 
     def _body(self) -> list[str]:
         machine = self.machine
-        for label in machine.labels:
-            self.name(("label", label), label)
         initial = self._record(machine.start, "{} |-> {}", "[{}]", "<<>>")
         failures = [f"/\\ {self._no_failure(failure)}" for failure in machine.failures]
         at_start = machine.start_failure
@@ -204,7 +206,19 @@ class _Module(Infix):
             "",
             *_definition("Marked", [self._closed(machine.marked)]),
             *_definition("NoFailure", ["/\\ s = s", *failures]),
+            *self._properties(),
         ]
+
+    def _properties(self) -> list[str]:
+        lines = []
+        for name, never in self._never.items():
+            holds = f"~({self._closed(never.condition)})"
+            lines += [f"\\* never {never.text}", *_definition(name, [holds])]
+        return lines
+
+    def configuration(self) -> list[str]:
+        invariants = " ".join(["TypeOK", "NoFailure", *self._never])
+        return ["INIT Init", "NEXT Next", f"INVARIANTS {invariants}"]
 
     def module(self) -> str:
         name, body = self._name, self._body()
@@ -217,7 +231,7 @@ class _Module(Infix):
         lines = [
             f"---- MODULE {name} ----",
             f"\\* Written by cifc. Keep it in {name}.tla, beside a {name}.cfg that holds:",
-            *[f"\\*   {line}" for line in _CONFIGURATION],
+            *[f"\\*   {line}" for line in self.configuration()],
             "EXTENDS Integers, TLC",
             "VARIABLE s",
             "",
@@ -254,7 +268,8 @@ def _files(machine: Machine, stem: str) -> dict[str, str]:
             "use letters, digits and '_', and no keyword or standard module"
         )
         raise error("unsupported", message, None)
-    return {".tla": _Module(machine, stem).module(), ".cfg": "\n".join(_CONFIGURATION) + "\n"}
+    module = _Module(machine, stem)
+    return {".tla": module.module(), ".cfg": "\n".join(module.configuration()) + "\n"}
 
 
 TLA = Backend(
@@ -265,4 +280,5 @@ TLA = Backend(
     f"TLA+ for TLC, with its .cfg: {SUPPORTED}",
     files=_files,
     lowering=Lowering(),
+    never=True,
 )

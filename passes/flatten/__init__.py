@@ -21,4 +21,4 @@ from cifc.passes.flatten.flattening import Flattening
 def flatten(model: Linear, options: Options) -> Machine:
     backend = options.backend
     assert backend
-    return Flattening(model, backend.name, backend.lowering or Lowering()).machine()
+    return Flattening(model, backend.name, backend.lowering or Lowering()).machine(options.never)

@@ -10,7 +10,7 @@ from cifc.ir.backend import Lowering
 from cifc.ir.diagnostics import CifError, Note
 from cifc.ir.exprs import Expr
 from cifc.ir.linear import Linear, LinearEdge, Origin
-from cifc.ir.machine import Failure, Machine, Step
+from cifc.ir.machine import Failure, Machine, Never, Step
 from cifc.ir.model import Invariant, Predicate, Variable
 from cifc.ir.node import replace
 from cifc.ir.source import Span
@@ -53,7 +53,7 @@ class Flattening:
             for cell in check.holds.reads | check.fails.reads:
                 self._readers.setdefault(cell, []).append(position)
 
-    def machine(self) -> Machine:
+    def machine(self, never: Sequence[Predicate] = ()) -> Machine:
         start, start_failure = self._start()
         for edge in self._model.edges:
             self._edge(edge)
@@ -62,6 +62,7 @@ class Flattening:
             self._input(variable)
         marked = self._predicates(self._model.conditions.marked, "the marker predicate")
         self._failures += filter(None, [make_failure("the marking", marked)])
+        forbidden = tuple(map(self._never, never))
         if self._lowering.enumerates:
             self._refuse_wide([start, *self._steps], [start_failure, *self._failures])
         if refusals := self._expressions.refusals:
@@ -69,6 +70,7 @@ class Flattening:
             raise CifError(refusals[key] for key in order)
         forms = [data.is_stored(self._state[v.name], v.type) for v in self._variables]
         labels = [_label(declared.name) for declared in self._model.declarations.events]
+        enums, equal_enums = self._enum_names()
         return Machine(
             tuple(start.updates),
             start,
@@ -78,15 +80,34 @@ class Flattening:
             all_of([*forms, *[check.passes for check in self._invariants]]),
             all_of(check.passes for check in marked),
             (*labels, *[_label(variable.name) for variable in inputs]),
-            Dictionary(self._enum_names()),
+            enums,
             self._lowering,
+            equal_enums,
+            forbidden,
         )
 
-    def _enum_names(self) -> dict[terms.Sort, str]:
+    def _enum_names(self) -> tuple[Mapping[terms.Sort, str], Mapping[str, terms.Sort]]:
+        """A sort of several enumerations is named after its literals, as `red#green#literals`."""
         declarations = self._model.declarations
         types = [enum.type for enum in declarations.enums]
         types += [v.type for v in declarations.variables if isinstance(v.type, EnumType)]
-        return {terms.enum_sort(of): of.name for of in reversed(types)}
+        declared: dict[EnumType, set[str]] = {}
+        for of in types:
+            declared.setdefault(terms.enum_sort(of), set()).add(of.name)
+        names: dict[terms.Sort, str] = {}
+        equal: dict[str, terms.Sort] = {}
+        for sort, own in declared.items():
+            if len(own) == 1:
+                names[sort] = own.pop()
+            else:
+                names[sort] = "#".join([*sort.literals[:2], "literals"])
+                equal |= dict.fromkeys(sorted(own), sort)
+        return Dictionary(names), Dictionary(equal)
+
+    def _never(self, predicate: Predicate) -> Never:
+        checks = self._predicates([predicate], "the predicate")
+        self._failures += filter(None, [make_failure("--never", checks)])
+        return Never(all_of(check.holds for check in checks), predicate.span)
 
     def _checks(self, expr: Expr, what: str, span: Span, *notes: Note) -> list[Check]:
         checks = []

@@ -48,12 +48,19 @@ class Printer(ABC):
         return self.reference(term) if term.name else self.compound(term)
 
     def literal(self, sort: EnumType, position: int) -> str:
-        prefix = self.LITERAL_PREFIX + self.machine.enums.get(sort, "enum")
-        return self.name((sort, position), f"{prefix}_{sort.literals[position]}")
+        return self._literal_of(self.machine.enums.get(sort, "enum"), sort, position)
 
-    def literals(self) -> Iterator[tuple[str, int]]:
-        for sort in list(self.enums):
-            yield from ((self.literal(sort, i), i) for i in range(len(sort.literals)))
+    def _literal_of(self, enum: str, sort: EnumType, position: int) -> str:
+        wanted = f"{self.LITERAL_PREFIX}{enum}_{sort.literals[position]}"
+        return self.name((enum, sort, position), wanted)
+
+    def literals(self) -> Iterator[tuple[str, Term]]:
+        """Each literal of the enumerations that were printed, under each of its names."""
+        names = [(self.machine.enums.get(sort, "enum"), sort) for sort in self.enums]
+        for enum, sort in (*names, *self.machine.equal_enums.items()):
+            if isinstance(sort, EnumType) and sort in self.enums:
+                for position in range(len(sort.literals)):
+                    yield self._literal_of(enum, sort, position), constant(position, sort)
 
     @contextmanager
     def scope(self, names: Mapping[Term, str] | None = None) -> Iterator[None]:

@@ -24,6 +24,10 @@ class _Process:
         self._actions = {
             label: self._terms.name(("label", label), label) for label in machine.labels
         }
+        self._never = {
+            self._terms.names.fresh(f"never_{number}"): never
+            for number, never in enumerate(machine.never, 1)
+        }
         self._sets_up = machine.only_initial_state is None
         self._can_fail = bool(machine.failures or machine.start_failure)
         self._running = ["started"] if self._sets_up else []
@@ -65,9 +69,16 @@ class _Process:
         if self._can_fail:
             stop = "if(failed > 0, CIF_run_time_error_at_line(failed), false) -> failure . M()"
             summands.append(("This condition has no value, so the exploration stops.", stop))
+        for action, never in self._never.items():
+            holds = joined("&&", [*running, self._terms.closed(never.condition)])
+            summands.append((f"never {never.text}", f"({holds}) -> {action} . {self._again()}"))
         marked = joined("&&", ["show_marked", *running, self._terms.closed(machine.marked)])
         comment = "With show_marked, each marked state has a self-loop."
         return [*summands, (comment, f"({marked}) -> marked . {self._again()}")]
+
+    def formula(self) -> str:
+        """In the modal mu-calculus: no action of a `--never` is reachable."""
+        return " && ".join(f"[true* . {action}] false" for action in self._never)
 
     def specification(self) -> str:
         terms, machine = self._terms, self._machine
@@ -79,10 +90,11 @@ class _Process:
         parameters += [("started", "Bool", "false")] * self._sets_up
         parameters += [("failed", "Nat", "0")] * self._can_fail
         summands = [f"% {comment}\n    {summand}" for comment, summand in self._summands()]
-        actions = [*self._actions.values(), "initialize", "failure", "marked"]
+        actions = [*self._actions.values(), "initialize", "failure", "marked", *self._never]
         declared = ", ".join(f"{name}: {sort}" for name, sort, _ in parameters)
         lines = [
             "% Written by cifc.",
+            *([f"% The property: {self.formula()}"] if self._never else []),
             *terms.data(),
             "map CIF_run_time_error_at_line: Nat -> Bool;",
             "    show_marked: Bool;",
@@ -98,11 +110,21 @@ class _Process:
         return wrapped(lines, "%")
 
 
+def _files(machine: Machine, stem: str) -> dict[str, str]:
+    process = _Process(machine)
+    files = {".mcrl2": process.specification()}
+    if machine.never:
+        files[".mcf"] = process.formula() + "\n"
+    return files
+
+
 MCRL2 = Backend(
     "mcrl2",
     ".mcrl2",
     ("product", "merged", "factored"),
     lambda machine: _Process(machine).specification(),
     f"a linear process for mCRL2: {SUPPORTED}",
+    files=_files,
     lowering=Lowering(),
+    never=True,
 )

@@ -161,6 +161,9 @@ class Terms(Infix):
         for sort in self.enums:
             literals = " | ".join(self.literal(sort, i) for i in range(len(sort.literals)))
             lines.append(f"sort {self.sort(constant(0, sort))} = struct {literals};")
+        for name, value in self.literals():
+            if name != self.text(value):
+                lines.append(f"map {name}: {self.sort(value)}; eqn {name} = {self.text(value)};")
         for base, name in self._digits.items():
             digits = [self.name((name, i), f"d{i}_of_{base}") for i in range(base)]
             lines += [f"sort {name} = struct {' | '.join(digits)};", f"map digit: {name} -> Int;"]

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 from cifc.ir.backend import Backend, Lowering
 from cifc.passes.emit.lowering import search, terms
-from cifc.passes.emit.lowering.machine import Failure, Machine, Step
+from cifc.passes.emit.lowering.machine import Failure, Machine, Never, Step
 from cifc.passes.emit.lowering.names import harmless
 from cifc.passes.emit.lowering.printer import SUPPORTED, indented
 from cifc.passes.emit.lowering.sharing import shared_parts
@@ -94,12 +94,28 @@ class _Program:
         report = [[f'printf("{failure.message}\\n")'], ["assert(false)"]]
         return _option("", d_steps([self._guard(failure.condition), *report]))
 
+    def _never(self, number: int, never: Never) -> list[str]:
+        """The flag is there so that `pan` names the property."""
+        flag = f"never_{number}"
+        report = [
+            f'printf("{flag} is violated: {never.text}\\n")',
+            f"{flag} = 1",
+            f"assert(!{flag})",
+        ]
+        return _option("", d_steps([self._guard(never.condition), *[[line] for line in report]]))
+
     def _turn(
-        self, steps: Sequence[Step], failures: Sequence[Failure], idle: list[str]
+        self,
+        steps: Sequence[Step],
+        failures: Sequence[Failure],
+        idle: list[str],
+        never: Sequence[Never] = (),
     ) -> list[str]:
         """The options for one step of the model. With flags, it is one option around the rest."""
         self._flags = {}
         options = [line for failure in failures for line in self._failure(failure)]
+        for number, forbidden in enumerate(never, 1):
+            options += self._never(number, forbidden)
         options += [line for step in steps for line in self._step(step)]
         options = options or [":: false"]
         if not self._flags and not self._marked_is_stored:
@@ -121,7 +137,8 @@ class _Program:
             stay = _unless_deadlock(":: else -> goto end_set_up")
             options = self._turn([start], failures, stay)
             lines = [*_unless_deadlock("end_set_up:"), "if", *options, "fi;"]
-        options = self._turn(machine.steps, machine.failures, _unless_deadlock(":: else"))
+        idle = _unless_deadlock(":: else")
+        options = self._turn(machine.steps, machine.failures, idle, machine.never)
         return [*lines, *_unless_deadlock("end:"), "do", *options, "od"]
 
     def _declarations(self) -> list[tuple[str, str]]:
@@ -151,11 +168,12 @@ class _Program:
         lines = [
             "/* Written by cifc. With spin -DDEADLOCK, a deadlock is an invalid end state. */",
             *[f"c_decl {{\n\\#define VECTORSZ {2 * size}\n}}"] * (size > _DEFAULT_VECTOR),
-            *[f"#define {name} {value}" for name, value in code.literals()],
+            *[f"#define {name} {value.low}" for name, value in code.literals()],
             *[f"#define {code.text(term)} ({value})" for term, value in code.definitions.items()],
             *marked,
             "",
             *[f"{of} {declared};" for of, declared in declarations],
+            *[f"hidden byte never_{n};" for n, _ in enumerate(self._machine.never, 1)],
             *[f"hidden int scratch[{code.most_temporaries}];"] * (code.most_temporaries > 0),
             "",
             *block("active proctype M()", body),
@@ -175,4 +193,5 @@ PROMELA = Backend(
     lambda machine: _Program(machine).program(),
     f"Promela for SPIN: {SUPPORTED}",
     lowering=Lowering(),
+    never=True,
 )

@@ -36,6 +36,8 @@ class Code(Infix):
         super().__init__(machine, ())
         self.most_temporaries = 0
         self._temporaries = 0
+        for cell in machine.cells:  # first and in order, so that a trail can be read back
+            self.reference(cell)
 
     def reference(self, term: Term) -> str:
         return self.name(term, f"{_PREFIXES[term.op]}_{term.name}")
