@@ -18,7 +18,7 @@ ENTRY_POINTS = "cifc.backends"
 
 BUILT_IN = {
     "cif": "cifc.passes.emit.cif:CIF",
-    "core": "cifc.passes.emit.cif:CORE",
+    "core": "cifc.passes.emit.core:CORE",
     "json": "cifc.passes.emit.json:JSON",
     "promela": "cifc.passes.emit.promela:PROMELA",
     "tla": "cifc.passes.emit.tla:TLA",

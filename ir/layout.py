@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from typing import assert_never
 
-from cifc.ir.exprs import TRUE, And, Apply, Expr, If, Implies, Local, Or
+from cifc.ir.exprs import TRUE, And, Apply, Expr, If, Implies, Lit, Local, Not, Or
 from cifc.ir.keywords import escaped
 from cifc.ir.model import (
     Alias,
@@ -27,8 +28,8 @@ from cifc.ir.model import (
     Variable,
     While,
 )
-from cifc.ir.operators import AND, COMPARE, IMPLIES, OR
-from cifc.ir.text import Printer
+from cifc.ir.operators import AND, COMPARE, IMPLIES, OR, UNARY
+from cifc.ir.text import LONG_CHAIN, Printer
 from cifc.ir.values import quoted
 
 __all__ = ["Layout", "filled"]
@@ -42,14 +43,15 @@ _WORD = r'(?:"(?:[^"\\]|\\.)*"|[^ "])+'
 def filled(words: Sequence[str], first: str, indent: str) -> str:
     """`first`, then the words with as many on a line as fit."""
     lines = []
-    line = first + "".join(words[:1])
+    line = first + words[0] if words else first
     for word in words[1:]:
         if len(line) + len(word) < WIDTH - 1:
             line += " " + word
         else:
             lines.append(line)
             line = indent + word
-    return "\n".join([*lines, line])
+    lines.append(line)
+    return "\n".join(lines)
 
 
 def _deeper(indent: str) -> str:
@@ -64,40 +66,65 @@ class Layout:
 
     def expr(self, first: str, expr: Expr, indent: str, level: int = IMPLIES) -> str:
         """Further lines start at `indent`."""
-        line = self.printer.expr(expr, level)
-        if len(first) + len(line) < WIDTH:
-            return first + line
-        if self.printer.text(expr)[1] < level:
-            return self.expr(first + "(", expr, _deeper(indent)) + ")"
-        match expr:
-            case And(args):
+        line, own = self.printer.text(expr)
+        if own >= level:
+            if len(first) + len(line) < WIDTH:
+                return first + line
+            return self._broken(first, expr, indent)
+        if len(first) + len(line) + len("()") < WIDTH:
+            return f"{first}({line})"
+        return self._broken(first + "(", expr, _deeper(indent)) + ")"
+
+    def exprs(self, first: str, exprs: Sequence[Expr], indent: str) -> str:
+        """A list of predicates, with commas."""
+        lines = [self.expr(first, exprs[0], indent)]
+        for expr in exprs[1:]:
+            word = self.printer.expr(expr)
+            if len(lines[-1]) + len(word) + len(", ,") < WIDTH:
+                lines[-1] += ", " + word
+            else:
+                lines.append(self.expr(indent, expr, _deeper(indent)))
+        return ",\n".join(lines)
+
+    def _broken(self, first: str, expr: Expr, indent: str) -> str:
+        """An expression that is too long for one line."""
+        if type(expr) is And or type(expr) is Or:
+            args = expr.args if len(expr.args) <= LONG_CHAIN else self.printer.regrouped(expr).args
+            if type(expr) is And:
                 return self._joined(first, "and ", args, indent, COMPARE)
-            case Or(args):
-                return self._joined(first, "or ", args, indent, AND)
-            case Implies(args):
-                return self._joined(first, "=> ", args, indent, OR)
-            case If():
-                lines: list[str] = []
-                for condition, value in expr.branches:
-                    head = self.expr(
-                        f"{indent}elif " if lines else f"{first}if ", condition, indent
-                    )
-                    lines.append(self._after(head + ": ", value, _deeper(indent)))
-                lines.append(self.expr(f"{indent}else ", expr.otherwise, _deeper(indent)))
-                return "\n".join(lines) + " end"
-        return filled(re.findall(_WORD, line), first, indent)
+            return self._joined(first, "or ", args, indent, AND)
+        if isinstance(expr, Implies):
+            return self._joined(first, "=> ", expr.args, indent, OR)
+        if isinstance(expr, Not):
+            return self.expr(first + "not ", expr.args[0], indent, UNARY)
+        if isinstance(expr, If):
+            return self._conditional(first, expr, indent)
+        return filled(re.findall(_WORD, self.printer.expr(expr)), first, indent)
+
+    def _conditional(self, first: str, expr: If, indent: str) -> str:
+        lines: list[str] = []
+        for condition, value in expr.branches:
+            head = self.expr(f"{indent}elif " if lines else f"{first}if ", condition, indent)
+            lines.append(self._after(head + ": ", value, _deeper(indent)))
+        lines.append(self.expr(f"{indent}else ", expr.otherwise, _deeper(indent)))
+        return "\n".join(lines) + " end"
 
     def _after(self, text: str, expr: Expr, indent: str) -> str:
         start = text.rfind("\n") + 1
         return text[:start] + self.expr(text[start:], expr, indent)
 
     def _joined(self, first: str, op: str, args: Sequence[Expr], indent: str, level: int) -> str:
-        inner = _deeper(indent)
+        inner, text = _deeper(indent), self.printer.text
+        room = WIDTH - 1 - len(op)
         lines = [self.expr(first, args[0], inner, level)]
         for arg in args[1:]:
-            word = self.printer.expr(arg, level)
-            if len(lines[-1]) + len(op) + len(word) < WIDTH - 1:
+            word, own = text(arg)
+            if own < level:
+                word = f"({word})"
+            if len(lines[-1]) + len(word) < room:
                 lines[-1] += f" {op}{word}"
+            elif len(indent) + len(word) <= room:
+                lines.append(indent + op + word)
             else:
                 lines.append(self.expr(indent + op, arg, inner, level))
         return "\n".join(lines)
@@ -153,19 +180,24 @@ class Layout:
         head: str,
         indent: str,
         choices: Sequence[Local],
-        guard: Expr,
+        guard: Expr | list[Expr],
         updates: Sequence[Update],
         relation: Expr,
         urgent: bool = False,
     ) -> str:
-        """`head` and the clauses that follow an edge's event: on one line, or on a line each."""
+        """`head` and the clauses that follow an edge's event: on one line, or on a line each.
+
+        A list of guards is written with commas.
+        """
         printer = self.printer
         inner = indent + STEP + STEP
         clauses = []
         if choices:
             words = [f"{printer.type(c.type)} {printer.local(c.name)}," for c in choices]
             clauses.append(filled(words, f"{indent}{STEP}choose ", inner)[:-1])
-        if guard is not TRUE and guard != TRUE:
+        if isinstance(guard, list):
+            clauses.append(self.exprs(f"{indent}{STEP}when ", guard, inner))
+        elif type(guard) is not Lit or not guard.value:
             clauses.append(self.expr(f"{indent}{STEP}when ", guard, inner))
         if urgent:
             clauses.append(f"{indent}{STEP}now")
@@ -178,6 +210,8 @@ class Layout:
 
     def annotations(self, annotations: Sequence[Annotation], indent: str, mark: str = "@") -> str:
         """A line for each annotation, to put before what they annotate."""
+        if not annotations:
+            return ""
         return "".join(f"{indent}{self._annotation(a, mark)}\n" for a in annotations)
 
     def _annotation(self, annotation: Annotation, mark: str = "@") -> str:
@@ -235,11 +269,17 @@ class Layout:
         event = self.printer.name(invariant.event) if invariant.event else ""
         text += f"{event} needs " if invariant.effect == "needs" else ""
         text = self.expr(text, invariant.expr, indent + STEP)
-        text += f" disables {event}" if invariant.effect == "disables" else ""
+        if invariant.effect == "disables":
+            tail = f"disables {event}"
+            fits = len(text) - text.rfind("\n") + len(tail) < WIDTH
+            text += f" {tail}" if fits else f"\n{indent}{STEP}{tail}"
         return f"{self.annotations(invariant.annotations, indent)}{text};"
 
     def io(self, io: Io, indent: str) -> str:
-        text = "".join(" " * (c.word not in ",:") + self._clause(c) for c in io.clauses)
+        text = ""
+        for clause in io.clauses:
+            space = "" if clause.word in (",", ":") else " "
+            text += space + self._clause(clause)
         return filled(re.findall(_WORD, text), indent, indent + STEP) + ";"
 
     def _clause(self, clause: Clause) -> str:
@@ -276,12 +316,17 @@ class Layout:
                         word = "elif " if position else "if "
                         yield self.expr(indent + word, case.condition, inner) + ":"
                         yield from self._body(case.body, inner)
-                    yield from [indent + "else", *self._body(otherwise, inner)] if otherwise else []
+                    if otherwise:
+                        yield indent + "else"
+                        yield from self._body(otherwise, inner)
                     yield indent + "end"
                 case While(condition, repeated):
                     yield self.expr(indent + "while ", condition, inner) + ":"
-                    yield from [*self._body(repeated, inner), indent + "end"]
+                    yield from self._body(repeated, inner)
+                    yield indent + "end"
                 case Jump(kind):
                     yield f"{indent}{kind};"
                 case Return(value):
                     yield self.value(indent + "return ", value, inner) + ";"
+                case _:
+                    assert_never(statement)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import assert_never
+
 from cifc.ir import walk
 from cifc.ir.exprs import (
     And,
@@ -22,9 +24,18 @@ from cifc.ir.exprs import (
     Ref,
 )
 from cifc.ir.keywords import escaped
-from cifc.ir.operators import AND, ATOM, COMPARE, IMPLIES, OR, PRECEDENCE, SUM, UNARY
-from cifc.ir.operators import POSTFIX as POSTFIX
-from cifc.ir.operators import PRODUCT as PRODUCT
+from cifc.ir.operators import (
+    AND,
+    ATOM,
+    COMPARE,
+    IMPLIES,
+    OR,
+    POSTFIX,
+    PRECEDENCE,
+    PRODUCT,
+    SUM,
+    UNARY,
+)
 from cifc.ir.types import (
     MIN_INT,
     REAL,
@@ -44,9 +55,23 @@ from cifc.ir.types import (
 )
 from cifc.ir.values import quoted
 
-__all__ = ["Printer", "expr_text", "type_text"]
+__all__ = [
+    "AND",
+    "ATOM",
+    "COMPARE",
+    "IMPLIES",
+    "OR",
+    "POSTFIX",
+    "PRODUCT",
+    "SUM",
+    "UNARY",
+    "Printer",
+    "expr_text",
+    "type_text",
+]
 
 _PREDICATES = (And, Or, Compare)
+LONG_CHAIN = 50
 _BRACKETS = {"list": "[]", "set": "{}", "dict": "{}", "tuple": "()"}
 
 Text = tuple[str, int]
@@ -57,7 +82,8 @@ class Printer:
     """Prints absolute names. Override `name`, `local` and `literal` to print others."""
 
     def __init__(self) -> None:
-        self._printed: dict[int, tuple[Expr, Text]] = {}
+        self._printed: dict[int, Text] = {}
+        self._alive: list[Expr] = []  # so that no other expression gets their ids
 
     def name(self, absolute: str) -> str:
         return escaped(absolute)
@@ -70,6 +96,20 @@ class Printer:
 
     def retyped(self, expr: Apply) -> Text:
         return self._cast(expr.type, self.expr(expr.args[0], ATOM))
+
+    def regrouped(self, expr: And | Or | Chain) -> Expr:
+        """What to print for a chain of more than `LONG_CHAIN` operands."""
+        return expr
+
+    def comparison(self, expr: Compare) -> Text:
+        left, right = expr.args
+        if expr.op == "=" and (type(left) in _PREDICATES or type(right) in _PREDICATES):
+            return self.equivalence(left, right)
+        second = self.expr(right, SUM) if expr.op == "in" else self.value(right, SUM)
+        return f"{self.expr(left, SUM)} {expr.op} {second}", COMPARE
+
+    def equivalence(self, left: Expr, right: Expr) -> Text:
+        return f"{self.expr(left, OR)} <=> {self.expr(right, OR)}", IMPLIES
 
     def type(self, of: Type) -> str:
         match of:
@@ -94,10 +134,12 @@ class Printer:
                 return f"func {self.type(result)}({', '.join(map(self.type, parameters))})"
             case DistType(sample):
                 return f"dist {self.type(sample)}"
+            case _:
+                assert_never(of)
 
     def expr(self, expr: Expr, level: int = IMPLIES) -> str:
         """The expression, in parentheses if it binds more loosely than `level`."""
-        text, own = self.text(expr)
+        text, own = self._printed.get(id(expr)) or self.text(expr)
         return text if own >= level else f"({text})"
 
     def value(self, expr: Expr, level: int = IMPLIES) -> str:
@@ -107,53 +149,64 @@ class Printer:
         return self.expr(expr, level)
 
     def text(self, expr: Expr) -> Text:
-        if not expr.args:
-            return self._text(expr)
-        known = self._printed.get(id(expr))
-        if known is None:
-            known = self._printed[id(expr)] = expr, self._text(expr)
-        return known[1]
-
-    def _text(self, expr: Expr) -> Text:
-        match expr:
-            case Ref(name):
-                return self.name(name), ATOM
+        """Each expression is printed once, however often it is shared or asked for."""
+        printed = self._printed.get(id(expr))
+        if printed is not None:
+            return printed
+        match expr:  # the most frequent first
+            case Compare():
+                printed = self.comparison(expr)
+            case And() | Or():
+                printed = self._junction(expr)
+            case Ref():
+                printed = self.name(expr.name), ATOM
             case Lit():
-                return self._literal(expr)
-            case Compare(op, (left, right)):
-                if _are_predicates(op, left, right):
-                    return f"{self.expr(left, OR)} <=> {self.expr(right, OR)}", IMPLIES
-                second = self.expr(right, SUM) if op == "in" else self.value(right, SUM)
-                return f"{self.expr(left, SUM)} {op} {second}", COMPARE
-            case And(args):
-                return " and ".join([self.expr(arg, COMPARE) for arg in args]), AND
-            case Or(args):
-                return " or ".join([self.expr(arg, AND) for arg in args]), OR
-            case Not((operand,)):
-                return f"not {self.expr(operand, UNARY)}", UNARY
+                printed = self._literal(expr)
+            case Not():
+                printed = "not " + self.expr(expr.args[0], UNARY), UNARY
             case Implies((premise, conclusion)):
-                return f"{self.expr(premise, OR)} => {self.expr(conclusion, OR)}", IMPLIES
-            case Chain(ops, args):
-                level = PRECEDENCE[ops[0]]
-                words = [self._operand(expr, args[0], level)]
-                for symbol, arg in zip(ops, args[1:], strict=True):
-                    words += symbol, self._operand(expr, arg, level + 1)
-                return " ".join(words), level
+                printed = f"{self.expr(premise, OR)} => {self.expr(conclusion, OR)}", IMPLIES
+            case Chain():
+                printed = self._chain(expr)
             case If():
                 arms = [f"{self.expr(c)}: {self.expr(value)}" for c, value in expr.branches]
-                return f"if {' elif '.join(arms)} else {self.expr(expr.otherwise)} end", ATOM
+                printed = f"if {' elif '.join(arms)} else {self.expr(expr.otherwise)} end", ATOM
             case Apply():
-                return self._application(expr)
+                printed = self._application(expr)
             case Local(name):
-                return self.local(name), ATOM
+                printed = self.local(name), ATOM
             case New(name):
-                return self.name(name) + "^+", ATOM
+                printed = self.name(name) + "^+", ATOM
             case Derivative(name):
-                return self.name(name) + "'", ATOM
+                printed = self.name(name) + "'", ATOM
             case At(automaton, location):
-                return self.name(f"{automaton}.{location}"), ATOM
+                printed = self.name(f"{automaton}.{location}"), ATOM
             case Received():
-                return "?", ATOM
+                printed = "?", ATOM
+            case _:
+                assert_never(expr)
+        self._printed[id(expr)] = printed
+        self._alive.append(expr)
+        return printed
+
+    def _junction(self, expr: And | Or) -> Text:
+        word, level = (" and ", AND) if type(expr) is And else (" or ", OR)
+        args = expr.args if len(expr.args) <= LONG_CHAIN else self.regrouped(expr).args
+        printed = self._printed
+        words = []
+        for arg in args:
+            text, own = printed.get(id(arg)) or self.text(arg)
+            words.append(text if own > level else f"({text})")
+        return word.join(words), level
+
+    def _chain(self, expr: Chain) -> Text:
+        if len(expr.args) > LONG_CHAIN and (shorter := self.regrouped(expr)) is not expr:
+            return self.text(shorter)
+        level = PRECEDENCE[expr.ops[0]]
+        words = [self._operand(expr, expr.args[0], level)]
+        for symbol, arg in zip(expr.ops, expr.args[1:], strict=True):
+            words += symbol, self._operand(expr, arg, level + 1)
+        return " ".join(words), level
 
     def _literal(self, expr: Lit) -> Text:
         value = expr.value
@@ -224,10 +277,6 @@ def _integer(value: int) -> Text:
     if value == MIN_INT:  # it has no literal
         return f"{value + 1} - 1", SUM
     return str(value), UNARY if value < 0 else ATOM
-
-
-def _are_predicates(op: str, left: Expr, right: Expr) -> bool:
-    return op == "=" and (type(left) in _PREDICATES or type(right) in _PREDICATES)
 
 
 def _divides(expr: Expr) -> bool:

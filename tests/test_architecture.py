@@ -62,6 +62,7 @@ def test_built_in_back_ends_use_nothing_private():
         if path.parent.name == "lowering":
             continue
         own = ".".join(("cifc", *path.relative_to(ROOT).parts[:3])).removesuffix(".py")
+        own = own.replace("emit.core", "emit.cif")  # `core` is a dialect of `cif`
         names = [f"{name}." for name in imports(path) if name.startswith("cifc.")]
         assert [name for name in names if not name.startswith((own, *shared))] == [], path
 

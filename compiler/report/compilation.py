@@ -24,7 +24,8 @@ from cifc.ir.node import fields, replace
 from cifc.ir.source import Span
 from cifc.ir.stages import Stage
 from cifc.passes.common.options import Options
-from cifc.passes.emit.cif import CIF, CORE
+from cifc.passes.emit.cif import CIF
+from cifc.passes.emit.core import CORE
 
 _OWNED = Automaton | Location | Edge | Equation | Invariant | Predicate | Event | Variable
 

@@ -23,13 +23,13 @@ from cifc.ir.node import replace
 from cifc.ir.source import Source, Span
 from cifc.ir.stages import Stage
 from cifc.passes.emit import cif
-from cifc.passes.emit.lowering.origins import describe_origins
+from cifc.passes.emit.core import CORE
+from cifc.passes.emit.lowering.origins import ORIGINS_PATTERN, describe_origins
 from cifc.passes.fit import fit
 
 MOST_CHARACTERS = 1_500_000
 
-_ORIGIN = r"[\w.]+ (?:line \d+|lines \d+ to \d+|stays)"
-_ORIGINS = re.compile(rf"(?<![\w.]){_ORIGIN}(?:, {_ORIGIN})*(?:, and \d+ more)?")
+_ORIGINS = re.compile(ORIGINS_PATTERN)
 
 _Piece = tuple[str, list[int]]
 
@@ -93,8 +93,8 @@ def backend_listings(compilation: Compilation, places: Places, warn: Warn) -> It
 def _output(compilation: Compilation, backend: Backend) -> Document:
     limit = compilation.options.max_edges
     model = fit(compilation.result_for(backend.forms), backend, limit)
-    if backend is cif.CIF or backend is cif.CORE:
-        return cif.document(model, core=backend is cif.CORE)
+    if backend is cif.CIF or backend is CORE:
+        return cif.document(model, core=backend is CORE)
     return _linked(emit_text(backend, model, limit).removesuffix("\n").split("\n"), model)
 
 

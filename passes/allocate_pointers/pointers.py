@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from cifc.ir import walk
+from cifc.ir.composition import NAMELESS
 from cifc.ir.exprs import At, Compare, Expr, Lit, Ref
 from cifc.ir.model import Annotation, Assign, Enum, Group, Variable
 from cifc.ir.node import replace
@@ -13,8 +16,15 @@ from cifc.ir.source import Span
 from cifc.ir.types import EnumType
 
 
+class _Locations(NamedTuple):
+    """The locations of an automaton. `annotations` has an entry for each, or is empty."""
+
+    names: tuple[str, ...]
+    annotations: tuple[tuple[Annotation, ...], ...]
+
+
 class Pointers:
-    """Automata with the same locations share an enumeration. `#` keeps its name apart."""
+    """A pointer for each automaton. Automata with the same locations share an enumeration."""
 
     def __init__(self, tables: Sequence[Table]) -> None:
         self.variables: list[Variable] = []
@@ -23,29 +33,25 @@ class Pointers:
         self.rewrite = walk.substitution(self._leaf)
         self._pointers: dict[str, Ref] = {}
         self._tests: dict[tuple[str, str], Compare] = {}
-        self._types: dict[object, EnumType] = {}
-        self._names: set[str] = set()
-        for table in tables:
-            of = self._type(table)
+        locations = [self._locations(table) for table in tables]
+        names = _type_names(tables, locations)
+        types: dict[_Locations, EnumType] = {}
+        for table, own in zip(tables, locations, strict=True):
+            of = types.get(own)
+            if of is None:
+                of = types[own] = EnumType(names[own], own.names)
+                self.enums.append(Enum(of, table.span, (), own.annotations))
             self._pointers[table.automaton] = Ref(table.automaton, of)
             self.variables.append(Variable(table.automaton, "pointer", of, table.span))
 
-    def _type(self, table: Table) -> EnumType:
-        literals = tuple([row.location for row in table.rows])
-        marks = (
-            tuple(map(_annotations, table.rows)) if any(r.annotations for r in table.rows) else ()
-        )
-        if len(marks) == 1:  # this pointer will go
-            self.groups.append(Group(table.automaton, marks[0]))
-            marks = ()
-        if (literals, marks) not in self._types:
-            name = f"{table.definition or table.automaton}#location"
-            if name in self._names:
-                name = f"{table.automaton}#location{len(self._names)}"
-            self._names.add(name)
-            self._types[literals, marks] = of = EnumType(name, literals)
-            self.enums.append(Enum(of, table.span, (), marks))
-        return self._types[literals, marks]
+    def _locations(self, table: Table) -> _Locations:
+        names = tuple([row.location for row in table.rows])
+        if not any(row.annotations for row in table.rows):
+            return _Locations(names, ())
+        if len(names) == 1:  # this pointer will go
+            self.groups.append(Group(table.automaton, _annotations(table.rows[0])))
+            return _Locations(names, ())
+        return _Locations(names, tuple(map(_annotations, table.rows)))
 
     def at(self, automaton: str, location: str) -> Compare:
         test = self._tests.get((automaton, location))
@@ -61,6 +67,26 @@ class Pointers:
 
     def _leaf(self, expr: Expr) -> Expr:
         return self.at(expr.automaton, expr.location) if isinstance(expr, At) else expr
+
+
+def _type_names(tables: Sequence[Table], locations: Sequence[_Locations]) -> dict[_Locations, str]:
+    """Names that mention no other automaton than their own. A `#` keeps them apart.
+
+    An enumeration is named after the one definition or automaton that has it: `Gate.S#location`.
+    If several do, it is named after its first locations: `off#on#locations`.
+    """
+    owners: dict[_Locations, dict[str, str]] = {}
+    for table, own in zip(tables, locations, strict=True):
+        owners.setdefault(own, {})[table.automaton] = table.definition or table.automaton
+    names = {}
+    taken: Counter[str] = Counter()
+    for own in sorted(owners, key=lambda own: (own.names, min(owners[own]))):
+        owner, *others = set(owners[own].values())
+        first = "nameless" if own.names == (NAMELESS,) else "#".join(own.names[:2])
+        name = f"{first}#locations" if others else f"{owner}#location"
+        taken[name] += 1
+        names[own] = name if taken[name] == 1 else f"{name}{taken[name]}"
+    return names
 
 
 def _annotations(row: Row) -> tuple[Annotation, ...]:

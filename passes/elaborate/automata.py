@@ -61,7 +61,7 @@ class AutomatonChecker:
             synchronizing,
             monitors,
             component.kind,
-            component.name.text if instance else None,
+            _definition(scope),
         )
 
     def _location(self, written: ast.Location) -> Location:
@@ -234,3 +234,13 @@ class AutomatonChecker:
             if edge.event in monitors and (edge.choices or edge.relation != TRUE):
                 message = "an edge for a monitored event cannot have 'choose' or 'where'"
                 self._report_use(error("unsupported", message, edge.span))
+
+
+def _definition(scope: Scope) -> str | None:
+    """Where the text of an instantiated automaton stands: `Train`, or `Gate.sensor`."""
+    parts, instantiated = [], False
+    while scope.owner and scope.parent:
+        parts.append((scope.components[0].name if scope.instance else scope.owner.written).text)
+        instantiated |= scope.instance is not None
+        scope = scope.parent
+    return ".".join(reversed(parts)) if instantiated else None

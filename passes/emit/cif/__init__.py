@@ -1,29 +1,39 @@
-"""The back ends `cif`, for plain CIF 3, and `core`, which may also use `choose` and `where`."""
+"""The back end `cif`: plain CIF 3, spelled so that ESCET's tools do with it as with the source.
+
+docs/escet.md has what each of those tools needs.
+"""
 
 from __future__ import annotations
 
 from cifc.ir.backend import Backend
 from cifc.ir.document import Block, Document, render
 from cifc.ir.linear import Linear
-from cifc.ir.types import without_ranges
+from cifc.ir.types import Type, without_ranges
 from cifc.passes.emit.cif.automaton import Automaton
 from cifc.passes.emit.cif.groups import Groups
-from cifc.passes.emit.cif.names import Names, ScopedPrinter
+from cifc.passes.emit.cif.names import Names
 from cifc.passes.emit.cif.narrowing import narrow
+from cifc.passes.emit.cif.printer import ScopedPrinter
+from cifc.passes.emit.lowering.initial import declare_initial_locations
 
 
 def document(model: Linear, core: bool) -> Document:
-    model = narrow(model)
+    model = declare_initial_locations(narrow(model))
     names = Names(model)
     automaton = Automaton(model, names, core)
-    groups = Groups(model.declarations, names).document()
-    blocks = [*groups, *[Block("")] * bool(groups), *automaton.blocks()]
-    printer = ScopedPrinter(names, "", ["given", "result"])
-    for to, name in names.conversions.items():
-        result, given = printer.type(to), printer.type(without_ranges(to))
-        body = f"  {result} result;\n  result := given;\n  return result;"
-        blocks.append(Block(f"\nfunc {result} {name}({given} given):\n{body}\nend"))
+    blocks = Groups(model.declarations, names).document()
+    if blocks:
+        blocks.append(Block(""))
+    blocks += automaton.blocks()
+    blocks += [_identity(names, name, to) for to, name in names.conversions.items()]
     return blocks
+
+
+def _identity(names: Names, name: str, to: Type) -> Block:
+    printer = ScopedPrinter(names, "", ["given", "result"])
+    result, given = printer.type(to), printer.type(without_ranges(to))
+    body = f"  {result} result;\n  result := given;\n  return result;"
+    return Block(f"\nfunc {result} {name}({given} given):\n{body}\nend")
 
 
 CIF = Backend(
@@ -32,12 +42,4 @@ CIF = Backend(
     ("product", "merged"),
     lambda model: render(document(model, core=False)),
     "plain CIF 3, for ESCET",
-)
-CORE = Backend(
-    "core",
-    ".cif",
-    ("product", "merged", "factored"),
-    lambda model: render(document(model, core=True)),
-    "CIF with choose, where and system",
-    relations=True,
 )

@@ -4,32 +4,34 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from cifc.ir import build, walk
+from cifc.ir import build
 from cifc.ir.document import Block
-from cifc.ir.exprs import FALSE, TRUE, Compare, Expr, New, Ref
+from cifc.ir.exprs import FALSE, TRUE, Expr
 from cifc.ir.keywords import escaped
 from cifc.ir.layout import STEP, Layout, filled
-from cifc.ir.linear import Linear, LinearEdge
-from cifc.ir.model import Assign, Predicate
-from cifc.ir.types import BOOL
-from cifc.passes.emit.cif.names import Names, ScopedPrinter
-from cifc.passes.emit.lowering.origins import describe_origins
+from cifc.ir.linear import Linear
+from cifc.ir.model import Predicate
+from cifc.ir.source import Span
+from cifc.passes.emit.cif.edges import INNER, Edges
+from cifc.passes.emit.cif.guards import Guards
+from cifc.passes.emit.cif.names import Names
+from cifc.passes.emit.cif.printer import ScopedPrinter
+from cifc.passes.emit.cif.urgency import Urgency
+from cifc.passes.emit.lowering.origins import describe_span
 
 _KEYWORDS = {"shared": "disc", "pointer": "disc"}
-_FLAG = "#may_wait"
-_INNER = STEP + STEP
 
 
 class Automaton:
     def __init__(self, model: Linear, names: Names, core: bool) -> None:
         self._model = model
         self._names = names
-        inside = names.inside
+        self._core = core
         self._invariants = [
-            i.name and escaped(inside.fresh(i.name)) for i in model.conditions.invariants
+            i.name and escaped(names.inside.fresh(i.name)) for i in model.conditions.invariants
         ]
-        always_urgent = any(predicate.expr == TRUE for predicate in model.urgent)
-        self._flag = inside.claim(_FLAG, "may_wait") if model.urgent and not always_urgent else None
+        self._guards = Guards(model.declarations)
+        self._urgency = Urgency(model, names, self._guards)
         self._printer = ScopedPrinter(names, None)
         self._printer.name_choices(choice for edge in model.edges for choice in edge.choices)
         self._layout = Layout(self._printer)
@@ -39,18 +41,26 @@ class Automaton:
 
     def blocks(self) -> Iterator[Block]:
         model, name = self._model, self._names.automaton
-        yield Block(f"{model.kind + ' ' if model.kind else ''}automaton {name}:")
+        yield Block(f"{model.kind} automaton {name}:" if model.kind else f"automaton {name}:")
         yield from self._alphabet()
         yield from self._declarations()
+        yield from self._urgency.declarations()
+        initial, marked = model.conditions.initial, model.conditions.marked
+        if len(initial) > 1 and any(self._guards.may_fail(p.expr) for p in initial):
+            yield self._list("initial", initial)  # `and` would put them in an order
+            initial = ()
+        can_be_marked = all(predicate.expr != FALSE for predicate in marked)
+        if can_be_marked and any(predicate.expr != TRUE for predicate in marked):
+            yield self._list("marked", marked)  # `cif2supremica` takes none in a location
         yield Block(f"\n{STEP}location:")
-        yield from self._predicates("initial", model.conditions.initial)
-        if all(predicate.expr != FALSE for predicate in model.conditions.marked):
-            yield from self._predicates("marked", model.conditions.marked)
-        yield from self._urgency()
-        for position, edge in enumerate(model.edges):
-            if not position or edge.event != model.edges[position - 1].event:
-                yield Block("")
-            yield Block(self._edge(edge), tuple([origin.span for origin in edge.origins]))
+        start = build.all_of([predicate.expr for predicate in initial])
+        head = INNER + "initial"
+        text = head if start == TRUE else self._layout.expr(head + " ", start, INNER + STEP)
+        yield Block(text + ";", _spans(initial))
+        if can_be_marked:
+            yield Block(INNER + "marked;", _spans(marked))
+        yield from self._urgency.blocks(self._layout)
+        yield from Edges(model, self._layout, self._guards, self._core).blocks()
         for io in model.declarations.io:
             if not io.declares_file:
                 yield Block(self._layout.io(io, STEP), (io.span,))
@@ -65,7 +75,7 @@ class Automaton:
         if events and (self._has_system or len(events) > len(self._used)):
             words = [self._printer.name(event) + "," for event in events]
             head = STEP + ("sync " if self._has_system else "alphabet ")
-            yield Block(filled(words, head, _INNER)[:-1] + ";")
+            yield Block(filled(words, head, INNER)[:-1] + ";")
 
     def _declarations(self) -> Iterator[Block]:
         layout, printer, declarations = self._layout, self._printer, self._model.declarations
@@ -78,45 +88,21 @@ class Automaton:
                 keyword = _KEYWORDS.get(variable.kind, variable.kind)
                 text = layout.variable(variable, keyword, printer.name(variable.name), STEP)
                 yield Block(text, (variable.span,))
-        for invariant, name in zip(
-            self._model.conditions.invariants, self._invariants, strict=True
-        ):
-            yield Block(layout.invariant(invariant, name, STEP), (invariant.span,))
-        if self._flag:
-            kind = "plant" if self._model.kind else "invariant"
-            yield Block(f"{STEP}disc bool {self._flag} = true;\n{STEP}{kind} {self._flag};")
+        invariants = self._model.conditions.invariants
+        for invariant, name in zip(invariants, self._invariants, strict=True):
+            text = layout.invariant(invariant, name, STEP)
+            yield Block(f"{STEP}// {describe_span(invariant.span)}\n{text}", (invariant.span,))
 
-    def _predicates(self, keyword: str, predicates: Sequence[Predicate]) -> Iterator[Block]:
-        expr = build.all_of([predicate.expr for predicate in predicates])
-        head = _INNER + keyword
-        text = head if expr == TRUE else self._layout.expr(head + " ", expr, _INNER + STEP)
-        yield Block(text + ";", tuple([predicate.span for predicate in predicates]))
+    def _list(self, keyword: str, predicates: Sequence[Predicate]) -> Block:
+        """Predicates in the automaton, with an element for each conjunct that needs no other."""
+        elements: list[Expr] = []
+        for predicate in predicates:
+            parts = build.conjuncts(predicate.expr)
+            in_order = len(parts) > 1 and any(map(self._guards.may_fail, parts))
+            elements += [predicate.expr] if in_order else parts
+        text = self._layout.exprs(f"{STEP}{keyword} ", elements, INNER)
+        return Block(text + ";", _spans(predicates))
 
-    def _urgency(self) -> Iterator[Block]:
-        """CIF has no predicate for urgency, but an urgent edge stops time even if it is blocked."""
-        spans = tuple([predicate.span for predicate in self._model.urgent])
-        if self._flag:
-            urgent = build.any_of([predicate.expr for predicate in self._model.urgent])
-            block = Assign(Ref(_FLAG, BOOL), FALSE, spans[0])
-            edge = self._layout.edge("edge tau", _INNER, (), urgent, [block], TRUE, urgent=True)
-            comment = f"{_INNER}// Never taken: it only stops time."
-            yield Block(f"{comment}\n{edge};", spans)
-        elif spans:
-            yield Block(f"{_INNER}urgent;", spans)
 
-    def _edge(self, edge: LinearEdge) -> str:
-        head = "edge " + ("tau" if edge.event is None else self._printer.name(edge.event))
-        text = self._layout.edge(
-            head, _INNER, edge.choices, edge.guard, edge.updates, self._relation(edge)
-        )
-        marks = self._layout.annotations(edge.annotations, _INNER, "@@")
-        return f"{_INNER}// {describe_origins(edge)}\n{marks}{text};"
-
-    def _relation(self, edge: LinearEdge) -> Expr:
-        """A variable is in the frame by occurring in the relation, which it may no longer do."""
-        if not edge.frame:
-            return edge.relation
-        named = {e.name for e in walk.subexpressions(edge.relation) if isinstance(e, New)}
-        types = {variable.name: variable.type for variable in self._model.declarations.variables}
-        free = [New(name, types[name]) for name in edge.frame if name not in named]
-        return build.all_of([edge.relation, *(Compare("=", (new, new)) for new in free)])
+def _spans(predicates: Sequence[Predicate]) -> tuple[Span, ...]:
+    return tuple([predicate.span for predicate in predicates])

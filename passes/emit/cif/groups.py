@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import groupby
+from typing import assert_never
 
 from cifc.ir.document import Block, Document
 from cifc.ir.keywords import escaped
 from cifc.ir.layout import STEP, Layout, filled
 from cifc.ir.model import Alias, Constant, Declarations, Enum, Event, Function, Io, Variable
-from cifc.passes.emit.cif.names import Names, ScopedPrinter, split
+from cifc.passes.emit.cif.names import Names, split
+from cifc.passes.emit.cif.printer import ScopedPrinter
 
 _Item = Event | Variable | Constant | Enum | Alias | Function | Io
 _DEEPEST = 20
@@ -45,10 +47,11 @@ class Groups:
     def document(self) -> Document:
         layout = Layout(ScopedPrinter(self._names, ""))
         marks = layout.annotations(self._annotations.get("", ()), "", "@@")
-        return [*([Block(marks[:-1])] if marks else ()), *self._body("", "")]
+        blocks = [Block(marks.removesuffix("\n"))] if marks else []
+        blocks += self._body("", "")
+        return blocks
 
     def _body(self, group: str, indent: str) -> Iterator[Block]:
-        layout = Layout(ScopedPrinter(self._names, group))
         for control, run in groupby(self._items[group], _plain_event):
             if control:
                 events = list(run)
@@ -56,13 +59,15 @@ class Groups:
                 text = filled(words, f"{indent}{control} ", indent + STEP)[:-1] + ";"
                 yield Block(text, tuple([event.span for event in events]))
             else:
-                yield from (Block(self._item(i, layout, group, indent), (i.span,)) for i in run)
+                layout = Layout(ScopedPrinter(self._names, group))
+                for item in run:
+                    yield Block(self._item(item, layout, group, indent), (item.span,))
         for inner in self._inner.get(group, ()):
             head = f"{indent}group {escaped(split(inner)[1])}:"
             if marks := self._annotations.get(inner):
                 head = Layout(ScopedPrinter(self._names, inner)).annotations(marks, indent) + head
             yield Block(head)
-            yield from self._body(inner, indent + STEP * (len(indent) < _DEEPEST))
+            yield from self._body(inner, indent + STEP if len(indent) < _DEEPEST else indent)
             yield Block(indent + "end")
 
     def _item(self, item: _Item, layout: Layout, group: str, indent: str) -> str:
@@ -87,6 +92,8 @@ class Groups:
                 return layout.alias(item, name, indent)
             case Constant():
                 return layout.constant(item, name, indent)
+            case _:
+                assert_never(item)
 
 
 def _plain_event(item: _Item) -> str | None:

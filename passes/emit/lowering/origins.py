@@ -1,29 +1,67 @@
-"""A short comment that says which source edges a linear edge came from."""
+"""Short comments that say where in the source an edge or a predicate came from."""
 
 from __future__ import annotations
 
-from cifc.ir.linear import LinearEdge
+import os
+import re
+from functools import lru_cache
 
-__all__ = ["describe_origins"]
+from cifc.ir.linear import LinearEdge
+from cifc.ir.source import Source, Span
+
+__all__ = ["describe_origins", "describe_span"]
 
 _SHOWN = 4
+_ORIGIN = r"[\w.]+ (?:stays|(?:line \d+|lines \d+ to \d+)(?: of [\w.-]+)?)"
+
+ORIGINS_PATTERN = rf"(?<![\w.]){_ORIGIN}(?:, {_ORIGIN})*(?:, and \d+ more)?"
+"""A regular expression that finds what `describe_origins` gives."""
 
 
 def describe_origins(edge: LinearEdge) -> str:
-    """Such as `train0 line 13, Gate line 29`. It holds only identifiers, digits and commas."""
-    lines: dict[str, dict[int, None]] = {}
+    """Such as `train0 line 13, Gate line 29`, or with several files, `lamp line 4 of lib.cif`.
+
+    It holds only letters, digits, spaces and `_.,-`.
+    """
+    spans: dict[str, list[Span]] = {}
     for origin in edge.origins:
-        if origin.automaton in lines or len(lines) < _SHOWN:
-            own = lines.setdefault(origin.automaton, {})
-            if origin.source is not None:
-                own[origin.span.line] = None
-    words = [_part(automaton, list(own)) for automaton, own in lines.items()]
-    if others := len({origin.automaton for origin in edge.origins}) - len(lines):
-        words.append(f"and {others} more")
+        own = spans.setdefault(origin.automaton, [])
+        if origin.source is not None:
+            own.append(origin.span)
+    words: list[str] = []
+    for automaton, own in spans.items():
+        if len(words) == _SHOWN:
+            words.append(f"and {len(spans) - _SHOWN} more")
+            break
+        words.append(f"{automaton} {_lines(own)}")
     return ", ".join(words)
 
 
-def _part(automaton: str, lines: list[int]) -> str:
-    if len(lines) <= 1:
-        return f"{automaton} line {lines[0]}" if lines else f"{automaton} stays"
-    return f"{automaton} lines {min(lines)} to {max(lines)}"
+def describe_span(span: Span) -> str:
+    """Such as `line 13`, or with several files, `line 4 of lib.cif`."""
+    return f"line {span.line}{_of_file(span.source)}"
+
+
+def _lines(spans: list[Span]) -> str:
+    if len(spans) <= 1:
+        return describe_span(spans[0]) if spans else "stays"
+    lines = [span.line for span in spans]
+    if min(lines) == max(lines):
+        return describe_span(spans[0])
+    return f"lines {min(lines)} to {max(lines)}{_of_file(spans[0].source)}"
+
+
+def _of_file(source: Source) -> str:
+    """Nothing for a model of one file."""
+    return _of_path(source.path) if source.imported_at or _has_imports(source.text) else ""
+
+
+@lru_cache(maxsize=1)
+def _has_imports(text: str) -> bool:
+    return "import" in text and re.search(r'\bimport\s*"', text) is not None
+
+
+@lru_cache(maxsize=4096)
+def _of_path(path: str) -> str:
+    """Without the folder, so that the output is the same wherever the model lies."""
+    return " of " + re.sub(r"[^A-Za-z0-9_.-]", "_", os.path.basename(path))

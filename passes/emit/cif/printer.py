@@ -1,0 +1,78 @@
+"""Expressions as they are written at one place in the emitted CIF."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from cifc.ir.exprs import And, Apply, Chain, Compare, Expr, Local, Or
+from cifc.ir.keywords import escaped
+from cifc.ir.text import POSTFIX, UNARY, Printer, Text
+from cifc.ir.types import BoolType, EnumType
+from cifc.passes.emit.cif.chains import in_groups
+from cifc.passes.emit.cif.names import Names, literal_name, split
+from cifc.passes.emit.lowering.names import NameTable
+
+
+class ScopedPrinter(Printer):
+    """Prints the shortest name that works in a group, or with None for it, in the automaton."""
+
+    def __init__(self, names: Names, group: str | None, local_names: Sequence[str] = ()) -> None:
+        super().__init__()
+        self._names = names
+        self._group = group
+        self._hidden = set(local_names)
+        self._locals = NameTable()
+        self._spelled: dict[str, str] = {}
+
+    def name(self, absolute: str) -> str:
+        spelled = self._spelled.get(absolute)
+        if spelled is None:
+            spelled = self._spelled[absolute] = escaped(self._name(absolute))
+        return spelled
+
+    def _name(self, absolute: str) -> str:
+        if absolute in self._names.inside:
+            return self._inside(absolute)
+        group, last = split(absolute)
+        if group == self._group and last not in self._hidden:
+            return last
+        return "." + absolute if self._is_hidden(absolute.partition(".")[0]) else absolute
+
+    def _inside(self, key: object) -> str:
+        name = self._names.inside[key]
+        return name if self._group is None else f".{self._names.automaton}.{name}"
+
+    def _is_hidden(self, first: str) -> bool:
+        if self._group is None:
+            return first in self._names.inside.taken
+        group = self._group
+        while group and first not in self._names.members.get(group, ()):
+            group = split(group)[0]
+        return bool(group) or first in self._hidden
+
+    def literal(self, enum: EnumType, literal: str) -> str:
+        if (enum.name, literal) in self._names.inside:
+            return escaped(self._inside((enum.name, literal)))
+        return self.name(literal_name(enum, literal))
+
+    def name_choices(self, choices: Iterable[Local]) -> None:
+        self._locals = NameTable(self._names.inside.taken | self._names.top.taken)
+        for choice in choices:
+            self._locals.claim(choice.name, choice.name)
+
+    def local(self, name: str) -> str:
+        return escaped(self._locals[name] if name in self._locals else name)  # noqa: SIM401
+
+    def retyped(self, expr: Apply) -> Text:
+        return f".{self._names.conversion(expr.type)}({self.expr(expr.args[0])})", POSTFIX
+
+    def regrouped(self, expr: And | Or | Chain) -> Expr:
+        return in_groups(expr)
+
+    def comparison(self, expr: Compare) -> Text:
+        """`cif2uppaal` takes `<=>` on booleans, and neither `=` nor `!=`."""
+        left, right = expr.args
+        if type(left.type) is not BoolType or expr.op not in ("=", "!="):
+            return super().comparison(expr)
+        text, level = self.equivalence(left, right)
+        return (text, level) if expr.op == "=" else (f"not ({text})", UNARY)

@@ -1,0 +1,203 @@
+"""The spellings that ESCET's tools need, as docs/escet.md lists them."""
+
+import re
+
+import pytest
+from support import automaton, stage
+
+from cifc.compiler import compile_string
+from cifc.compiler.explore import figures
+from cifc.ir import walk
+from cifc.ir.evaluate import Evaluator
+
+
+def written(text, **settings):
+    """The output without comments, with single spaces."""
+    return " ".join(re.sub(r"//.*", "", compile_string(text, **settings)).split())
+
+
+def space(text):
+    return figures(stage("simplified", text), depth=8)
+
+
+def timer(guards, declarations=""):
+    return f"""event e; automaton a: cont c der 1; {declarations}
+    location idle: initial; edge e when {guards} goto over; location over; end"""
+
+
+@pytest.mark.parametrize(
+    ("guards", "declarations", "expected"),
+    [
+        ("time >= 2, time <= 2.1", "", "a = idle and time >= 2, a = idle and time <= 2.1"),
+        ("c >= 2, 2 * c <= 4.2", "", "a = idle and a_c >= 2, a = idle and 2 * a_c <= 4.2"),
+        ("up, c' < 2", "alg bool up = time > 1;", "a = idle and a_up, a = idle and a_c' < 2"),
+        ("c > 2, b", "disc bool b;", "a = idle and a_c > 2 and a_b"),
+        ("c > 0 and 1 / c < 2", "", "a = idle and a_c > 0, a = idle and a_c > 0 => 1 / a_c < 2"),
+    ],
+)
+def test_each_timed_guard_is_an_element_of_its_own(guards, declarations, expected):
+    assert f"edge e when {expected} do" in written(timer(guards, declarations))
+
+
+def test_timed_guards_that_can_fail_are_not_repeated_without_bound():
+    def size(count):
+        return len(compile_string(timer(", ".join(f"sqrt(c) > {i}.5" for i in range(count)))))
+
+    assert size(400) < 2.5 * size(200)
+
+
+def test_timed_guards_that_merging_hides_are_shown_on_an_edge_that_is_never_taken():
+    text = """event e; automaton a: cont c der 1;
+    location p: initial; edge e when c >= 1, c <= 1.1 goto q; location q: edge e when c > 5 goto p;
+    end"""
+    expected = "edge e when false, a = p and a_c >= 1, a = p and a_c <= 1.1, a = q and a_c > 5;"
+    assert expected in written(text, edges="merged")
+    assert "false" not in written(text, edges="product")
+
+
+def test_each_timed_urgent_edge_stops_time_by_a_list_of_its_own():
+    output = written(automaton("edge e when time >= 2, time <= 2.1 now; edge f when time > 9 now;"))
+    assert "edge tau when time >= 2, time <= 2.1 now do may_wait := false;" in output
+    assert "edge tau when time > 9 now do may_wait := false;" in output
+
+
+@pytest.mark.parametrize(
+    ("declarations", "first", "second", "value"),
+    [
+        ("disc int n in {3, 4};", "n = 3", "n != 3", "= if a_n = 3: p else q end"),
+        ("disc int n = 3, m = n + 1;", "n = 1", "m = 4", "= q"),
+        ("disc list int n = [3];", "n[0] = 3", "n[0] = 4", "= p"),
+        ("disc int n in {3, 4};", "n = 3", "n > 0", "in any"),
+        ("disc int n = 3;", "n = 3", "n > 0", "in any"),
+    ],
+)
+def test_a_pointer_is_declared_with_the_location_that_its_predicates_choose(
+    declarations, first, second, value
+):
+    text = f"""automaton a: {declarations}
+    location p: initial {first}; location q: initial {second}; marked; end"""
+    assert f"disc a_location a {value};" in written(text)
+    assert space(compile_string(text)) == space(text)
+
+
+def test_a_pointer_is_not_declared_with_a_value_that_depends_on_itself():
+    text = """automaton a: disc bool b = p; location p: initial; location q: initial; end
+    initial a.p => a.b, a.q => not a.b;"""
+    assert "disc a_location a in any;" in written(text)
+    assert space(compile_string(text)).initial == 2
+
+
+@pytest.mark.parametrize(
+    ("instances", "names"),
+    [
+        ("s: Die(); s2: Die();", ["v1_s_d", "v2_s2_d"]),
+        ("s2: Die(); s: Die();", ["v2_s2_d", "v1_s_d"]),
+        ("s1: Die(); s2: Die();", ["s1_d", "s2_d"]),
+    ],
+)
+def test_distributions_keep_the_order_in_which_they_are_seeded(instances, names):
+    text = "automaton def Die(): disc dist int d = uniform(1, 7); location: initial; end "
+    assert re.findall(r"disc dist int (\w+)", written(text + instances)) == names
+
+
+def test_what_a_distribution_waits_for_keeps_its_order_too():
+    text = """
+    automaton s: disc int n = 7; disc dist int d = uniform(1, n); location: initial; end
+    automaton s2: disc dist int d = uniform(1, 7); location: initial; end"""
+    assert re.findall(r"disc [a-z ]+ (v\w+)", written(text)) == ["v2_s_n", "v1_s_d", "v3_s2_d"]
+
+
+def test_edges_of_one_event_are_in_the_order_of_their_automata():
+    text = "".join(f"automaton {name}: location: initial; edge tau; end " for name in "cAb")
+    assert re.findall(r"// (\w+) line", compile_string(text)) == ["A", "b", "c"]
+
+
+def longest_chain(text):
+    """The most operators between one pair of brackets."""
+    counts, longest = [0], 0
+    for token in re.findall(r"[();,]|\band\b|\bor\b|\s[-+]\s", text):
+        if token == "(":
+            counts.append(0)
+        elif token == ")":
+            counts.pop()
+        else:
+            counts[-1] = 0 if token in ";," else counts[-1] + 1
+            longest = max(longest, counts[-1])
+    return longest
+
+
+@pytest.mark.parametrize(
+    ("of", "values", "operators"),
+    [
+        ("bool", ["true"], ["and"]),
+        ("bool", ["false"], ["or"]),
+        ("int[0..9]", ["1", "5", "7"], ["-", "+", "-"]),
+        ("string", ['"p"', '"q"'], ["+"]),
+        ("list int", ["[1]", "[2]"], ["+"]),
+        ("set int", ["{1}", "{2}"], ["or"]),
+    ],
+)
+def test_long_chains_are_bracketed_in_groups_and_keep_their_value(of, values, operators):
+    count = 2_600 if operators == ["and"] else 160
+    names = [f"x{i} = {values[i % len(values)]}" for i in range(count)]
+    chain = "x0" + "".join(f" {operators[i % len(operators)]} x{i}" for i in range(1, count))
+    whole = "int" if of.startswith("int") else of
+    text = automaton("", f"disc {of} {', '.join(names)}; alg {whole} all = {chain};")
+
+    def value(model):
+        declarations = stage("composition", model).declarations
+        evaluator = Evaluator(declarations)
+        state = {
+            v.name: evaluator.value(v.values[0], {}) for v in declarations.variables if v.values
+        }
+        (definition,) = [v.definition for v in declarations.variables if v.definition]
+        assert len(walk.names_used(definition)) == count
+        return evaluator.value(definition, state)
+
+    output = compile_string(text)
+    assert longest_chain(output) < 60
+    assert value(output) == value(text)
+
+
+@pytest.mark.parametrize("of", ["real", "int"])
+def test_a_sum_that_brackets_would_change_stays_flat(of):
+    text = automaton("", f"disc {of} x; alg {of} all = {' + '.join(['x'] * 99)};")
+    assert longest_chain(compile_string(text)) == 98
+
+
+def test_booleans_are_compared_with_an_equivalence():
+    text = automaton(
+        "edge e when p <=> q do p := not p; edge f do q := not (p <=> q);", "disc bool p, q;"
+    )
+    assert "edge e when a_p <=> a_q do" in written(text)
+    assert "edge f do a_q := not (a_p <=> a_q);" in written(text)
+    assert space(compile_string(text)) == space(text)
+
+
+def test_merged_edges_have_conditional_values_and_no_conditional_updates():
+    text = """event e; automaton a: disc int[0..2] n;
+    location p: initial; edge e do n := 1 goto q; location q: edge e goto r;
+    location r: edge e do n := 2 goto p; end
+    automaton b: monitor; location off: initial; edge e goto on; location on; end"""
+    output = written(text, edges="merged")
+    assert "a_n := if a = p: 1 elif a = q: a_n else 2 end" in output
+    assert "b := on;" in output
+    assert "do if" not in output
+    assert space(output) == space(text)
+
+
+def test_marking_stands_in_the_automaton_as_a_list():
+    text = """plant def P(): location p: initial; marked; edge tau goto q; location q; end
+    a: P(); b: P();"""
+    assert "marked a = p, b = p; location: initial; marked; edge" in written(text)
+    assert space(compile_string(text)) == space(text)
+
+
+def test_a_marker_predicate_stays_behind_what_protects_it():
+    text = automaton("marked n != 0 and 6 div n = 2;", "disc int n;")
+    assert "marked a_n != 0 and 6 div a_n = 2;" in written(text)
+
+
+def test_initial_predicates_that_can_fail_are_given_no_order():
+    text = automaton("", "disc int[0..2] n in any; initial 2 div n = 1; initial n > 0;")
+    assert "initial 2 div a_n = 1, a_n > 0; location: initial; end" in written(text)
