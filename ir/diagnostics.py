@@ -55,6 +55,7 @@ Code = Literal[
     "unwritable-file",
     "runtime",
     "state-limit",
+    "time-left-out",
     "trace",
     "missing-tool",
     "mismatch",

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from cifc.ir import build, operations
+from cifc.ir import build, limits, operations
 from cifc.ir.exprs import (
     And,
     Apply,
@@ -37,7 +37,7 @@ from cifc.ir.model import (
 )
 from cifc.ir.source import Span
 from cifc.ir.types import FuncType
-from cifc.ir.values import Failure, Value, fits, show
+from cifc.ir.values import Failure, OverLimit, Value, fits, show
 
 State = Mapping[str, Value]
 """From variable to value, and from automaton to location."""
@@ -46,7 +46,7 @@ Bindings = Mapping[Expr, Value]
 """The values of `Local`, `New` and `Received` expressions."""
 
 _NOTHING: dict[Expr, Value] = {}
-_MAX_LOOPS = 10_000_000
+_ELEMENTS_PER_STEP = 32  # assigning a list takes longer the longer it is
 
 
 class Write(NamedTuple):
@@ -68,6 +68,9 @@ class Evaluator:
         self._known: dict[str, Value] = {}
         self._state: State = {}
         self._derived: dict[str, Value] = {}
+        self._default_functions: dict[FuncType, Value] = {}
+        self._calls: list[str] = []
+        self._steps_left = 0
 
     def definition(self, variable: str, state: State) -> Expr:
         """An algebraic variable's value or a derivative. Override it for location equations."""
@@ -142,8 +145,10 @@ class Evaluator:
                     if self._value(condition, bindings):
                         return self._value(branch, bindings)
                 return self._value(expr.otherwise, bindings)
-            case Apply("default", _, FuncType(returns)):
-                return lambda *_: self._value(build.default_value(returns), _NOTHING)
+            case Apply("default", _, FuncType(returns) as signature):
+                return self._default_functions.setdefault(
+                    signature, lambda *_: self._value(build.default_value(returns), _NOTHING)
+                )
             case Apply(_, args):
                 values = [self._value(arg, bindings) for arg in args]
                 return self._run(self.operation(expr), values)
@@ -169,16 +174,28 @@ class Evaluator:
         frame: dict[Expr, Value] = {
             parameter.local: arg for parameter, arg in zip(function.parameters, args, strict=True)
         }
-        for variable in function.variables:
-            initial = variable.value or build.default_value(variable.local.type)
-            frame[variable.local] = self._value(initial, frame)
+        if not self._calls:
+            self._steps_left = limits.FUNCTION_STEPS
+        self._calls.append(function.name)
         try:
+            self._spend(1)
+            for variable in function.variables:
+                initial = variable.value or build.default_value(variable.local.type)
+                frame[variable.local] = self._value(initial, frame)
             ending = self._execute(function.body, frame)
             if not isinstance(ending, Return):
                 raise Failure(f"'{function.name}' ends without a value")
             return self._value(ending.value, frame)
         except RecursionError:
             raise Failure(f"the calls of '{function.name}' nest too deeply") from None
+        finally:
+            self._calls.pop()
+
+    def _spend(self, steps: int) -> None:
+        self._steps_left -= steps
+        if self._steps_left < 0:
+            what = f"the number of steps in one call of '{self._calls[0]}'"
+            raise OverLimit(f"{what} is over the limit of {limits.FUNCTION_STEPS:,}")
 
     def _execute(self, body: Sequence[Statement], frame: dict[Expr, Value]) -> Jump | Return | None:
         """Run statements up to the first that leaves them, and give that one."""
@@ -188,8 +205,12 @@ class Evaluator:
                 case Assign():
                     self._assign(statement, frame)
                 case IfStatement(cases, otherwise):
-                    taken = (case.body for case in cases if self._value(case.condition, frame))
-                    ending = self._execute(next(taken, otherwise), frame)
+                    for case in cases:
+                        if self._value(case.condition, frame):
+                            ending = self._execute(case.body, frame)
+                            break
+                    else:
+                        ending = self._execute(otherwise, frame)
                 case While():
                     ending = self._loop(statement, frame)
                 case Jump() | Return():
@@ -202,16 +223,24 @@ class Evaluator:
         value = self._value(statement.value, frame)
         for local, keys, part, _ in self._split(statement.target, value, statement.span, frame):
             frame[local] = new = operations.store(frame[local], keys, part)
+            if isinstance(new, (tuple, frozenset, dict, str)):
+                self._spend(len(new) // _ELEMENTS_PER_STEP)
             if not fits(new, local.type):
                 raise Failure(f"{show(new, local.type)} is out of range for '{local.name}'")
 
     def _loop(self, loop: While, frame: dict[Expr, Value]) -> Return | None:
-        for _ in range(_MAX_LOOPS):
-            if not self._value(loop.condition, frame):
-                return None
+        """A function is pure, so a loop that comes back to an earlier frame never ends."""
+        rounds, earlier = 0, None
+        while self._value(loop.condition, frame):
+            self._spend(1)
+            if frame == earlier:
+                raise OverLimit(f"a loop in '{self._calls[-1]}' never ends")
+            rounds += 1
+            if rounds.bit_count() == 1:  # Brent's method: keep the frame at each power of two
+                earlier = dict(frame)
             ending = self._execute(loop.body, frame)
             if isinstance(ending, Return):
                 return ending
             if ending and ending.kind == "break":
                 return None
-        raise Failure(f"a loop is over the limit of {_MAX_LOOPS:,} rounds")
+        return None

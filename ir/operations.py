@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 
 from cifc.ir.exprs import Apply, ChainOp, CompareOp
 from cifc.ir.intervals import truncating_division
+from cifc.ir.limits import VALUE_SIZE
 from cifc.ir.operators import MIRRORED as MIRRORED
 from cifc.ir.operators import OPPOSITE as OPPOSITE
 from cifc.ir.types import (
@@ -23,7 +24,7 @@ from cifc.ir.types import (
     Type,
 )
 from cifc.ir.typing_rules import REAL_FUNCTIONS
-from cifc.ir.values import Dictionary, Failure, Value, fits, show
+from cifc.ir.values import Dictionary, Failure, OverLimit, Value, fits, show
 
 Operation = Callable[..., Value]
 
@@ -78,9 +79,15 @@ _DICT: dict[str, Operation] = {
 _BINARY = {IntType: _INTEGER, RealType: _REAL, SetType: _SET, DictType: _DICT}
 
 
+def _joined(a: Value, b: Value) -> Value:
+    if len(a) + len(b) > VALUE_SIZE:
+        raise OverLimit(f"the size of a list or string is over the limit of {VALUE_SIZE:,}")
+    return a + b
+
+
 def binary(op: ChainOp, result: Type) -> Operation:
     """One operator of a `Chain` whose type is `result`."""
-    return _BINARY.get(type(result), {"+": operator.add})[op]
+    return _BINARY.get(type(result), {"+": _joined})[op]
 
 
 def index(container: Value, key: Value) -> Value:

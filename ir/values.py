@@ -22,6 +22,7 @@ from cifc.ir.types import (
     TupleType,
     Type,
     literal_positions,
+    parts,
 )
 
 Value = Any
@@ -29,6 +30,10 @@ Value = Any
 
 class Failure(Exception):
     """An evaluation has no value. The message is for the modeller."""
+
+
+class OverLimit(Failure):
+    """An evaluation was given up, because it takes too much time or memory."""
 
 
 class Dictionary(dict[Value, Value]):
@@ -46,13 +51,22 @@ def fits(value: Value, of: Type) -> bool:
         case IntType(low, high):
             return bool(low <= value <= high)
         case ListType(element, low, high):
-            return low <= len(value) <= high and all(fits(item, element) for item in value)
+            return low <= len(value) <= high and _all_fit(value, element)
         case SetType(element):
-            return all(fits(item, element) for item in value)
+            return _all_fit(value, element)
         case DictType(key, item):
-            return all(fits(k, key) and fits(v, item) for k, v in value.items())
+            return _all_fit(value, key) and _all_fit(value.values(), item)
         case TupleType(fields):
             return all(map(fits, value, fields))
+    return True
+
+
+def _all_fit(values: Value, of: Type) -> bool:
+    if isinstance(of, IntType):
+        return not values or (of.low <= min(values) and max(values) <= of.high)
+    for value in values if parts(of) else ():  # noqa: SIM110 (`all` would recurse through C)
+        if not fits(value, of):
+            return False
     return True
 
 

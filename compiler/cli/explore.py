@@ -9,11 +9,13 @@ from cifc.compiler.cli.console import Console
 from cifc.compiler.cli.options import DiagnosticsOption, JsonOption, ModelArgument, Option
 from cifc.compiler.cli.output import Content, write_files, write_result
 from cifc.compiler.cli.progress import progress_line
-from cifc.compiler.explore import too_many_states
+from cifc.compiler.explore import Explored, summary, too_many_states
 from cifc.compiler.explore.formats import FORMATS
 from cifc.compiler.explore.search import MAX_STATES, Exploration
 from cifc.compiler.explore.subject import Subject, stages_to_run
 from cifc.ir.values import Failure
+
+_COUNTS = ("initial", "states", "transitions", "marked", "deadlocks")
 
 
 def read_subject(console: Console) -> Subject:
@@ -57,17 +59,21 @@ def command(
     with console.running("explore"):
         subject = read_subject(console)
         console.protect_inputs(filter(None, [output, trace]))
+        if subject.time_warning:
+            console.report(subject.time_warning)
         found = _search(subject, depth, max_states, trace, console)
-        way = None if found.deadlock is None else found.trace(found.deadlock)
+        result = summary(found, subject)
+        way = result.deadlock_trace
         files: dict[str, Content] = {}
         if output and found.stopped_by != "max-states":
             files[output] = FORMATS[suffix](found)
         if trace and way is not None:
             files[trace] = _joined(way)
         write_files(files)
-        write_result(None, _json(found, way) if as_json else _joined(_text(found, way)))
+        write_result(None, _joined([json.dumps(result._asdict())] if as_json else _text(result)))
         if trace and way is None:
-            console.note(f"cifc: no deadlock was found, so '{trace}' is not written")
+            within = " without time" if result.time_left_out else ""
+            console.note(f"cifc: no deadlock was found{within}, so '{trace}' is not written")
         if found.stopped_by == "max-states":
             raise too_many_states(max_states)
 
@@ -95,23 +101,20 @@ def _joined(lines: Iterable[str]) -> str:
     return "".join([f"{line}\n" for line in lines])
 
 
-def _json(found: Exploration, way: list[str] | None) -> str:
-    end = {"complete": not found.stopped_by, "stopped_by": found.stopped_by, "deadlock_trace": way}
-    return json.dumps(found.figures._asdict() | end) + "\n"
-
-
-def _text(found: Exploration, way: list[str] | None) -> Iterator[str]:
-    counts = found.figures._asdict()
-    events = counts.pop("events")
+def _text(result: Explored) -> Iterator[str]:
+    counts = {name: getattr(result, name) for name in _COUNTS}
     width = len(f"{max(counts.values()):,}")
     yield from (f"{name:11}  {count:{width},}" for name, count in counts.items())
-    if found.stopped_by == "depth":
+    if result.time_left_out:
+        yield "\nTime is left out: these figures are for runs in which no time passes."
+    if result.stopped_by == "depth":
         yield "\nIncomplete: the states at the given depth are counted, but not expanded."
-    elif found.stopped_by:
+    elif result.stopped_by:
         yield "\nIncomplete: the search stopped at the limit on states."
-    if events:
+    if result.events:
         yield "\nTransitions by event:"
-        yield from (f"  {count:{width},}  {name}" for name, count in events.items())
-    if way is not None:
-        yield "\nA shortest trace to a deadlock:" if way else "\nAn initial state is a deadlock."
+        yield from (f"  {count:{width},}  {name}" for name, count in result.events.items())
+    if (way := result.deadlock_trace) is not None:
+        end = "a state with no immediate step" if result.time_left_out else "a deadlock"
+        yield f"\nA shortest trace to {end}:" if way else f"\nAn initial state is {end}."
         yield from (f"  {event}" for event in way)

@@ -3,24 +3,89 @@
 fields, program, definitions    states as integers; generated functions; the model's names
 expressions, dispatch, steps    the code for expressions, for long rows of cases, and for edges
 solutions, relaxing, narrowing  initial states, `choose` values and inputs
+failures                        run-time errors on `choose` values that those leave out
 machine, search, formats        the whole model; breadth-first search; `.aut` and `.dot`
 subject                         run-time errors in the source's terms
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import NamedTuple
+from functools import partial
+from typing import Literal, NamedTuple
 
+from cifc.compiler.api import Model
 from cifc.compiler.explore.search import MAX_STATES, Exploration, Figures
-from cifc.compiler.explore.subject import Subject
-from cifc.ir.diagnostics import CifError, error
-from cifc.ir.limits import deep_recursion
+from cifc.compiler.explore.subject import Subject, stages_to_run
+from cifc.compiler.pipeline import blaming
+from cifc.ir.diagnostics import CifError, Warn, error
 from cifc.ir.linear import Linear
+from cifc.ir.stack import on_calling_thread, on_large_stack
 from cifc.ir.values import Failure, Value
 
-__all__ = ["Figures", "StateSpace", "figures", "state_space", "too_many_states"]
+
+class Explored(NamedTuple):
+    """What `cifc explore --json` prints."""
+
+    initial: int
+    states: int
+    transitions: int
+    marked: int
+    deadlocks: int
+    events: dict[str, int]
+    complete: bool
+    stopped_by: Literal["depth", "max-states"] | None
+    deadlock_trace: list[str] | None
+    time_left_out: bool
+
+
+@on_large_stack
+def explore(
+    model: Model,
+    *,
+    depth: int | None = None,
+    max_states: int = MAX_STATES,
+    warn: Warn | None = None,
+) -> Explored:
+    """Search the states breadth first. More than `max_states` are the error `state-limit`."""
+    if (depth or 0) < 0 or max_states < 1:
+        raise error("arguments", "'depth' must be at least 0, and 'max_states' at least 1", None)
+    relay = partial(on_calling_thread, warn) if warn else lambda _: None
+    with blaming("exploring"):
+        subject = Subject.of(stages_to_run(model, relay))
+        if subject.time_warning:
+            relay(subject.time_warning)
+        return summary(_search(subject, depth, max_states), subject)
+
+
+def summary(found: Exploration, subject: Subject) -> Explored:
+    trace = None if found.deadlock is None else found.trace(found.deadlock)
+    is_timed = subject.time_warning is not None
+    return Explored(*found.figures, not found.stopped_by, found.stopped_by, trace, is_timed)
+
+
+def too_many_states(limit: int) -> CifError:
+    message = (
+        f"the search stopped at the limit of {limit:,} states, so the figures cover only a part "
+        "of the state space; raise '--max-states' or set '--depth'"
+    )
+    return error("state-limit", message, None)
+
+
+def _search(subject: Subject, depth: int | None, max_states: int) -> Exploration:
+    found = Exploration(subject.machine, max_states)
+    try:
+        found.run(depth)
+    except Failure as failure:
+        raise subject.error(failure, found.current, found.trace(found.current)) from None
+    if found.stopped_by == "max-states":
+        raise too_many_states(max_states)
+    return found
+
+
+@on_large_stack
+def figures(model: Linear, depth: int | None = None, max_states: int = MAX_STATES) -> Figures:
+    """Of a linear automaton as it is, with no further pass."""
+    return _search(Subject(model), depth, max_states).figures
 
 
 class StateSpace(NamedTuple):
@@ -32,38 +97,12 @@ class StateSpace(NamedTuple):
     marked: list[int]
 
 
-def figures(model: Linear, depth: int | None = None, max_states: int = MAX_STATES) -> Figures:
-    with _explored(model, depth, max_states) as found:
-        return found.figures
-
-
+@on_large_stack
 def state_space(
     model: Linear, depth: int | None = None, max_states: int = MAX_STATES
 ) -> StateSpace:
-    with _explored(model, depth, max_states) as found:
-        machine = found.machine
-        states = list(map(machine.decode, found.states))
-        marked = [number for number, state in enumerate(found.states) if machine.is_marked(state)]
-        return StateSpace(states, found.figures.initial, list(found.transitions()), marked)
-
-
-def too_many_states(limit: int) -> CifError:
-    message = (
-        f"the search stopped at the limit of {limit:,} states, so the figures cover only a part "
-        "of the state space; raise '--max-states' or set '--depth'"
-    )
-    return error("state-limit", message, None)
-
-
-@contextmanager
-def _explored(model: Linear, depth: int | None, max_states: int) -> Iterator[Exploration]:
-    with deep_recursion():
-        subject = Subject(model)
-        found = Exploration(subject.machine, max_states)
-        try:
-            found.run(depth)
-        except Failure as failure:
-            raise subject.error(failure, found.current, found.trace(found.current)) from None
-        if found.stopped_by == "max-states":
-            raise too_many_states(max_states)
-        yield found
+    found = _search(Subject(model), depth, max_states)
+    machine = found.machine
+    states = list(map(machine.decode, found.states))
+    marked = [number for number, state in enumerate(found.states) if machine.is_marked(state)]
+    return StateSpace(states, found.figures.initial, list(found.transitions()), marked)

@@ -4,10 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 
+from cifc.ir import limits
 from cifc.ir.exprs import Expr, Local, Ref
 from cifc.ir.text import type_text
-from cifc.ir.types import IntType, count_values
-from cifc.ir.values import Failure, Value, fits, show
+from cifc.ir.types import (
+    DictType,
+    IntType,
+    ListType,
+    SetType,
+    StringType,
+    TupleType,
+    Type,
+    count_values,
+    parts,
+)
+from cifc.ir.values import Failure, OverLimit, Value, fits, show
 
 _MOST_BITS = 32  # enough for an integer, and for as many other values as fit in memory
 
@@ -20,6 +31,7 @@ class Field(dict[Value, int]):
 
     def __init__(self, leaf: Ref | Local, number: int, shift: int) -> None:
         self.leaf = leaf
+        self.number = number
         self.bit = 1 << number  # stands for the field in a set of fields
         self.shift = shift
         self.count = count_values(leaf.type)
@@ -27,6 +39,7 @@ class Field(dict[Value, int]):
         self.mask = (1 << self.width) - 1
         self.low = leaf.type.low if isinstance(leaf.type, IntType) else None
         self.interned: list[Value] = []
+        self._large_values = 0  # their total size
 
     def __missing__(self, value: Value) -> int:
         of = self.leaf.type
@@ -34,6 +47,11 @@ class Field(dict[Value, int]):
             raise Failure(f"{show(value, of)} is out of the range of {type_text(of)}")
         if self.low is not None:
             return int(value - self.low)
+        if (size := _size(value, of)) > limits.LARGE_VALUE:
+            self._large_values += size
+            if self._large_values > limits.STORED_VALUES:
+                what = f"the total size of the values that '{self.leaf.name}' takes"
+                raise OverLimit(f"{what} is over the limit of {limits.STORED_VALUES:,}")
         self[value] = len(self.interned)
         self.interned.append(value)
         return self[value]
@@ -70,6 +88,29 @@ class Layout:
 
     def decode(self, state: int) -> dict[str, Value]:
         return {name: f.value(state >> f.shift & f.mask) for name, f in self.own.items()}
+
+
+def _size(value: Value, of: Type) -> int:
+    """The elements and characters in a value. Those of a set or dictionary take more memory."""
+    match of:
+        case StringType():
+            return len(value)
+        case ListType(element) | SetType(element):
+            is_flat = not parts(element) and not isinstance(element, StringType)
+            inner = 0 if is_flat else sum([_size(item, element) for item in value])
+            return len(value) * (1 if isinstance(of, ListType) else 4) + inner
+        case DictType(key, item):
+            return _size(value, SetType(key)) + _size(value.values(), ListType(item))
+        case TupleType(fields):
+            return len(fields) + sum([_size(*pair) for pair in zip(value, fields, strict=True)])
+    return 0
+
+
+def least_size(of: Type) -> int:
+    """The elements in the smallest value of a type."""
+    if isinstance(of, ListType):
+        return of.low * max(least_size(of.element), 1)
+    return sum([least_size(field) or 1 for field in of.fields]) if isinstance(of, TupleType) else 0
 
 
 def positions(bits: int) -> Iterator[int]:

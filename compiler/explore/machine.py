@@ -8,14 +8,14 @@ from functools import cached_property
 from cifc.compiler.explore.definitions import Definitions
 from cifc.compiler.explore.dispatch import Case
 from cifc.compiler.explore.expressions import Requirement, Translator
-from cifc.compiler.explore.fields import Layout
+from cifc.compiler.explore.fields import Layout, least_size
 from cifc.compiler.explore.program import Line, Program, Site
 from cifc.compiler.explore.solutions import Solver, Unknown
 from cifc.compiler.explore.steps import PARAMETERS, Steps, requirement
-from cifc.ir import build
+from cifc.ir import build, limits
 from cifc.ir.exprs import Ref
 from cifc.ir.linear import Linear, LinearEdge
-from cifc.ir.model import Variable
+from cifc.ir.model import Declarations, Variable
 from cifc.ir.values import Failure, Value
 from cifc.passes.common.solver import without_relations
 
@@ -24,9 +24,13 @@ Successors = Callable[[State, int], dict[tuple[int, State], None]]
 """From a state to its steps, as numbers of labels with targets. The second argument is a limit: an
 edge that has more targets than that gives just one more."""
 
-_HASHED_BITS = (
-    61  # Python folds a longer integer onto itself to hash it, which makes states collide
-)
+# Python folds a longer integer onto itself to hash it, which makes states collide.
+_HASHED_BITS = 61
+
+
+def label_of(name: str | None) -> str:
+    """How a step is called. An event or input may be named `$tau`, which is not `tau`."""
+    return "$tau" if name == "tau" else name or "tau"
 
 
 class Machine:
@@ -34,6 +38,7 @@ class Machine:
 
     def __init__(self, model: Linear) -> None:
         self.model = model = without_relations(model)
+        _refuse_huge_arrays(model.declarations)
         variables = model.declarations.variables
         self._variables = [v for v in variables if v.kind != "alg"]
         self._algebraic = [Ref(v.name, v.type) for v in variables if v.kind == "alg"]
@@ -44,8 +49,8 @@ class Machine:
         self._translator = Translator(self._program, self._layout, definitions)
         self._movers: dict[str, list[LinearEdge | Variable]] = {}
         for edge in model.edges:
-            self._movers.setdefault(edge.label, []).append(edge)
-        self._movers |= {v.name: [v] for v in self._variables if v.kind == "input"}
+            self._movers.setdefault(label_of(edge.event), []).append(edge)
+        self._movers |= {label_of(v.name): [v] for v in self._variables if v.kind == "input"}
         self.labels = list(self._movers)
         self._numbers = {label: number for number, label in enumerate(self.labels)}
         self._steps: dict[bool, Steps] = {}
@@ -114,6 +119,15 @@ class Machine:
 
     def sites(self, failure: Failure) -> list[Site]:
         return self._program.sites(failure)
+
+
+def _refuse_huge_arrays(declarations: Declarations) -> None:
+    declared = [(v.name, v.type, v.span) for v in declarations.variables]
+    for function in declarations.functions:
+        declared += [(v.local.name, v.local.type, function.span) for v in function.variables]
+    for name, of, span in declared:
+        if least_size(of) > limits.VALUE_SIZE:
+            raise limits.exceeded(f"the number of elements of '{name}'", limits.VALUE_SIZE, span)
 
 
 def _as_integer(state: State) -> int:

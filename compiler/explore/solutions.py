@@ -4,8 +4,8 @@ The search gives one field a value at a time, and prunes by the conjuncts that r
 end it jumps back to the latest field that shares a conjunct with those that failed, so independent
 parts never multiply. A field of a large type waits until the values so far leave it few.
 
-A candidate that one conjunct rules out is dropped, even if another would fail on it. Whatever is
-left is tested in the order of the source, so a failure that is reported is a real one.
+A candidate that one conjunct rules out is dropped, even if another would fail on it; `failures`
+looks after those. Whatever is left is tested in the order of the source, so a failure is real.
 """
 
 from __future__ import annotations
@@ -90,7 +90,7 @@ class Solver:
         wanted: int = -1,
     ) -> None:
         self._translator = translator
-        self._slots = {u.field.bit.bit_length() - 1: _Slot(u) for u in unknowns}
+        self._slots = {u.field.number: _Slot(u) for u in unknowns}
         self._all = sum([slot.field.bit for slot in self._slots.values()])
         self._wanted = wanted & self._all
         self._requirements = requirements

@@ -18,6 +18,7 @@ from itertools import takewhile
 
 from cifc.compiler.explore.dispatch import Case
 from cifc.compiler.explore.expressions import Requirement, Translator
+from cifc.compiler.explore.failures import GuardCheck
 from cifc.compiler.explore.fields import Field, positions
 from cifc.compiler.explore.program import Line, Site, indented
 from cifc.compiler.explore.solutions import Solver, Unknown
@@ -71,7 +72,7 @@ class Steps:
         """The set of the state invariants that read these fields. The others go on holding."""
         affected = 0
         for field in fields:
-            affected |= self._readers.get(field.bit.bit_length() - 1, 0)
+            affected |= self._readers.get(field.number, 0)
         return affected
 
     def _plain(self, edge: LinearEdge, label: int) -> list[Line]:
@@ -85,7 +86,8 @@ class Steps:
         unknowns = [Unknown(field, edge.span) for field in translator.layout.own.values()]
         used = {node.name for node in walk.nodes(edge.updates) if isinstance(node, Local)}
         wanted = sum([translator.layout.own[name].bit for name in used])
-        solver = Solver(translator, unknowns, [Requirement(edge.guard, _guard(edge))], wanted)
+        guard = Requirement(edge.guard, _guard(edge))
+        solver = Solver(translator, unknowns, [guard], wanted)
         allows = self._allows.get(edge.event)
         body = [
             *([Line(f"if not {allows}(source): break")] if allows else []),
@@ -96,7 +98,9 @@ class Steps:
         choices = sum([unknown.field.bit for unknown in unknowns])
         start = build.all_of(takewhile(lambda c: not translator.reads(c) & choices, conjuncts))
         call = self._for_each(solver.solutions, body)
-        return [Line(f"if {translator.text(start)}: {call}", _guard(edge))]
+        if translator.analysis.may_fail(edge.guard):
+            call = f"{self._program.bind(GuardCheck(translator, unknowns, guard))}(s); {call}"
+        return [Line(f"if {translator.text(start)}: {call}", guard.site)]
 
     def _changing(self, variable: Variable, label: int) -> list[Line]:
         field = self._translator.layout.own[variable.name]

@@ -10,13 +10,15 @@ from cifc.compiler.explore.expressions import Unsupported
 from cifc.compiler.explore.machine import Machine, State
 from cifc.compiler.explore.program import Site
 from cifc.compiler.pipeline import run_passes
+from cifc.ir import walk
 from cifc.ir.composition import Atom, Composition, Parallel
-from cifc.ir.diagnostics import CifError, Code, Diagnostic, Note, Warn, error
+from cifc.ir.diagnostics import CifError, Code, Diagnostic, Note, Warn, error, warning
+from cifc.ir.exprs import Apply, Lit
 from cifc.ir.linear import Linear, Origin
 from cifc.ir.source import Source, Span
 from cifc.ir.stages import Stage
 from cifc.ir.sync import Synchronized
-from cifc.ir.values import Failure, Value
+from cifc.ir.values import Failure, OverLimit, Value
 from cifc.passes.common.options import Options
 
 if TYPE_CHECKING:
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
 
 _LONGEST_TRACE = 1_000
 _MOST_NOTES = 20
+_CODES: dict[type, Code] = {Unsupported: "unsupported", OverLimit: "limit"}
 
 
 def stages_to_run(start: Source | Stage, warn: Warn) -> Iterator[Stage]:
@@ -52,6 +55,17 @@ class Subject:
         return cls(stage.ir, source)
 
     @cached_property
+    def time_warning(self) -> Diagnostic | None:
+        """None unless the model has something that would change as time passes."""
+        if not (found := next(_changing_with_time(self.machine.model), None)):
+            return None
+        message = (
+            f"time is left out: {found[0]}, so what is found here may not hold for the model; "
+            "'cifc simulate --until T' lets time pass"
+        )
+        return warning("time-left-out", message, found[1])
+
+    @cached_property
     def evaluator(self) -> States:
         """It evaluates what the source says, in a `valuation`."""
         from cifc.compiler.semantics.states import States
@@ -73,12 +87,13 @@ class Subject:
         message = f"{failure}{''.join(f', in {site.what}' for site in named)}"
         if state is not None:
             message += f", {_after(trace)}"
+        is_limit = isinstance(failure, OverLimit)  # finding the edge would take as long again
         notes = [
             Note(span, f"{'in' if position == 0 else 'or in'} {site.what}")
             for site in named
-            for position, span in enumerate(self._places(site, state))
+            for position, span in enumerate(self._places(site, None if is_limit else state))
         ]
-        code: Code = "unsupported" if isinstance(failure, Unsupported) else "runtime"
+        code = _CODES.get(type(failure), "runtime")
         return error(code, message, notes[0].span if notes else None, *notes[1:_MOST_NOTES])
 
     def _places(self, site: Site, state: State | None) -> list[Span]:
@@ -101,6 +116,23 @@ class Subject:
         except Failure:
             return True
         return False
+
+
+def _changing_with_time(model: Linear) -> Iterator[tuple[str, Span]]:
+    variables, conditions = model.declarations.variables, model.conditions
+    for variable in variables:
+        rate = variable.definition
+        if variable.kind == "cont" and not (isinstance(rate, Lit) and rate.value == 0):
+            yield f"'{variable.name}' changes only by assignment", variable.span
+    readers = [
+        *((v.span, v.definition) for v in variables if v.definition),
+        *((invariant.span, invariant.expr) for invariant in conditions.invariants),
+        *((marker.span, marker.expr) for marker in conditions.marked),
+        *((edge.span, (edge.guard, edge.updates)) for edge in model.edges),
+    ]
+    for span, reader in readers:
+        if any(isinstance(node, Apply) and node.op == "time" for node in walk.nodes(reader)):
+            yield "'time' stays 0", span
 
 
 def _after(trace: Sequence[str]) -> str:

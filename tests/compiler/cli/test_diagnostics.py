@@ -59,6 +59,7 @@ CASES = {
     "plug-in": (SMALL, "m.cif", "--emit", "absent_module:BACKEND"),
     "unwritable-file": (SMALL, "m.cif", "-o", "absent/out.cif"),
     "runtime": (automaton("edge e, f do x := x + 1;", "disc int[0..1] x;"), "explore", "m.cif"),
+    "time-left-out": (automaton("edge e, f when c > 1;", "cont c der 1;"), "explore", "m.cif"),
     "state-limit": (TWO_WAYS, "explore", "m.cif", "--max-states", "3"),
     "trace": (TWO_WAYS.replace("edge e; ", ""), "simulate", "m.cif", "--trace", "twice"),
     "missing-tool": (SMALL, "report", "m.cif", "-o", "m.html"),

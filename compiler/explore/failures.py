@@ -1,0 +1,77 @@
+"""Run-time errors in a guard, on `choose` values that the search for solutions never tries.
+
+    choose int[0..2] c when 2 div c = 1 and c > 0
+
+The search drops 0 because of `c > 0`, but a guard is evaluated from the left. So each conjunct that
+may fail is also tried by itself, and where it does fail, the conjuncts before it decide.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from itertools import islice
+
+from cifc.compiler.explore.expressions import Requirement, Translator
+from cifc.compiler.explore.fields import positions
+from cifc.compiler.explore.relaxing import conjuncts
+from cifc.compiler.explore.solutions import Solver, Unknown
+from cifc.ir import build
+from cifc.ir.diagnostics import CifError
+from cifc.ir.values import Failure
+
+_MOST_TRIES = 10_000
+_MOST_BOUNDS = 8
+
+
+class GuardCheck:
+    def __init__(
+        self, translator: Translator, unknowns: Sequence[Unknown], guard: Requirement
+    ) -> None:
+        self._translator = translator
+        self._guard = guard
+        self._unknowns = {unknown.field.number: unknown for unknown in unknowns}
+        self._choices = sum([unknown.field.bit for unknown in unknowns])
+        self._parts = list(conjuncts([guard.expr], translator))
+        self._way_to = cache(self._solver_before)
+        self._suspects: dict[int, Solver] = {}  # by their positions in `_parts`
+        bounds: dict[int, list[Requirement]] = {}  # by the set of the choices that they read
+        for position, part in enumerate(self._parts):
+            reads = translator.reads(part) & self._choices
+            if translator.analysis.may_fail(part):
+                own = self._some(reads)
+                earlier = [r for u in own for r in bounds.get(u.field.bit, [])[:_MOST_BOUNDS]]
+                self._suspects[position] = Solver(translator, own, earlier)
+            else:
+                bounds.setdefault(reads, []).append(Requirement(part))
+
+    def __call__(self, state: int) -> None:
+        """Raise the `Failure` of the guard, if it has one for some values of the choices."""
+        for position in list(self._suspects):
+            try:
+                for failing in self._failing(position, state):
+                    for reached in self._way_to(position).solutions(failing):
+                        self._translator.program[self._translator.all_met([self._guard])](reached)
+            except CifError:  # there are too many values to try
+                self._suspects.pop(position, None)
+
+    def _failing(self, position: int, state: int) -> Iterator[int]:
+        evaluate = self._translator.function(self._parts[position])
+        candidates = self._suspects[position].solutions(state)
+        for candidate in islice(candidates, _MOST_TRIES):
+            try:
+                evaluate(candidate)
+            except Failure:
+                yield candidate
+        if next(candidates, None) is not None:
+            del self._suspects[position]
+
+    def _solver_before(self, position: int) -> Solver:
+        """For the conjuncts before one, once the choices that it reads have their values."""
+        before = build.all_of(self._parts[:position])
+        others = self._translator.reads(before) & ~self._translator.reads(self._parts[position])
+        unknowns = self._some(others & self._choices)
+        return Solver(self._translator, unknowns, [Requirement(before, self._guard.site)], 0)
+
+    def _some(self, choices: int) -> list[Unknown]:
+        return [self._unknowns[number] for number in positions(choices)]
