@@ -19,7 +19,7 @@ from cifc.ir.model import Conditions, Declarations
 from cifc.ir.node import Node
 from cifc.ir.source import Source, Span
 from cifc.ir.terms import Term
-from cifc.ir.types import Type, parts
+from cifc.ir.types import BOOL, INT, REAL, STRING, Type, parts
 
 FORMAT_VERSION = 1
 
@@ -139,6 +139,10 @@ def dump(stage: str, ir: Node) -> str:
     return _rows("{}", members, "") + "\n"
 
 
+_PLAIN_TYPES: dict[object, Type] = {of: of for of in (BOOL, INT, REAL, STRING)}
+"""The type checker tells these by identity, also for a predicate over a loaded stage."""
+
+
 class Reader:
     """Makes nodes from dictionaries and lists, given the tables that those refer to."""
 
@@ -151,7 +155,8 @@ class Reader:
             importer = row["imported_at"] and self.span(row["imported_at"])
             self._sources.append(Source(row["path"], row["text"], importer))
         for row in rows["types"]:
-            self._types.append(self.read(row, get_args(Type)))
+            of = self.read(row, get_args(Type))
+            self._types.append(_PLAIN_TYPES.get(of, of))
         for row in rows["subterms"]:
             self._terms.append(self.read(row, (Term,)))
 
