@@ -12,6 +12,8 @@ from cifc.compiler.cli.explore import read_subject
 from cifc.compiler.cli.options import DiagnosticsOption, JsonOption, ModelArgument, Option
 from cifc.compiler.cli.spelling import no_such
 from cifc.compiler.explore.search import MAX_STATES
+from cifc.compiler.explore.subject import Subject
+from cifc.compiler.simulate.counterexamples import read_counterexample
 from cifc.compiler.simulate.replay import Entry, Position, Replay, read_trace
 from cifc.compiler.simulate.stepper import Stepper
 from cifc.ir.diagnostics import error
@@ -22,7 +24,10 @@ def command(
     model: ModelArgument,
     trace: Annotated[
         str | None,
-        Option(metavar="FILE", help="Replay these events, one per line; - is standard input."),
+        Option(
+            metavar="FILE",
+            help="Replay events, one per line, or what SPIN or TLC prints; - is standard input.",
+        ),
     ] = None,
     seed: Annotated[
         int | None, Option(metavar="N", help="Make the random steps repeatable.")
@@ -52,7 +57,9 @@ def command(
             Dialogue(stepper, seed).run()
             return
         source = read_stream(sys.stdin.buffer, "<stdin>") if trace == "-" else read_source(trace)
-        entries = read_trace(source)
+        if found := read_counterexample(source, stepper.machine.model):
+            stepper = Stepper(Subject(found.model, stepper.subject.source))
+        entries = found.entries if found else read_trace(source)
         positions = _positions(stepper, entries, max_states)
         if as_json:
             _print_json(positions)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from cifc.compiler.explore.machine import State
@@ -10,12 +10,15 @@ from cifc.compiler.simulate.reasons import Reasons
 from cifc.compiler.simulate.stepper import Stepper
 from cifc.ir.diagnostics import CifError, Note, error
 from cifc.ir.source import Source, Span
-from cifc.ir.values import Failure
+from cifc.ir.values import Failure, Value
 
 
 class Entry(NamedTuple):
+    """`values` are those of the state after the event, if the trace has them."""
+
     event: str
     span: Span
+    values: Mapping[str, Value] | None = None
 
 
 class Position(NamedTuple):
@@ -52,15 +55,22 @@ class Replay:
             for entry in trace:
                 if entry.event not in position.enabled:
                     raise self._not_enabled(entry, position.states)
-                position = self._position(self._targets(position.states, entry.event), entry.span)
+                position = self._position(self._targets(position.states, entry), entry.span)
                 yield position
         except Failure as failure:
             raise self._stepper.subject.error(failure, self._current, self._taken) from None
 
-    def _targets(self, states: list[State], event: str) -> Iterator[State]:
+    def _targets(self, states: list[State], entry: Entry) -> Iterator[State]:
+        event, is_reached = entry.event, False
         for state in states:
             self._current = state
-            yield from self._stepper.steps(state, event, self._max_states).get(event, ())
+            for target in self._stepper.steps(state, event, self._max_states).get(event, ()):
+                if entry.values is None or entry.values == self._stepper.machine.decode(target):
+                    is_reached = True
+                    yield target
+        if not is_reached:
+            message = f"'{event}' does not lead to the state that the trace has after it"
+            raise error("trace", message, entry.span)
         self._taken.append(event)
 
     def _position(self, reached: Iterable[State], span: Span | None) -> Position:

@@ -62,7 +62,7 @@ _OPERATORS = {
 _SATURATING = {"+": "Plus", "-": "Minus", "*": "Times", "div": "Div", "mod": "Mod"}
 
 
-class _Module(Infix):
+class Module(Infix):
     SYMBOLS: ClassVar = {"and": "/\\", "or": "\\/", "!=": "#", "div": "\\div", "mod": "%"}
     PATTERNS: ClassVar = {"not": "~{}", "if": "(IF {} THEN {} ELSE {})"}
     BOOLEANS = ("FALSE", "TRUE")
@@ -268,7 +268,7 @@ def _files(machine: Machine, stem: str) -> dict[str, str]:
             "use letters, digits and '_', and no keyword or standard module"
         )
         raise error("unsupported", message, None)
-    module = _Module(machine, stem)
+    module = Module(machine, stem)
     return {".tla": module.module(), ".cfg": "\n".join(module.configuration()) + "\n"}
 
 
@@ -276,7 +276,7 @@ TLA = Backend(
     "tla",
     ".tla",
     ("product", "merged", "factored"),
-    lambda machine: _Module(machine, "model").module(),
+    lambda machine: Module(machine, "model").module(),
     f"TLA+ for TLC, with its .cfg: {SUPPORTED}",
     files=_files,
     lowering=Lowering(),
