@@ -7,7 +7,7 @@ from importlib import import_module
 from operator import attrgetter
 from typing import Any, TypeVar, get_args
 
-from cifc.compiler.pipeline import blaming, last_stage, reach
+from cifc.compiler.pipeline import blaming, crashed, last_stage, reach
 from cifc.ir.backend import Backend, Form
 from cifc.ir.diagnostics import CifError, Warn, error, warning
 from cifc.ir.linear import Linear
@@ -50,8 +50,7 @@ def load_backend(name: str, reference: str) -> Backend:
     try:
         found = attrgetter(attribute)(import_module(module))
     except (Exception, SystemExit) as crash:
-        message = f"the back end '{name}' cannot be loaded: {type(crash).__name__}: {crash}"
-        raise error("plug-in", message, None) from crash
+        raise crashed(f"the back end '{name}' cannot be loaded:", crash, "plug-in") from crash
     if not isinstance(found, Backend):
         raise error("plug-in", f"the back end '{name}' is not a cifc.compiler.Backend", None)
     if flaw := _flaw(found):

@@ -100,9 +100,17 @@ def blaming(culprit: str, code: Code = "internal") -> Iterator[None]:
     except MemoryError:
         raise error("limit", f"{culprit} ran out of memory", None) from None
     except Exception as crash:
-        blame = "; this is a bug in cifc" if code == "internal" else ""
-        message = f"{culprit} failed with {type(crash).__name__}: {str(crash)[:300]}{blame}"
-        raise error(code, message, None) from crash
+        raise crashed(f"{culprit} failed with", crash, code) from crash
+
+
+def crashed(what: str, crash: BaseException, code: Code) -> CifError:
+    """A plug-in's crash is placed in the plug-in's own source."""
+    from cifc.compiler.crashes import place_of
+
+    message = f"{what} {type(crash).__name__}: {str(crash)[:300]}"
+    if code == "internal":
+        return error(code, f"{message}; this is a bug in cifc", None)
+    return error(code, message, place_of(crash))
 
 
 def run_passes(

@@ -50,6 +50,7 @@ Code = Literal[
     "unsolved",
     "unsupported",
     "ignored-option",
+    "output-suffix",
     # Running
     "plug-in",
     "unwritable-file",

@@ -174,11 +174,12 @@ class Evaluator:
         frame: dict[Expr, Value] = {
             parameter.local: arg for parameter, arg in zip(function.parameters, args, strict=True)
         }
-        if not self._calls:
+        if self._calls:
+            self._spend(1)
+        else:
             self._steps_left = limits.FUNCTION_STEPS
         self._calls.append(function.name)
         try:
-            self._spend(1)
             for variable in function.variables:
                 initial = variable.value or build.default_value(variable.local.type)
                 frame[variable.local] = self._value(initial, frame)

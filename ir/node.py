@@ -41,19 +41,50 @@ class Node(PydanticType):
     def __hash__(self) -> int:
         known: int | None = getattr(self, "_hash", None)
         if known is None:
-            known = hash(type(self)._values(self))
+            try:
+                known = hash(type(self)._values(self))
+            except RecursionError:  # Python 3.12 allows little recursion through C
+                known = _hash_from_the_leaves(self)
             object.__setattr__(self, "_hash", known)
         return known
 
     def __eq__(self, other: object) -> bool:
         cls = type(self)
-        return self is other or (cls is type(other) and cls._values(self) == cls._values(other))
+        try:
+            return self is other or (cls is type(other) and cls._values(self) == cls._values(other))
+        except RecursionError:
+            return _equal(self, other)
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         return type(self), tuple(fields(self).values())
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({', '.join(map(repr, fields(self).values()))})"
+
+
+def _hash_from_the_leaves(item: Any) -> int:
+    values: Any = type(item)._values(item) if isinstance(item, Node) else item
+    for value in values if type(values) is tuple else ():
+        if type(value) is tuple:
+            _hash_from_the_leaves(value)
+        elif isinstance(value, Node) and not hasattr(value, "_hash"):
+            object.__setattr__(value, "_hash", _hash_from_the_leaves(value))
+    return hash(values)
+
+
+def _equal(a: Any, b: Any) -> bool:
+    pending = [(a, b)]
+    while pending:
+        a, b = pending.pop()
+        if a is b:
+            continue
+        if isinstance(a, Node) and type(a) is type(b):
+            pending += zip(fields(a).values(), fields(b).values(), strict=True)
+        elif type(a) is tuple is type(b) and len(a) == len(b):
+            pending += zip(a, b, strict=True)
+        elif a != b:
+            return False
+    return True
 
 
 _N = TypeVar("_N", bound=Node)

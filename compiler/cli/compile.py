@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from typing import Annotated, Any, Literal
 
 from cifc.compiler.backends import (
+    BUILT_IN,
     UnknownBackend,
     check_takes_never,
     emit_files,
@@ -133,6 +134,8 @@ def command(
         else:
             if format == "json":
                 _ignore("--format", "it is for '--dump-ir'; did you mean '--emit json'?", console)
+            if emit is None and output is not None:
+                _warn_of_suffix(output, console)
             result = _result(stages, last, event, console)
             text = _emit(result, backend, output, max_edges, console, check)
             if measured:
@@ -145,6 +148,14 @@ def command(
 
 def _ignore(option: str, reason: str, console: Console) -> None:
     console.report(warning("ignored-option", f"'{option}' is ignored: {reason}", None))
+
+
+def _warn_of_suffix(output: str, console: Console) -> None:
+    suffix = os.path.splitext(output)[1][1:].lower()
+    name = {"pml": "promela", "gv": "dot"}.get(suffix, suffix)
+    if name in BUILT_IN and name != "cif":
+        message = f"'{output}' gets CIF, whatever its suffix; did you mean '--emit {name}'?"
+        console.report(warning("output-suffix", message, None))
 
 
 def _backend(emit: str | None, console: Console) -> Backend:

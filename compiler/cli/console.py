@@ -85,8 +85,12 @@ class Console:
             for diagnostic in failure.diagnostics:
                 self.report(diagnostic)
             is_bug = any(diagnostic.code == "internal" for diagnostic in failure.diagnostics)
-            if is_bug and os.environ.get("CIFC_TRACEBACK"):
-                raise
+            if failure.__cause__ and os.environ.get("CIFC_TRACEBACK"):
+                from traceback import print_exception
+
+                print_exception(failure.__cause__)
+            elif failure.diagnostics[0].code == "plug-in" and failure.diagnostics[0].span:
+                self.note("cifc: CIFC_TRACEBACK=1 shows the traceback")
             raise SystemExit(BUG if is_bug else FAILED) from None
         finally:
             self._tell_what_was_left_out()

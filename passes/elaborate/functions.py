@@ -97,15 +97,14 @@ def _in_order(variables: Sequence[FunctionVariable], scope: Scope) -> tuple[Func
 
 
 def _returns(body: Sequence[Statement]) -> bool:
-    return any(
-        isinstance(statement, Return)
-        or (
-            isinstance(statement, IfStatement)
-            and all(_returns(case.body) for case in statement.cases)
-            and _returns(statement.otherwise)
-        )
-        for statement in body
-    )
+    for statement in body:  # not `any` and `all`: Python 3.12 allows little recursion through C
+        if isinstance(statement, IfStatement):
+            branches = [*(case.body for case in statement.cases), statement.otherwise]
+            if False not in [_returns(branch) for branch in branches]:
+                return True
+        elif isinstance(statement, Return):
+            return True
+    return False
 
 
 class _Body:

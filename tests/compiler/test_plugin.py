@@ -100,9 +100,38 @@ def test_a_module_in_the_current_folder_needs_no_installing(tmp_path, monkeypatc
 def test_a_failing_plug_in_is_named_and_writes_nothing(name, told, installed, tmp_path):
     code, _, err = cli(TRAIN_GATE, "--emit", name, "-o", tmp_path / "out")
     assert code == 1
-    assert err.startswith("cifc: error[plug-in]")
+    assert ": error[plug-in]" in err
     assert told in err
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "    return model.absent",
+        "    return expr_text(None)",
+        "    return json.loads('')",
+        "    return open('/')",
+        "    return return",
+        "1 / 0",
+    ],
+)
+def test_a_crash_is_placed_in_the_plug_in(line, tmp_path, monkeypatch):
+    (path := tmp_path / "crashing.py").write_text(
+        "import json\nfrom cifc.compiler import Backend\nfrom cifc.ir.text import expr_text\n"
+        f"def write(model):\n    pass\n{line}\n"
+        "B = Backend('b', '.txt', ('product',), lambda model: write(model))\n"
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delenv("CIFC_TRACEBACK", raising=False)
+    quiet = cli(TRAIN_GATE, "--emit", "crashing:B")
+    monkeypatch.setenv("CIFC_TRACEBACK", "1")
+    asked = cli(TRAIN_GATE, "--emit", "crashing:B")
+    sys.modules.pop("crashing", None)
+    assert (quiet.code, asked.code) == (1, 1)
+    assert quiet.err.startswith(f"{path}:6:")
+    assert "Traceback" not in quiet.err
+    assert f'File "{path}", line 6' in asked.err
 
 
 def test_a_report_has_the_plug_ins_and_survives_them(installed, tmp_path):

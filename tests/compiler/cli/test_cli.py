@@ -7,6 +7,7 @@ import re
 import pytest
 from support import TRAIN_GATE, cli
 
+from cifc.compiler.backends import BUILT_IN, find_backend
 from cifc.compiler.cli.commands import COMMANDS
 from cifc.compiler.pipeline import STAGES
 
@@ -214,6 +215,15 @@ def test_further_files_go_beside_the_output(folder):
     assert "MODULE Gate" in (folder / "Gate.tla").read_text()
     assert cli("m.cif", "--emit", "tla", "-o", "Other.cfg").code == 2
     assert sorted(os.listdir()) == ["Gate.cfg", "Gate.tla", "m.cif"]
+
+
+@pytest.mark.parametrize("name", [name for name in BUILT_IN if name not in ("cif", "core")])
+def test_the_suffix_of_another_back_end_gets_cif_and_a_warning(name, folder):
+    output = folder / f"out{find_backend(name).suffix}"
+    code, _, err = cli("m.cif", "-o", output)
+    assert (code, output.read_text()) == (0, cli("m.cif").out)
+    assert f"did you mean '--emit {name}'?" in err
+    assert cli("m.cif", "-o", output, "--emit", "cif") == (0, "", "")
 
 
 def test_check_goes_on_after_a_bad_model(folder):

@@ -56,6 +56,7 @@ CASES = {
     "unsolved": (automaton("edge e, f where x^+ > x;", "disc int x;"),),
     "unsupported": (TWO_WAYS, "m.cif", "--edges", "factored"),
     "ignored-option": (SMALL, "m.cif", "--format", "json"),
+    "output-suffix": (SMALL, "m.cif", "-o", "m.pml"),
     "plug-in": (SMALL, "m.cif", "--emit", "absent_module:BACKEND"),
     "unwritable-file": (SMALL, "m.cif", "-o", "absent/out.cif"),
     "runtime": (automaton("edge e, f do x := x + 1;", "disc int[0..1] x;"), "explore", "m.cif"),

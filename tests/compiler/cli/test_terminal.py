@@ -7,6 +7,7 @@ import re
 import signal
 import subprocess
 import sys
+import time
 from contextlib import redirect_stdout, suppress
 
 import pytest
@@ -140,6 +141,37 @@ def test_ctrl_c_ends_quietly(command, tmp_path):
         process.send_signal(signal.SIGINT)
         writer.close()
         assert (process.stderr.read(), process.wait()) == (b"", 130)
+
+
+@pytest.mark.parametrize("module", ["typing", "cifc.ir.node", "cifc.passes.parse"])
+def test_ctrl_c_during_the_first_imports_ends_quietly(module):
+    script = f"""import sys
+class Interrupting:
+    def find_spec(name, *_):
+        if name == {module!r}:
+            raise KeyboardInterrupt
+sys.modules.pop({module!r}, None)
+sys.meta_path.insert(0, Interrupting)
+from cifc.compiler.cli.main import main
+main()"""
+    done = subprocess.run([sys.executable, "-c", script, TRAIN_GATE], capture_output=True)
+    assert (done.returncode, done.stderr) == (130, b"")
+
+
+def test_ctrl_c_again_and_again_ends_quietly(tmp_path):
+    counter = "cont c der 1; automaton a: disc int x; location: initial; edge do x := x + 1; end"
+    (model := tmp_path / "m.cif").write_text(counter)
+    with subprocess.Popen(
+        [*CIFC, "explore", model],
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        assert b"time-left-out" in process.stderr.readline()  # now the search starts
+        while process.poll() is None:
+            process.send_signal(signal.SIGINT)
+            time.sleep(0.0005)
+        assert process.returncode == 130
+        assert b"Traceback" not in process.stderr.read()
 
 
 @pytest.mark.parametrize(

@@ -98,11 +98,11 @@ def explored(model):
 
 
 def compare(model):
-    """Whether there was a state space to compare. The search for values may fail less often."""
+    """Whether there was a state space to compare. Finding initial states may fail less often."""
     try:
         expected = Enumeration(model).space()
     except Failure:
-        if not model.conditions.initial and not any(e.choices or e.frame for e in model.edges):
+        if not model.conditions.initial:
             started = Enumeration(model)
             try:
                 list(started.initial())
