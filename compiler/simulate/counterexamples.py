@@ -25,7 +25,7 @@ from cifc.passes.emit.lowering import data
 from cifc.passes.emit.lowering.flatten import flatten
 from cifc.passes.emit.lowering.names import harmless
 from cifc.passes.emit.promela.code import Code
-from cifc.passes.emit.tla import Module
+from cifc.passes.emit.tla.terms import Terms
 
 _FROM_SPIN = re.compile(r"^(spin: |pan:|\(Spin Version|-?\d+:-?\d+:-?\d+\s*$)", re.MULTILINE)
 _SPIN_LINE = re.compile(
@@ -117,9 +117,9 @@ def _spin_steps(source: Source, model: Linear) -> list[_Step]:
 def _tlc_steps(source: Source, model: Linear) -> list[_Step]:
     """TLC prints each state whole. Of several counterexamples, this takes the first."""
     name = re.search(r" of module (\w+)>", source.text)
-    module = Module(flatten(model, "tla"), name[1] if name else "model")
-    labels = {action: label for label, action in module.actions.items()}
-    named = {field: cell for cell, field in module.fields.items()}
+    terms = Terms(flatten(model, "tla"), name[1] if name else "model")
+    labels = {action: label for label, action in terms.actions.items()}
+    named = {field: cell for cell, field in terms.fields.items()}
     steps: list[_Step] = []
     for state in _TLC_STATE.finditer(source.text):
         is_initial = state["action"] is None or "<Initial predicate>" in state[0]

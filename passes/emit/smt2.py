@@ -6,7 +6,7 @@ what it changes; `step_by` keeps the rest with one clause for each cell, and so 
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from cifc.ir.backend import Backend, Lowering
 from cifc.ir.types import BOOL, EnumType
@@ -48,8 +48,10 @@ def _sort(term: Term) -> str:
 
 def _all(symbol: str, operands: Sequence[str], separator: str = _NEXT_LINE) -> str:
     """`and` or `or`, which SMT-LIB has only for two operands or more."""
-    if len(operands) < 2:
-        return operands[0] if operands else "true" if symbol == "and" else "false"
+    if not operands:
+        return "true" if symbol == "and" else "false"
+    if len(operands) == 1:
+        return operands[0]
     return f"({separator.join([symbol, *operands])})"
 
 
@@ -82,14 +84,12 @@ class _Script(Printer):
         return f"({self._symbol(term)} {'c' if term.op == 'choice' else 's'})"
 
     def compound(self, term: Term) -> str:
-        if term.levels:
-            return self._exists(term.levels)
         symbol = _SYMBOLS.get(term.op, term.op)
         if term.op in ("min", "max", "div", "mod") and not is_plain_division(term):
             symbol = f"cif_{symbol}"
         return f"({symbol} {' '.join(map(self.text, term.args))})"
 
-    def _exists(self, levels: Sequence[Level]) -> str:
+    def exists(self, levels: Sequence[Level]) -> str:
         bound = {c: self.name(("bound", c), f"x_{c.name}") for c, _, _ in levels}
         declared = " ".join(f"({name} {_sort(choice)})" for choice, name in bound.items())
         with self.scope(bound):
@@ -166,19 +166,17 @@ class _Script(Printer):
             ]
         return lines
 
+    def _fields(self, terms: Iterable[Term]) -> list[str]:
+        return [f"({self._symbol(term)} {_sort(term)})" for term in terms]
+
     def _datatypes(self) -> list[str]:
         machine = self.machine
-        choices = [
-            level.choice for step in (machine.start, *machine.steps) for level in step.levels
-        ]
-        cells, picked = (
-            [f"({self._symbol(term)} {_sort(term)})" for term in dict.fromkeys(terms)]
-            for terms in (machine.cells, choices)
-        )
+        steps = machine.start, *machine.steps
+        choices = dict.fromkeys(level.choice for step in steps for level in step.levels)
         events = [f"({self._event(label)})" for label in ("tau", *machine.labels)]
         return [
-            *_record("State", cells),
-            *_record("Choice", ["(edge Int)", *picked]),
+            *_record("State", self._fields(machine.cells)),
+            *_record("Choice", ["(edge Int)", *self._fields(choices)]),
             "(declare-datatypes ((Event 0)) ((",
             *indented([*events, ")))"]),
         ]

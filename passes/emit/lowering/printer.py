@@ -6,18 +6,19 @@ from abc import ABC, abstractmethod
 from collections import ChainMap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import ClassVar
+from typing import ClassVar, assert_never
 
+from cifc.ir.operators import AND, ATOM, COMPARE, PRECEDENCE
 from cifc.ir.types import BOOL, MIN_INT, EnumType
 from cifc.passes.emit.lowering.machine import Machine
 from cifc.passes.emit.lowering.names import NameTable, identifier
 from cifc.passes.emit.lowering.sharing import shared_parts
-from cifc.passes.emit.lowering.terms import Term, constant
+from cifc.passes.emit.lowering.terms import Level, Term, constant
 
 SUPPORTED = "booleans, integers, enums, tuples and bounded lists; no reals, time or functions"
 
 _WIDEST = 12
-COMPARISONS = ("=", "!=", "<", "<=", ">", ">=")
+_NOT = AND + 0.5  # TLA+ reads `~a = b` as `~(a = b)`
 
 
 class Printer(ABC):
@@ -40,12 +41,24 @@ class Printer(ABC):
             return self.locals[term]
         if isinstance(term.sort, EnumType):
             self.enums[term.sort] = None
-        if term.op == "named" and term not in self.definitions:
-            with self.top_level():
-                self.definitions[term] = self.text(term.args[0])
-        if term.op == "constant":
-            return self.constant(term)
-        return self.reference(term) if term.name else self.compound(term)
+        match term.op:
+            case "constant":
+                return self.constant(term)
+            case "cell" | "choice":
+                return self.reference(term)
+            case "named":
+                if term not in self.definitions:
+                    with self.top_level():
+                        self.definitions[term] = self.text(term.args[0])
+                return self.reference(term)
+            case "exists":
+                return self.exists(term.levels)
+            case "not" | "and" | "or" | "if" | "=" | "!=" | "<" | "<=" | ">" | ">=":
+                return self.compound(term)
+            case "+" | "-" | "*" | "div" | "mod" | "min" | "max":
+                return self.compound(term)
+            case _:  # a new operator needs its spelling in each target
+                assert_never(term.op)
 
     def literal(self, sort: EnumType, position: int) -> str:
         return self._literal_of(self.machine.enums.get(sort, "enum"), sort, position)
@@ -95,9 +108,17 @@ class Printer(ABC):
     @abstractmethod
     def compound(self, term: Term) -> str: ...
 
+    def exists(self, levels: Sequence[Level]) -> str:
+        """A target that cannot write it in an expression names it first, as a shared part."""
+        raise NotImplementedError
+
 
 class Infix(Printer):
-    """Operators are in `SYMBOLS`, between their arguments, or in `PATTERNS`, around them."""
+    """Operators are in `SYMBOLS`, between their arguments, or in `PATTERNS`, around them.
+
+    They bind as in CIF. Where the targets disagree, there are brackets: around `and` within `or`,
+    and around `mod` and `not` within arithmetic or a comparison.
+    """
 
     SYMBOLS: ClassVar[Mapping[str, str]]
     PATTERNS: ClassVar[Mapping[str, str]]
@@ -124,19 +145,29 @@ class Infix(Printer):
             return pattern.format(*[self.operand(arg) for arg in term.args])
         symbol = self.SYMBOLS.get(term.op, term.op)
         if term.op in ("and", "or"):
-            return joined(symbol, [self.operand(arg, COMPARISONS) for arg in term.args])
+            return joined(symbol, [self.operand(arg, _NOT) for arg in term.args])
         left, right = term.args
-        bare = ("+", "-", "*") if term.op in COMPARISONS else ()
-        first = self.operand(left, (term.op,) if term.op in ("+", "-") else bare)
-        return f"{first} {symbol} {self.operand(right, bare)}"
+        own = PRECEDENCE[term.op]
+        is_chain = left.op == term.op and term.op in ("+", "-")
+        first = self.operand(left, own if is_chain else own + 1)
+        return f"{first} {symbol} {self.operand(right, own + 1)}"
 
-    def operand(self, term: Term, bare: Sequence[str] = ()) -> str:
-        """In parentheses, unless it is closed in itself or its operator is one of `bare`."""
+    def operand(self, term: Term, loosest: float = ATOM) -> str:
+        """In brackets, unless its operator binds at least as tightly as `loosest`."""
         text = self.text(term)
-        is_closed = not term.args or term.name or term in self.locals
-        if is_closed or term.op in bare or (self.pattern(term) and term.op != "not"):
-            return text
-        return f"({text})"
+        return text if self._precedence(term) >= loosest else f"({text})"
+
+    def conjunct(self, term: Term) -> str:
+        return self.operand(term, AND)
+
+    def _precedence(self, term: Term) -> float:
+        if not term.args or term.name or term in self.locals:
+            return ATOM
+        if term.op == "not":
+            return _NOT
+        if self.pattern(term):
+            return ATOM
+        return COMPARE if term.op == "mod" else PRECEDENCE[term.op]
 
 
 def joined(symbol: str, operands: Sequence[str]) -> str:

@@ -44,7 +44,9 @@ class _Process:
         with terms.scope():
             sums = [terms.summed(level) for level in step.levels]
             texts = [terms.closed(test) for test in tests if test is not TRUE]
-            new = [f"{terms.text(c)} = {terms.closed(v, (v.op,))}" for c, v in step.updates.items()]
+            new = [
+                f"{terms.text(c)} = {terms.closed(v, bare=True)}" for c, v in step.updates.items()
+            ]
         variables = ", ".join(variable for own, _ in sums for variable in own)
         condition = joined("&&", [*phase, *texts, *[test for _, own in sums for test in own]])
         summand = f"({condition or 'true'}) -> {action} . {self._again([*new, *more])}"
@@ -87,8 +89,10 @@ class _Process:
             (terms.text(cell), terms.sort(cell), terms.value(cell, initial.get(cell, cell).low))
             for cell in machine.cells
         ]
-        parameters += [("started", "Bool", "false")] * self._sets_up
-        parameters += [("failed", "Nat", "0")] * self._can_fail
+        if self._sets_up:
+            parameters.append(("started", "Bool", "false"))
+        if self._can_fail:
+            parameters.append(("failed", "Nat", "0"))
         summands = [f"% {comment}\n    {summand}" for comment, summand in self._summands()]
         actions = [*self._actions.values(), "initialize", "failure", "marked", *self._never]
         declared = ", ".join(f"{name}: {sort}" for name, sort, _ in parameters)

@@ -7,11 +7,12 @@ range over finite sorts, and shared parts and searches are functions that wait f
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from math import ceil
 from typing import ClassVar
 
 from cifc.ir.types import BOOL, INT, EnumType
 from cifc.passes.emit.lowering.machine import Machine
-from cifc.passes.emit.lowering.printer import COMPARISONS, Infix, joined
+from cifc.passes.emit.lowering.printer import Infix, joined
 from cifc.passes.emit.lowering.sharing import shared_parts
 from cifc.passes.emit.lowering.terms import Level, Term, constant, in_order, subterms
 
@@ -31,7 +32,6 @@ eqn cif_div(from, upto) = if(upto == 0, 0,
       if((from < 0) == (upto < 0), 1, -1) * (abs(from) div max(1, abs(upto))));
     cif_mod(from, upto) = if(upto == 0, 0, from - upto * cif_div(from, upto));"""
 _BASE = 16
-_CONJUNCT = ("and", "not", *COMPARISONS)
 
 
 class Terms(Infix):
@@ -73,9 +73,8 @@ class Terms(Infix):
         self, name: str, parameters: Sequence[Term], result: str, body: str, *first: str
     ) -> None:
         """A function of the `first` parameters, `true` or integers, and then of `parameters`."""
-        sorts = ["Bool" if own == "true" else "Int" for own in first] + [
-            *map(self.sort, parameters)
-        ]
+        sorts = ["Bool" if own == "true" else "Int" for own in first]
+        sorts += map(self.sort, parameters)
         names = [*first, *map(self._variable, parameters)]
         variables = [f"{n}: {sort};" for n, sort in zip(names, sorts, strict=True) if n != "true"]
         self._functions += [
@@ -84,10 +83,10 @@ class Terms(Infix):
             f"eqn {name}({', '.join(names)}) = {body};",
         ]
 
-    def closed(self, term: Term, bare: Sequence[str] = _CONJUNCT) -> str:
+    def closed(self, term: Term, bare: bool = False) -> str:
         """The term; or a call, which waits until all that the term reads has a value."""
         if not shared_parts([term]):
-            return self.operand(term, bare)
+            return self.text(term) if bare else self.conjunct(term)
         reads = in_order(term.reads)
         if term not in self._called:
             name = self._called[term] = self.names.fresh("value")
@@ -111,11 +110,12 @@ class Terms(Infix):
         return body
 
     def compound(self, term: Term) -> str:
-        if not term.levels:
-            self._divides |= term.op in ("div", "mod")
-            return super().compound(term)
+        self._divides |= term.op in ("div", "mod")
+        return super().compound(term)
+
+    def exists(self, levels: Sequence[Level]) -> str:
         found, needed = "true", set[Term]()
-        for level in reversed(term.levels):
+        for level in reversed(levels):
             needed = (needed | level.test.reads) - {level.choice}
             found = self._search(level, in_order(needed), found)
         return found
@@ -142,16 +142,19 @@ class Terms(Infix):
         if choice.sort != INT:
             return [f"{self._variable(choice)}: {self.sort(choice)}"], []
         variables: list[str] = []
-        addends, weight = [self.value(choice, values[0])] * (values[0] != 0), 1
+        addends = [self.value(choice, values[0])] if values[0] != 0 else []
+        weight = 1
         while not variables or weight < len(values):
-            base = min(_BASE, -(-len(values) // weight))
+            base = min(_BASE, ceil(len(values) / weight))
             name = self.name((choice, weight), choice.name)
             sort = self._digits.setdefault(base, self.name(("digits", base), f"Below{base}"))
             variables.append(f"{name}: {sort}")
-            addends.append(f"{weight} * " * (weight > 1) + f"digit({name})")
+            addends.append(f"{weight} * digit({name})" if weight > 1 else f"digit({name})")
             weight *= base
         value = self.locals[choice] = f"({' + '.join(addends)})" if addends[1:] else addends[0]
-        return variables, [f"{value} <= {self.value(choice, values[-1])}"] * (weight > len(values))
+        if weight == len(values):
+            return variables, []
+        return variables, [f"{value} <= {self.value(choice, values[-1])}"]
 
     def data(self) -> list[str]:
         """The declarations for all that was printed."""
@@ -168,12 +171,16 @@ class Terms(Infix):
             digits = [self.name((name, i), f"d{i}_of_{base}") for i in range(base)]
             lines += [f"sort {name} = struct {' | '.join(digits)};", f"map digit: {name} -> Int;"]
             lines.append("eqn " + " ".join(f"digit({d}) = {i};" for i, d in enumerate(digits)))
-        return [*lines, *[_DIVISION] * self._divides, *self._functions]
+        if self._divides:
+            lines.append(_DIVISION)
+        return lines + self._functions
 
 
 def _needs(term: Term, named: Mapping[Term, str]) -> list[Term]:
     """The cells, choices and `named` parts that the text of a term mentions."""
+    if term in named:
+        return [term]
     parts = list(subterms([term], lambda part: part not in named))
+    inner = [arg for part in parts for arg in part.args if arg in named]
     leaves = [read for part in parts if not part.args for read in in_order(part.reads)]
-    inner = [arg for arg in (term, *[a for part in parts for a in part.args]) if arg in named]
     return list(dict.fromkeys([*inner, *leaves]))

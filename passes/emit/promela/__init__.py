@@ -90,19 +90,9 @@ class _Program:
         statements = [guard, *picks, *d_steps(effect)] if picks else d_steps([guard, *effect])
         return _option(step.origin, statements)
 
-    def _failure(self, failure: Failure) -> list[str]:
-        report = [[f'printf("{failure.message}\\n")'], ["assert(false)"]]
-        return _option("", d_steps([self._guard(failure.condition), *report]))
-
-    def _never(self, number: int, never: Never) -> list[str]:
-        """The flag is there so that `pan` names the property."""
-        flag = f"never_{number}"
-        report = [
-            f'printf("{flag} is violated: {never.text}\\n")',
-            f"{flag} = 1",
-            f"assert(!{flag})",
-        ]
-        return _option("", d_steps([self._guard(never.condition), *[[line] for line in report]]))
+    def _report(self, condition: Term, message: str, *assertion: Statement) -> list[str]:
+        statements = [self._guard(condition), [f'printf("{message}\\n")'], *assertion]
+        return _option("", d_steps(statements))
 
     def _turn(
         self,
@@ -113,9 +103,13 @@ class _Program:
     ) -> list[str]:
         """The options for one step of the model. With flags, it is one option around the rest."""
         self._flags = {}
-        options = [line for failure in failures for line in self._failure(failure)]
+        options = []
+        for failure in failures:
+            options += self._report(failure.condition, failure.message, ["assert(false)"])
         for number, forbidden in enumerate(never, 1):
-            options += self._never(number, forbidden)
+            flag = f"never_{number}"  # so that pan names the property
+            message, assertion = f"{flag} is violated: {forbidden.text}", [f"assert(!{flag})"]
+            options += self._report(forbidden.condition, message, [f"{flag} = 1"], assertion)
         options += [line for step in steps for line in self._step(step)]
         options = options or [":: false"]
         if not self._flags and not self._marked_is_stored:
@@ -144,46 +138,37 @@ class _Program:
     def _declarations(self) -> list[tuple[str, str]]:
         code, machine = self._code, self._machine
         initial = machine.only_initial_state or {}
-        found = [
-            (
-                _type(*cell.bounds),
-                code.text(cell) + (f" = {code.text(initial[cell])}" if initial else ""),
-            )
-            for cell in machine.cells
-        ]
+        found = []
+        for cell in machine.cells:
+            value = f" = {code.text(initial[cell])}" if initial else ""
+            found.append((_type(*cell.bounds), code.text(cell) + value))
         if self._marked_is_stored:
             is_marked = terms.substitute(machine.marked, initial) is terms.TRUE
             found.append(("bit", f"marked = {int(is_marked)}"))
         return found + [(of, name) for name, of in self._transient.items()]
 
     def program(self) -> str:
-        code = self._code
+        code, machine = self._code, self._machine
         body, declarations = self._body(), self._declarations()
-        marked = (
-            []
-            if self._marked_is_stored
-            else [f"#define marked ({code.text(self._machine.marked)})"]
-        )
+        marked = None if self._marked_is_stored else code.text(machine.marked)
+        lines = ["/* Written by cifc. With spin -DDEADLOCK, a deadlock is an invalid end state. */"]
         size = int(sum(_BYTES[of] for of, _ in declarations)) + 64
-        lines = [
-            "/* Written by cifc. With spin -DDEADLOCK, a deadlock is an invalid end state. */",
-            *[f"c_decl {{\n\\#define VECTORSZ {2 * size}\n}}"] * (size > _DEFAULT_VECTOR),
-            *[f"#define {name} {value.low}" for name, value in code.literals()],
-            *[f"#define {code.text(term)} ({value})" for term, value in code.definitions.items()],
-            *marked,
-            "",
-            *[f"{of} {declared};" for of, declared in declarations],
-            *[f"hidden byte never_{n};" for n, _ in enumerate(self._machine.never, 1)],
-            *[f"hidden int scratch[{code.most_temporaries}];"] * (code.most_temporaries > 0),
-            "",
-            *block("active proctype M()", body),
-        ]
-        return wrapped(lines, "/*", _OPERATOR_ENDS)
+        if size > _DEFAULT_VECTOR:
+            lines += ["c_decl {", f"\\#define VECTORSZ {2 * size}", "}"]
+        lines += [f"#define {name} {value.low}" for name, value in code.literals()]
+        lines += [f"#define {code.text(term)} ({text})" for term, text in code.definitions.items()]
+        if marked:
+            lines.append(f"#define marked ({marked})")
+        lines += ["", *[f"{of} {declared};" for of, declared in declarations]]
+        lines += [f"hidden byte never_{n};" for n, _ in enumerate(machine.never, 1)]
+        if code.most_temporaries:
+            lines.append(f"hidden int scratch[{code.most_temporaries}];")
+        return wrapped([*lines, "", *block("active proctype M()", body)], "/*", _OPERATOR_ENDS)
 
 
 def _option(comment: str, statements: Sequence[Statement]) -> list[str]:
-    first, *rest = block("atomic", sequence(statements)) if statements[1:] else statements[0]
-    return [f":: {first}" + f" /* {comment} */" * bool(comment), *indented(rest, 3)]
+    first, *rest = block("atomic", sequence(statements)) if len(statements) > 1 else statements[0]
+    return [f":: {first} /* {comment} */" if comment else f":: {first}", *indented(rest, 3)]
 
 
 PROMELA = Backend(
