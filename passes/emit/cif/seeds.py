@@ -10,7 +10,7 @@ from cifc.ir import walk
 from cifc.ir.exprs import Apply, Expr
 from cifc.ir.keywords import escaped
 from cifc.ir.model import Declarations
-from cifc.ir.typing_rules import DISTRIBUTIONS
+from cifc.ir.types import DistType
 from cifc.passes.emit.lowering.initial import initial_uses
 from cifc.passes.emit.lowering.names import flat
 
@@ -46,4 +46,4 @@ def _ordered_variables(declarations: Declarations) -> list[str]:
 
 def _makes_distribution(value: Expr) -> bool:
     parts = walk.subexpressions(value) if value.args else ()
-    return any(isinstance(part, Apply) and part.op in DISTRIBUTIONS for part in parts)
+    return any(isinstance(part, Apply) and isinstance(part.type, DistType) for part in parts)
