@@ -35,27 +35,34 @@ def extract_predicates(model: Synchronized, options: Options) -> Tabulated:
 
 def _table(automaton: Automaton) -> Table:
     urgent: dict[str, dict[Predicate, None]] = {}
+    for location in automaton.locations:
+        if location.urgent:
+            urgent[location.name] = {Predicate(TRUE, location.span): None}
     for edge in automaton.edges:
         if edge.urgent:
             urgent.setdefault(edge.source, {})[Predicate(edge.guard, edge.span)] = None
     rows = [
-        Row(
-            location.name,
-            _conjunction(location.initial, location),
-            _conjunction(location.marked, location),
-            location.invariants,
-            location.equations,
-            (Predicate(TRUE, location.span),) * location.urgent + (*urgent.get(location.name, ()),),
-            location.annotations,
-        )
-        for location in automaton.locations
+        _row(location, tuple(urgent.get(location.name, ()))) for location in automaton.locations
     ]
     return Table(automaton.name, automaton.span, tuple(rows), automaton.kind, automaton.definition)
 
 
-def _conjunction(predicates: tuple[Predicate, ...], location: Location) -> Predicate:
-    if len(predicates) <= 1:
-        return predicates[0] if predicates else Predicate(FALSE, location.span)
+def _row(location: Location, urgent: tuple[Predicate, ...]) -> Row:
+    never = Predicate(FALSE, location.span)
+    return Row(
+        location.name,
+        _conjunction(location.initial) if location.initial else never,
+        _conjunction(location.marked) if location.marked else never,
+        location.invariants,
+        location.equations,
+        urgent,
+        location.annotations,
+    )
+
+
+def _conjunction(predicates: tuple[Predicate, ...]) -> Predicate:
+    if len(predicates) == 1:
+        return predicates[0]
     return Predicate(build.all_of(p.expr for p in predicates), predicates[0].span)
 
 

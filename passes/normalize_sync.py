@@ -13,7 +13,7 @@ It grows with the uses of events, times the nesting of the term.
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 from cifc.ir.composition import Atom, Automaton, Composition, Parallel, Scope, Term
 from cifc.ir.diagnostics import Note, warning
@@ -41,17 +41,14 @@ def normalize_sync(model: Composition, options: Options) -> Synchronized:
     for automaton in model.automata:
         for edge in automaton.edges:
             if edge.role != "sync":
-                ends.setdefault((edge.event, edge.role), {})[Party(automaton.name, edge.role)] = (
-                    None
-                )
+                parties_of_role = ends.setdefault((edge.event, edge.role), {})
+                parties_of_role[Party(automaton.name, edge.role)] = None
     actions, synchronizing = [], []
     for event in model.declarations.events:
         offer = offers.get(event.name)
         needed = [offer.parties] if offer else []
-        senders, receivers = (
-            ends.get((event.name, "send"), {}),
-            ends.get((event.name, "receive"), {}),
-        )
+        senders = ends.get((event.name, "send"), {})
+        receivers = ends.get((event.name, "receive"), {})
         if event.type is not None:
             needed = [_one_of(senders), _one_of(receivers), *needed]
         if senders or receivers or (offer and offer.synchronizing):
@@ -92,6 +89,8 @@ class _Rules:
                     for action, offer in self.offers(side).items():
                         sides.setdefault(action, []).append(offer)
                 return {action: self._parallel(action, some) for action, some in sides.items()}
+            case _:
+                assert_never(term)
 
     def _automaton(self, automaton: Automaton) -> _Offers:
         party = Party(automaton.name)
@@ -109,12 +108,12 @@ class _Rules:
     def _parallel(self, action: str | None, sides: list[_Offer]) -> _Offer:
         if len(sides) == 1:
             return sides[0]
-        insisting = [side.parties for side in sides if side.synchronizing]
+        required = [side.parties for side in sides if side.synchronizing]
         others = [side.parties for side in sides if not side.synchronizing]
-        if not insisting:
+        if not required:
             return _Offer(_one_of(others), False)
         self.blocked.update((party.automaton, action) for side in others for party in members(side))
-        return _Offer(_all_of(insisting), True)
+        return _Offer(_all_of(required), True)
 
 
 def members(parties: Parties) -> Iterator[Party]:
@@ -126,15 +125,23 @@ def members(parties: Parties) -> Iterator[Party]:
 
 
 def _one_of(options: Iterable[Parties]) -> Parties:
-    parts = [p for option in options for p in (option.parts if type(option) is OneOf else [option])]
-    return OneOf(tuple(parts)) if parts[1:] else parts[0] if parts else _NEVER
+    parts: list[Parties] = []
+    for option in options:
+        parts += option.parts if isinstance(option, OneOf) else [option]
+    if len(parts) == 1:
+        return parts[0]
+    return OneOf(tuple(parts)) if parts else _NEVER
 
 
 def _all_of(needed: Sequence[Parties]) -> Parties:
-    if any(part is _NEVER for part in needed):
-        return _NEVER
-    parts = [p for part in needed for p in (part.parts if type(part) is AllOf else [part])]
-    return AllOf(tuple(parts)) if parts[1:] else parts[0]
+    if len(needed) == 1:
+        return needed[0]
+    parts: list[Parties] = []
+    for part in needed:
+        if part is _NEVER:
+            return _NEVER
+        parts += part.parts if isinstance(part, AllOf) else [part]
+    return AllOf(tuple(parts))
 
 
 def _warn_never(event: Event, sent: bool, received: bool, rules: _Rules, options: Options) -> None:

@@ -21,11 +21,9 @@ class Exclusions:
         self._allows: dict[str | None, list[Expr]] = {}
         for invariant in invariants:
             if invariant.event is not None:
-                expr = (
-                    invariant.expr
-                    if invariant.effect == "needs"
-                    else build.negation(invariant.expr)
-                )
+                expr = invariant.expr
+                if invariant.effect == "disables":
+                    expr = build.negation(expr)
                 self._allows.setdefault(invariant.event, []).append(expr)
 
     @cached_property

@@ -17,30 +17,31 @@ class Write(NamedTuple):
     assignment: Assign
 
 
-class Usage(NamedTuple):
-    """The variables that a step may assign, assign a part of, free, and assign twice at once."""
+class WriteSets(NamedTuple):
+    """The variables that a step may assign, assign a part of, relate, and assign twice at once."""
 
     assigned: set[str]
     in_part: set[str]
-    freed: set[str]
+    framed: set[str]
     twice: set[str]
 
     @property
-    def contested(self) -> set[str]:
-        return self.twice | (self.assigned & self.freed)
+    def conflicts(self) -> set[str]:
+        """Those that get a value in more than one way."""
+        return self.twice | (self.assigned & self.framed)
 
 
-def usage(step: Step) -> Usage:
-    found = Usage(set(), set(), set(), set())
+def write_sets(step: Step) -> WriteSets:
+    found = WriteSets(set(), set(), set(), set())
     if isinstance(step, Move):
-        found.freed.update(step.edge.frame)
+        found.framed.update(step.edge.frame)
         for assignment in walk.assignments(step.edge.updates):
             name = walk.assigned_variable(assignment.target).name
             found.assigned.add(name)
             if assignment.target.args:
                 found.in_part.add(name)
     elif not isinstance(step, Stay):
-        for part in map(usage, step.steps):
+        for part in map(write_sets, step.steps):
             if isinstance(step, Together):
                 found.twice.update(found.assigned & part.assigned)
             for names, more in zip(found, part, strict=True):

@@ -5,7 +5,7 @@
     go: (t0 or t1) and Gate
 
 The paper's three linear action rules are the three cases of `_Steps.of`. Its rules expand every
-combination; here that is one of three exact forms (see `_forms`), chosen for each action. The
+combination; here that is one of three exact forms (see `forms`), chosen for each action. The
 number of edges is known, and checked, before any is built.
 
 It grows with the result: linearly in the `factored` form.
@@ -14,7 +14,7 @@ It grows with the result: linearly in the `factored` form.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 from cifc.ir import build
 from cifc.ir.analysis import Analysis
@@ -26,10 +26,12 @@ from cifc.ir.lits import Lits, Move, Stay, Step, Transition
 from cifc.ir.predicates import Tabulated
 from cifc.ir.source import Span
 from cifc.ir.sync import AllOf, OneOf, Parties, Party
+from cifc.passes.common.bound_names import with_absolute_choices
 from cifc.passes.common.facts import Reader
 from cifc.passes.common.options import Options
-from cifc.passes.common.writes import usage
-from cifc.passes.derive_edges.forms import Forms, choice, cost, leaves, text_size, together
+from cifc.passes.common.steps import leaves
+from cifc.passes.common.writes import write_sets
+from cifc.passes.derive_edges.forms import Forms, choice, cost, text_size, together
 
 _SMALL = 4  # a product is small if it has each source edge this often at most, on average
 
@@ -71,7 +73,8 @@ class _Steps:
         for graph in model.graphs:
             for edge in graph.edges:
                 key = graph.automaton, edge.event, edge.role
-                self._moves.setdefault(key, []).append(Move(graph.automaton, edge))
+                own = with_absolute_choices(graph.automaton, edge) if edge.choices else edge
+                self._moves.setdefault(key, []).append(Move(graph.automaton, own))
 
     def of(self, parties: Parties, event: str | None) -> Step:
         match parties:
@@ -84,6 +87,8 @@ class _Steps:
                 return choice([self.of(part, event) for part in parts])
             case AllOf(parts):  # the rule for synchronization
                 return together([self.of(part, event) for part in parts])
+            case _:
+                assert_never(parties)
 
     def _stay(self, automaton: str, event: str | None) -> Stay:
         edges = [move.edge for move in self._moves.get((automaton, event, "sync"), ())]
@@ -93,13 +98,15 @@ class _Steps:
 
 def _plan(event: str | None, step: Step, forms: Forms, options: Options) -> _Plan:
     wanted, product = options.edges, cost(step)
-    paper = _Plan(event, "product", step, product.edges)
-    small = product.moves <= _SMALL * len(leaves(step)) and product.edges <= options.max_edges
-    keeps = wanted == "auto" and small and "product" in options.forms
-    if wanted == "product" or product.edges <= 1 or keeps:
-        return paper
-    if (used := usage(step)).in_part & used.contested:
-        return paper  # one edge cannot both assign a part of a variable and relate the whole
+    expanded = _Plan(event, "product", step, product.edges)
+    if wanted == "product" or product.edges <= 1:
+        return expanded
+    is_small = product.moves <= _SMALL * len(leaves(step)) and product.edges <= options.max_edges
+    if wanted == "auto" and is_small and "product" in options.forms:
+        return expanded
+    written = write_sets(step)
+    if written.in_part & written.conflicts:
+        return expanded  # one edge cannot both assign a part of a variable and relate the whole
     folded = forms.merge(step)
     merged = _Plan(event, "merged", folded, cost(folded).edges)
     factored = _Plan(event, "factored", folded, 1)
@@ -112,7 +119,7 @@ def _plan(event: str | None, step: Step, forms: Forms, options: Options) -> _Pla
     if wanted != "auto":
         return merged if wanted == "merged" else factored
     return min(
-        (plan for plan in (paper, merged, factored) if plan.form in options.forms),
+        (plan for plan in (expanded, merged, factored) if plan.form in options.forms),
         key=lambda p: (p.edges > options.max_edges, text_size(p.step, p.form != "factored")),
     )
 

@@ -64,12 +64,6 @@ def _combined(step: Choice | Together, parts: Sequence[tuple[int, int]]) -> tupl
     return count, weight
 
 
-def leaves(step: Step) -> list[Move | Stay]:
-    if isinstance(step, Move | Stay):
-        return [step]
-    return [leaf for part in step.steps for leaf in leaves(part)]
-
-
 def _expr_size(expr: Expr) -> int:
     return 0 if expr is TRUE else sum(1 for _ in walk.subexpressions(expr))
 

@@ -20,6 +20,7 @@ from cifc.ir.exprs import TRUE, New
 from cifc.ir.lits import Move, Together
 from cifc.ir.node import replace
 from cifc.ir.values import Failure
+from cifc.passes.common.bound_names import with_absolute_choices
 from cifc.passes.fit import fit
 
 FORMS = ("product", "merged", "factored", "auto")
@@ -160,6 +161,10 @@ def test_symbolic_environment_transitions_are_sound_and_complete(seed):
 
 
 def _who(event, steps):
+    steps = [
+        replace(s, edge=with_absolute_choices(s.automaton, s.edge)) if isinstance(s, Move) else s
+        for s in steps
+    ]
     """Urgency is no part of a transition: the linear system keeps it in its tables."""
     moves = {(s.automaton, replace(s.edge, urgent=False)) for s in steps if isinstance(s, Move)}
     return event, frozenset(moves), frozenset(step.automaton for step in steps)
