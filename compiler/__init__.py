@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from cifc.compiler.api import compile_file, compile_string, emit, load_file, load_string, run_to
     from cifc.compiler.explore import explore
     from cifc.compiler.pipeline import UserPass
+    from cifc.compiler.simulate import simulate
     from cifc.compiler.verify import verify
     from cifc.ir.backend import Backend
     from cifc.ir.diagnostics import CifError, Diagnostic
@@ -30,6 +31,7 @@ __all__ = [
     "load_file",
     "load_string",
     "run_to",
+    "simulate",
     "verify",
 ]
 

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from typing import cast
 
 from cifc.compiler.cli.diagnostics import printable
 from cifc.compiler.cli.output import write_styled
@@ -13,6 +15,10 @@ from cifc.compiler.explore.machine import State
 from cifc.compiler.simulate.reasons import Reasons
 from cifc.compiler.simulate.session import START, Option, Session
 from cifc.compiler.simulate.stepper import MOST_OPTIONS, Stepper
+from cifc.compiler.simulate.timed import waiting
+from cifc.compiler.simulate.timed.machine import Moment
+from cifc.compiler.simulate.timed.subject import TimedSubject, time_text
+from cifc.ir.diagnostics import CifError
 from cifc.ir.stack import on_calling_thread
 
 _SMALL_STATE = 20
@@ -25,11 +31,13 @@ _HELP = """\
   why EVENT   say what blocks an event, and where
   random [N]  take one step at random, or N
   undo [N]    go back one step, or N
-  state       show the whole state
+  wait [T]    let time pass until the steps change, or for T
+  state [X]   show the whole state, or the automaton, group or variable X
   list        show all steps, in full
   trace       show the events so far, as --trace reads them
   quit        leave, as Ctrl-D does
-The first letter of a command will do, and so will the end of an event's name."""
+The first letter of a command will do, and so will the end of a name. Ctrl-C ends a command."""
+_STOPPED_BY = {"urgent": "an urgent location or edge", "invariant": "a state invariant"}
 
 
 def say(text: str = "", bold: bool = False) -> None:
@@ -55,7 +63,8 @@ class Dialogue:
             "why": self._why,
             "random": self._random,
             "undo": self._undo,
-            "state": lambda _: self._state(whole=True),
+            "wait": self._wait,
+            "state": lambda name: self._part(name) if name else self._state(whole=True),
             "list": lambda _: self._list(whole=True),
             "trace": lambda _: print("\n".join(self._session.trace) or "// no steps yet"),
             "help": lambda _: print(_HELP),
@@ -66,14 +75,24 @@ class Dialogue:
         self._show()
         for line in self._lines():
             word, argument = [*line.split(maxsplit=1), "", ""][:2]
-            names = [name for name in (*self._commands, "quit") if name.startswith(word)]
-            is_command = word in names or (len(names) == 1 and word not in self._stepper.events)
-            if is_command and names == ["quit"]:
+            if (command := self._command(word, argument)) == "quit":
                 return
-            if is_command:
-                self._commands[names[0]](argument)
-            elif word:
-                self._choose(line)
+            try:
+                if command:
+                    self._commands[command](argument)
+                elif word:
+                    self._choose(line)
+            except KeyboardInterrupt:
+                self._listed = []
+                say("\nInterrupted; 'state' and 'list' show where the run is.")
+
+    def _command(self, word: str, argument: str) -> str | None:
+        """Many models have an event `wait`. That is what the bare word means there."""
+        events = self._stepper.events
+        names = [name for name in (*self._commands, "quit") if word and name.startswith(word)]
+        if word == "wait" and not argument and _ending_in(word, list(events)):
+            return None
+        return names[0] if names and (word in names or word not in events) else None
 
     def _lines(self) -> Iterator[str]:
         """In a pipe, each line is echoed, so that the output reads as the terminal would."""
@@ -86,6 +105,11 @@ class Dialogue:
             except EOFError:
                 say()
                 return
+            except KeyboardInterrupt:
+                if not is_terminal:
+                    raise
+                say("\n'quit' or Ctrl-D leaves.")
+                continue
             except UnicodeDecodeError:
                 line = "?"
             if not is_terminal:
@@ -120,11 +144,31 @@ class Dialogue:
         else:
             say(f"  ({size:,} locations and values; 'state' shows them)")
 
+    def _part(self, name: str) -> None:
+        if (state := self._session.state) is None:
+            self._state(whole=False)
+            return
+        described, name = self._stepper.describe(state), name.replace("$", "")
+        found = [known for known in described if f"{known}.".startswith(f"{name}.")]
+        for known in found or [known for known in described if f".{name}." in f"{known}."]:
+            say(f"  {known} {described[known]}")
+        if not any(f".{name}." in f".{known}." for known in described):
+            near = nearest(name, list(described), 1)
+            say(f"Did you mean {near[0]}?" if near else f"The state has nothing called '{name}'.")
+
+    def _timed(self) -> tuple[TimedSubject, Moment] | None:
+        subject, state = self._stepper.subject, cast(Moment | None, self._session.state)
+        return (subject, state) if isinstance(subject, TimedSubject) and state else None
+
     def _list(self, whole: bool) -> None:
         session, self._listed = self._session, []
-        if session.state is not None:
-            is_deadlock = not session.targets and not session.failures
-            say("Deadlock: no event is enabled." if is_deadlock else "Steps:", bold=True)
+        if session.targets or session.failures:
+            if session.state is not None:
+                say("Steps:", bold=True)
+        elif (timed := self._timed()) and waiting.can_wait(*timed):
+            say("No event is enabled now; 'wait' lets time pass.", bold=True)
+        elif session.state is not None:
+            say("Deadlock: no event is enabled.", bold=True)
         width = max(map(len, [*session.targets, *session.failures]), default=0)
         for event, targets in session.targets.items():
             shown = targets[: MOST_OPTIONS if whole else _FEW_TARGETS]
@@ -166,7 +210,7 @@ class Dialogue:
 
     def _event(self, word: str) -> str | None:
         word, events = word.replace("$", ""), list(self._stepper.events)
-        found = [word] if word in events else [e for e in events if e.endswith("." + word)]
+        found = _ending_in(word, events)
         if len(found) == 1:
             return found[0]
         if near := nearest(word, events, _FEW_TARGETS if found else 1):
@@ -197,6 +241,36 @@ class Dialogue:
                 say(f"  {span}: {message}" if span else f"  {message}")
             if len(reasons) > _FEW_REASONS:
                 say(f"  ... and {len(reasons) - _FEW_REASONS:,} more reasons")
+            if (timed := self._timed()) and (outlook := _outlook(*timed, event)):
+                say(f"  {outlook}")
+
+    def _wait(self, argument: str) -> None:
+        if not (timed := self._timed()):
+            is_started = self._session.state is not None
+            say("Nothing in this model changes with time." if is_started else "Take a step first.")
+        elif argument and not 0 < _duration(argument) < math.inf:
+            say(f"'{argument}' is not a length of time.")
+        else:
+            try:
+                self._pass_time(*timed, _duration(argument) if argument else None)
+            except CifError as failure:
+                say(f"Time cannot pass: {failure}")
+
+    def _pass_time(self, subject: TimedSubject, now: Moment, duration: float | None) -> None:
+        if duration is None:
+            moment, cause = waiting.wait_for_change(subject, now)
+        else:
+            moment, cause = waiting.wait_for(subject, now, duration)
+        time = time_text(moment.time)
+        if duration is None and cause == "limit":
+            say(f"The steps stay the same, at least up to time {time}; 'wait T' waits for T.")
+        elif cause in _STOPPED_BY and moment.time <= now.time:
+            say(f"No time can pass, because of {_STOPPED_BY[cause]}.")
+        else:
+            stopped = f", where {_STOPPED_BY[cause]} stops it" if cause in _STOPPED_BY else ""
+            say(f"Waited until time {time}{stopped}.")
+            self._session.take(Option(f"// wait until {time}", cast(State, moment)))
+            self._show()
 
     def _random(self, argument: str) -> None:
         if count := _count(argument):
@@ -211,6 +285,30 @@ class Dialogue:
                 self._show()
             else:
                 say("There is nothing to undo.")
+
+
+def _outlook(subject: TimedSubject, now: Moment, event: str) -> str | None:
+    """What waiting would do for an event."""
+    try:
+        moment, cause = waiting.wait_for_change(subject, now, event)
+    except CifError:
+        return None
+    if cause == "changed":
+        return f"not before time {time_text(moment.time)}"
+    if cause == "limit":
+        return None
+    return f"waiting does not help: {_STOPPED_BY[cause]} stops time at {time_text(moment.time)}"
+
+
+def _ending_in(word: str, events: list[str]) -> list[str]:
+    return [word] if word in events else [event for event in events if event.endswith("." + word)]
+
+
+def _duration(word: str) -> float:
+    try:
+        return float(word)
+    except ValueError:
+        return math.nan
 
 
 def _number(word: str) -> int | None:

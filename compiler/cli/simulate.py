@@ -1,6 +1,7 @@
 """`cifc simulate MODEL`."""
 
 import json
+import math
 import sys
 from collections.abc import Iterator
 from itertools import chain
@@ -11,11 +12,14 @@ from cifc.compiler.cli.dialogue import Dialogue, changes_text, say, say_state
 from cifc.compiler.cli.explore import read_subject
 from cifc.compiler.cli.options import DiagnosticsOption, JsonOption, ModelArgument, Option
 from cifc.compiler.cli.spelling import no_such
+from cifc.compiler.cli.timed_run import Request, run_through_time
 from cifc.compiler.explore.search import MAX_STATES
 from cifc.compiler.explore.subject import Subject
 from cifc.compiler.simulate.counterexamples import read_counterexample
 from cifc.compiler.simulate.replay import Entry, Position, Replay, read_trace
+from cifc.compiler.simulate.settings import ATOL, MAX_BURST, RTOL, Method, Settings
 from cifc.compiler.simulate.stepper import Stepper
+from cifc.compiler.simulate.timed.subject import for_stepping
 from cifc.ir.diagnostics import error
 from cifc.passes.parse.files import read_source, read_stream
 
@@ -30,31 +34,73 @@ def command(
         ),
     ] = None,
     seed: Annotated[
-        int | None, Option(metavar="N", help="Make the random steps repeatable.")
+        int | None,
+        Option(metavar="N", help="Make random steps repeatable; with --until, choose at random."),
     ] = None,
     max_states: Annotated[
         int, Option(min=1, metavar="N", help="How many states a trace may be in at once.")
     ] = MAX_STATES,
     as_json: JsonOption = False,
     diagnostics: DiagnosticsOption = "text",
+    until: Annotated[
+        float | None, Option(min=0, metavar="T", help="Run by itself, from time 0 to T.")
+    ] = None,
+    inputs: Annotated[
+        str | None, Option(metavar="FILE", help="A CSV table of the input variables over time.")
+    ] = None,
+    output: Annotated[
+        str | None, Option("-o", "--output", metavar="FILE", help="Write the trajectories as CSV.")
+    ] = None,
+    plot: Annotated[
+        str | None, Option(metavar="FILE", help="Draw the trajectories, as .svg or .png.")
+    ] = None,
+    show: Annotated[
+        list[str] | None,
+        Option(metavar="NAMES", help="Write and draw only these; commas separate, * matches all."),
+    ] = None,
+    step: Annotated[
+        float | None, Option(metavar="D", help="The time between samples. [default: T / 1000]")
+    ] = None,
+    print_dir: Annotated[
+        str | None, Option(metavar="FOLDER", help="Where the model's prints may write files.")
+    ] = None,
+    quiet: Annotated[bool, Option("--quiet", help="Show only what the model prints.")] = False,
+    method: Annotated[Method, Option(help="SciPy's method of integration.")] = "auto",
+    rtol: Annotated[float, Option(metavar="R", help="Its relative tolerance.")] = RTOL,
+    atol: Annotated[float, Option(metavar="A", help="Its absolute tolerance.")] = ATOL,
+    max_step: Annotated[float, Option(metavar="D", help="Its longest step.")] = math.inf,
+    max_burst: Annotated[
+        int, Option(min=1, metavar="N", help="How many events may happen at one instant.")
+    ] = MAX_BURST,
 ) -> None:
-    """Step through the model, or replay a trace.
+    """Step through the model, replay a trace, or run it through time.
 
     \b
     Examples:
       cifc simulate model.cif
       echo "random 20" | cifc simulate model.cif --seed 1
       cifc simulate model.cif --trace bad.txt --json
+      cifc simulate model.cif --until 20 -o run.csv --plot run.svg
     """
     console = Console(model, diagnostics)
+    names = [name.strip() for some in show or () for name in some.split(",")]
+    request = Request(inputs, output, plot, names, print_dir, quiet, as_json)
+    settings = Settings(until or 0.0, seed, step, method, rtol, atol, max_step, max_burst)
+    if until is not None:
+        if trace is not None:
+            console.wrong_usage("'--trace' lets no time pass, so it does not go with '--until'")
+        run_through_time(console, settings, request)
+        return
+    if any(request[:-1]) or settings != Settings(0.0, seed):
+        console.wrong_usage("the options of a timed run need '--until T'")
     if model == "-" and trace in (None, "-"):
-        console.wrong_usage("with the model on standard input, give '--trace FILE'")
+        console.wrong_usage("with the model on standard input, give '--trace FILE' or '--until T'")
     if as_json and trace is None:
-        console.wrong_usage("'--json' needs '--trace'")
+        console.wrong_usage("'--json' needs '--trace' or '--until'")
     with console.running("simulate"):
         stepper = Stepper(read_subject(console))
         if trace is None:
-            Dialogue(stepper, seed).run()
+            Dialogue(Stepper(for_stepping(stepper.subject, seed)), seed).run()
             return
         source = read_stream(sys.stdin.buffer, "<stdin>") if trace == "-" else read_source(trace)
         if found := read_counterexample(source, stepper.machine.model):

@@ -86,7 +86,7 @@ class Subject:
         named = sites if len(sites) <= 2 else [sites[0], sites[-1]]
         message = f"{failure}{''.join(f', in {site.what}' for site in named)}"
         if state is not None:
-            message += f", {_after(trace)}"
+            message += f", {self.when(state, trace)}"
         is_limit = isinstance(failure, OverLimit)  # finding the edge would take as long again
         notes = [
             Note(span, f"{'in' if position == 0 else 'or in'} {site.what}")
@@ -95,6 +95,9 @@ class Subject:
         ]
         code = _CODES.get(type(failure), "runtime")
         return error(code, message, notes[0].span if notes else None, *notes[1:_MOST_NOTES])
+
+    def when(self, state: State, trace: Sequence[str]) -> str:
+        return _after(trace)
 
     def _places(self, site: Site, state: State | None) -> list[Span]:
         """Expressions have no spans, so this tries the source edges to see which one fails."""

@@ -13,6 +13,8 @@ from cifc.ir.values import Failure
 
 START = "(start)"
 
+_Ahead = tuple[dict[str, list[State]], dict[str, CifError]]
+
 
 class Option(NamedTuple):
     event: str
@@ -34,9 +36,7 @@ class Session:
             raise stepper.subject.error(failure, None, ()) from None
         self._fixed = int(len(self._initial) == 1)
         self._history = [Option(START, self._initial[0])] if self._fixed else []
-        self.targets: dict[str, list[State]] = {}
-        self.failures: dict[str, CifError] = {}
-        self._look_ahead()
+        self.targets, self.failures = self._look_ahead(self.state, self._fixed, [])
 
     @property
     def state(self) -> State | None:
@@ -47,14 +47,12 @@ class Session:
         return [option.event for option in self._history[1:]]
 
     def take(self, option: Option) -> None:
-        self._history.append(option)
-        self._look_ahead()
+        self._go(len(self._history), [option])
 
     def undo(self, steps: int) -> int:
         """Go back, and say by how many steps that was possible."""
         steps = min(steps, len(self._history) - self._fixed)
-        del self._history[len(self._history) - steps :]
-        self._look_ahead()
+        self._go(len(self._history) - steps, [])
         return steps
 
     def random_option(self) -> Option:
@@ -62,22 +60,27 @@ class Session:
         event = self._random.choice(list(self.targets))
         return Option(event, self._random.choice(self.targets[event]))
 
-    def _look_ahead(self) -> None:
-        state, self.failures = self.state, {}
-        if state is None:
-            self.targets = {START: self._initial} if self._initial else {}
-            return
-        try:
-            targets = self._stepper.steps(state)
-        except Failure:
-            targets = self._one_by_one(state)
-        self.targets = dict(sorted(targets.items()))
+    def _go(self, kept: int, more: list[Option]) -> None:
+        """All changes come at once and last, so Ctrl-C leaves the session as it was."""
+        last = more or self._history[:kept][-1:]
+        ahead = self._look_ahead(last[0].target if last else None, kept, more)
+        self._history[kept:], (self.targets, self.failures) = more, ahead
 
-    def _one_by_one(self, state: State) -> dict[str, list[State]]:
+    def _look_ahead(self, state: State | None, kept: int, more: list[Option]) -> _Ahead:
+        if state is None:
+            return {START: self._initial} if self._initial else {}, {}
+        try:
+            return dict(sorted(self._stepper.steps(state).items())), {}
+        except Failure:
+            trace = [option.event for option in self._history[:kept] + more]
+            return self._one_by_one(state, trace[1:])
+
+    def _one_by_one(self, state: State, trace: list[str]) -> _Ahead:
         targets: dict[str, list[State]] = {}
+        failures = {}
         for event in self._stepper.machine.labels:
             try:
                 targets |= self._stepper.steps(state, event)
             except Failure as failure:
-                self.failures[event] = self._stepper.subject.error(failure, state, self.trace)
-        return targets
+                failures[event] = self._stepper.subject.error(failure, state, trace)
+        return dict(sorted(targets.items())), failures

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from cifc.compiler.explore.machine import State, Successors
 from cifc.compiler.explore.subject import Subject
 from cifc.ir.composition import NAMELESS
+from cifc.ir.types import REAL, Type
 from cifc.ir.values import Failure, Value, show
 
 MOST_OPTIONS = 1_000
@@ -21,7 +22,8 @@ class Stepper:
         self.machine = machine = subject.machine
         declared = [event.name for event in machine.model.declarations.events]
         self.events = dict.fromkeys([*declared, *machine.labels, "tau"])
-        self._types = {v.name: v.type for v in machine.model.declarations.variables}
+        self._types: dict[str, Type] = {"time": REAL}
+        self._types |= {v.name: v.type for v in machine.model.declarations.variables}
         self._successors: dict[tuple[str | None, bool], Successors] = {}
 
     def steps(

@@ -17,6 +17,8 @@ TWO_WAYS = "event e;\n" + "".join(
     for name in "abc"
 )
 
+TIMED = ("simulate", "m.cif", "--until", "5")
+
 # From code to the text of m.cif, and the arguments if they are not just `m.cif`.
 CASES = {
     "unreadable-file": ('import "absent.cif";',),
@@ -63,6 +65,11 @@ CASES = {
     "time-left-out": (automaton("edge e, f when c > 1;", "cont c der 1;"), "explore", "m.cif"),
     "state-limit": (TWO_WAYS, "explore", "m.cif", "--max-states", "3"),
     "trace": (TWO_WAYS.replace("edge e; ", ""), "simulate", "m.cif", "--trace", "twice"),
+    "initial-state": ("initial false;", *TIMED),
+    "input-values": ("input bool pressed;", *TIMED),
+    "print-file": ('print time file "log.txt";', *TIMED),
+    "zeno": (SMALL, *TIMED),
+    "inexact": (automaton("edge e, f when x >= 1 do x := 0;", "cont x der 9 - 9 * x;"), *TIMED),
     "missing-tool": (SMALL, "report", "m.cif", "-o", "m.html"),
     "mismatch": (TWO_WAYS, "verify", "m.cif", "--linear", "other.json"),
     "refuted": (SMALL, "m.cif", "--verify"),

@@ -1,0 +1,198 @@
+"""What `cifc simulate --until` prints and writes."""
+
+from __future__ import annotations
+
+import json
+import os
+import sys
+from collections.abc import Sequence
+from contextlib import ExitStack
+from typing import NamedTuple, TextIO
+
+from cifc.compiler.cli.console import Console
+from cifc.compiler.cli.diagnostics import printable
+from cifc.compiler.cli.dialogue import say
+from cifc.compiler.cli.explore import read_subject
+from cifc.compiler.cli.output import Content, is_file, make_folder, write_files
+from cifc.compiler.simulate.inputs import read_inputs
+from cifc.compiler.simulate.plot import FORMATS, Plot
+from cifc.compiler.simulate.prints import STDERR, STDOUT, Printer
+from cifc.compiler.simulate.results import final_locations, final_values
+from cifc.compiler.simulate.settings import Settings
+from cifc.compiler.simulate.timed.run import Runner
+from cifc.compiler.simulate.timed.subject import time_text
+from cifc.compiler.simulate.trajectories import Recorder, csv_header, csv_row
+from cifc.ir.diagnostics import CifError, error, warning
+from cifc.passes.parse.files import read_source
+
+
+class Request(NamedTuple):
+    """The options that are not about how the model runs."""
+
+    inputs: str | None
+    output: str | None
+    plot: str | None
+    show: Sequence[str]
+    print_dir: str | None
+    quiet: bool
+    as_json: bool
+
+
+def run_through_time(console: Console, settings: Settings, request: Request) -> None:
+    if fault := settings.fault():
+        console.wrong_usage(fault)
+    if request.output is not None and not _is_csv(request):
+        console.wrong_usage("'-o' takes a file whose name ends in .csv, or - without '--json'")
+    if request.plot is not None and _suffix(request.plot) not in FORMATS:
+        console.wrong_usage("'--plot' takes a file whose name ends in .svg or .png")
+    with console.running("simulate"), ExitStack() as drafts:
+        subject = read_subject(console)
+        table = None if request.inputs is None else read_source(request.inputs)
+        given = read_inputs(subject.machine.model, table, console.report)
+        is_recorded = request.output is not None or request.plot is not None
+        runner = Runner(
+            subject, settings.sampled() if is_recorded else settings, given, console.report
+        )
+        _Report(console, runner, request, is_recorded, drafts).write()
+
+
+def _suffix(path: str) -> str:
+    return os.path.splitext(path)[1].lower()
+
+
+def _is_csv(request: Request) -> bool:
+    path = request.output or ""
+    if path in ("-", "/dev/stdout"):
+        return not request.as_json
+    return _suffix(path) == ".csv" or (os.path.exists(path) and not is_file(path))
+
+
+class _Report:
+    """The files are put in their places together, once the run has ended."""
+
+    def __init__(
+        self,
+        console: Console,
+        runner: Runner,
+        request: Request,
+        is_recorded: bool,
+        drafts: ExitStack,
+    ) -> None:
+        self._console, self._runner, self._request = console, runner, request
+        self._printer = Printer(runner.subject)
+        self._recorder = Recorder(runner.subject, request.show) if is_recorded else None
+        self._csv_is_shown = request.output in ("-", "/dev/stdout")
+        self._has_stdout = not request.as_json and not self._csv_is_shown
+        self._paths = self._print_paths()
+        self._protect([*filter(None, [request.output, request.plot]), *set(self._paths.values())])
+        table = [] if request.output is None or self._csv_is_shown else [request.output]
+        files = dict.fromkeys([*table, *self._paths.values()])
+        self._drafts = {path: drafts.enter_context(_draft()) for path in files}
+        self._plot: Plot | None = None
+        if request.plot and self._recorder:
+            self._plot = Plot(self._recorder.columns, bool(request.show))
+        self._events = 0
+
+    def _print_paths(self) -> dict[str, str]:
+        """From each file that the model names to where it goes."""
+        paths = {}
+        for name, span in self._printer.files.items():
+            if self._request.print_dir is None:
+                message = f"nothing is printed to '{name}'; '--print-dir FOLDER' allows it"
+                self._console.report(warning("print-file", message, span))
+                continue
+            folder = os.path.realpath(self._request.print_dir)
+            path = os.path.realpath(os.path.join(folder, name.replace("\\", "/").replace("\0", "")))
+            if not path.startswith(os.path.join(folder, "")) or not is_file(path):
+                message = f"'{name}' is not a file inside '{self._request.print_dir}'"
+                raise error("print-file", message, span)
+            if _suffix(path) == ".cif":
+                raise error("print-file", f"printing to '{name}' could overwrite a model", span)
+            paths[name] = path
+        return paths
+
+    def _protect(self, outputs: list[str]) -> None:
+        self._console.protect_inputs(outputs)
+        paths = [*filter(is_file, outputs), *filter(None, [self._request.inputs])]
+        places = [os.path.realpath(path) for path in paths]
+        for path, place in sorted(zip(paths, places, strict=True)):
+            if places.count(place) > 1:
+                self._console.wrong_usage(f"'{path}' would be used for two things")
+
+    def write(self) -> None:
+        request = self._request
+        if request.as_json:
+            sys.stdout.write('{"events": [')
+        try:
+            self._run()
+        except CifError:
+            sys.stdout.write('], "end": null}\n' * request.as_json)
+            raise
+        self._conclude()
+        files: dict[str, Content | bytes] = {}
+        for path, draft in self._drafts.items():
+            draft.seek(0)
+            files[path] = draft
+        for path in self._paths.values():
+            make_folder(os.path.dirname(path))
+        if self._plot and request.plot:
+            files[request.plot] = self._plot.picture(_suffix(request.plot))
+        write_files(files)
+
+    def _run(self) -> None:
+        recorder, output = self._recorder, self._request.output
+        table = sys.stdout if self._csv_is_shown else self._drafts.get(output or "")
+        if recorder and table:
+            table.write(csv_header(recorder.columns))
+        for transition in self._runner.transitions():
+            if transition.event:
+                self._tell(transition.target.time, transition.event)
+            for file, text in self._printer.lines(transition):
+                self._print(file, text)
+            if recorder and (row := recorder.row(transition)):
+                if table:
+                    table.write(csv_row(recorder.columns, row))
+                if self._plot:
+                    self._plot.add(row)
+
+    def _tell(self, time: float, event: str) -> None:
+        if self._request.as_json:
+            sys.stdout.write(", " * bool(self._events) + json.dumps([time, event]))
+        elif self._has_stdout and not self._request.quiet:
+            sys.stdout.write(f"{time_text(time):>12}  {event}\n")
+        self._events += 1
+
+    def _print(self, file: str, text: str) -> None:
+        if file in self._paths:
+            self._drafts[self._paths[file]].write(text + "\n")
+        elif file == STDOUT and self._has_stdout:
+            sys.stdout.write(_for(sys.stdout, text) + "\n")
+        elif file in (STDOUT, STDERR):
+            self._console.note(_for(sys.stderr, text))
+
+    def _conclude(self) -> None:
+        runner, time = self._runner, self._runner.moment.time
+        if self._request.as_json:
+            rest = {"end": runner.end, "time": time, "final": final_values(runner)}
+            print("], " + json.dumps(rest | {"locations": final_locations(runner)})[1:])
+            return
+        when = f"at time {time_text(time)}, after {self._events:,} event{'s' * (self._events != 1)}"
+        text = f"Deadlock {when}: {runner.cause}." if runner.cause else f"The run ends {when}."
+        if self._has_stdout and not self._request.quiet:
+            say(text, bold=True)
+        elif runner.cause:
+            self._console.note(text)
+
+
+def _draft() -> TextIO:
+    """What is written during the run waits on disk, so memory does not grow with it."""
+    from tempfile import TemporaryFile
+
+    return TemporaryFile("w+", encoding="utf-8", errors="backslashreplace", newline="\n")
+
+
+def _for(stream: TextIO, text: str) -> str:
+    """A model's text cannot control a terminal."""
+    if not stream.isatty():
+        return text
+    return "\n".join([printable(line.expandtabs()) for line in text.split("\n")])

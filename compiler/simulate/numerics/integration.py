@@ -1,0 +1,163 @@
+"""SciPy's integrators, one step at a time, with each step as a polynomial for each variable."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.integrate
+from numpy.polynomial import Chebyshev, chebyshev, polynomial
+
+from cifc.compiler.simulate.numerics.curves import ROUNDING
+from cifc.compiler.simulate.numerics.polynomials import Polynomial
+from cifc.compiler.simulate.settings import Settings
+from cifc.ir.values import Failure
+
+Array = Any
+Slopes = Callable[[float, list[float]], list[float]]
+"""From the time since the start, and the values, to the derivatives. It may raise `Failure`."""
+
+_DEGREES = {"DOP853": 7, "RK45": 4, "Radau": 3, "BDF": 5, "LSODA": 12}
+_EXPLICIT = ("DOP853", "RK45")
+_FIRST_STEP = 0.01
+_STEPS_PER_CHECK = 40
+_STIFF = 2.0  # the step times the largest eigenvalue; accuracy alone keeps this far below 1
+_MOST_STEPS_OF_DOUBT = 1_000
+
+
+class Step(NamedTuple):
+    """`doubts` say how far the integration so far may have put each variable off."""
+
+    length: float
+    curves: list[Polynomial]
+    ends: list[float]
+    doubts: list[float]
+
+
+class Integrator:
+    """It lasts for a run, and takes what it has learnt from one delay to the next.
+
+    The method `auto` is DOP853 until stability, not accuracy, limits its steps; then LSODA.
+    """
+
+    def __init__(self, settings: Settings, variables: int) -> None:
+        self._settings = settings
+        self._method: str = "DOP853" if settings.method == "auto" else settings.method
+        self._length = _FIRST_STEP
+        self._steps = 0
+        self._peaks = np.zeros(variables)
+        self._failure: Failure | None = None
+
+    def start(self, slopes: Slopes, numbers: list[int], values: list[float], most: float) -> None:
+        """Start a delay of at most `most`, for the variables with these numbers."""
+        self._slopes, self._numbers, self._end = slopes, numbers, 2 * most
+        self._solver = self._new_solver(0.0, np.array(values))
+
+    def _new_solver(self, start: float, values: Array) -> Any:
+        settings = self._settings
+        is_explicit = self._method in _EXPLICIT
+        with np.errstate(all="ignore"):
+            return getattr(scipy.integrate, self._method)(
+                self._lenient if is_explicit else self._strict,
+                start,
+                values,
+                self._end,
+                rtol=settings.rtol,
+                atol=settings.atol,
+                max_step=settings.max_step,
+                first_step=min(self._length, self._end - start) if is_explicit else None,
+            )
+
+    def _strict(self, time: float, values: Array) -> list[float]:
+        return self._slopes(float(time), values.tolist())
+
+    def _lenient(self, time: float, values: Array) -> list[float]:
+        """A trial step may go where a derivative has no value. Then a shorter one is tried."""
+        try:
+            return self._strict(time, values)
+        except Failure as failure:
+            self._failure = self._failure or failure
+            return [np.nan] * len(values)
+
+    def step(self) -> Step:
+        self._steps += 1
+        self._failure = None
+        with np.errstate(all="ignore"), warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            if self._steps % _STEPS_PER_CHECK == 0 and self._has_become_stiff():
+                self._method = "LSODA"
+                self._solver = self._new_solver(self._solver.t, self._solver.y)
+            solver = self._solver
+            start, before = solver.t, solver.y.copy()
+            solver.step()
+            if solver.status == "failed" or solver.t == start:
+                raise self._failure or _stuck()
+            self._length = length = float(solver.t - start)
+            terms = self._terms(start, length, before)
+            self._follow_decay(before)
+        if not np.isfinite(terms).all():
+            raise self._failure or _stuck()
+        return Step(length, terms.tolist(), solver.y.tolist(), self._doubts(before))
+
+    def _terms(self, start: float, length: float, before: Array) -> Array:
+        """The solver's own interpolant, from its values at Chebyshev points."""
+        points, to_chebyshev, to_powers = _fitting(_DEGREES[self._method])
+        change = self._solver.dense_output()(start + length * points) - before[:, None]
+        weights = change @ to_chebyshev
+        weights[abs(weights) <= 2 * ROUNDING * abs(before[:, None])] = 0
+        terms = weights @ to_powers
+        terms[:, 0] = 0
+        terms[:, 1] += self._solver.y - before - terms.sum(axis=1)
+        terms[:, 0] = before
+        return terms
+
+    def _follow_decay(self, before: Array) -> None:
+        """A variable that fades away keeps its sign, as the absolute tolerance fades with it."""
+        solver, atol = self._solver, self._settings.atol
+        if self._method in _EXPLICIT:
+            fades = (solver.y / before > 0) & (solver.y / before < 0.9)
+            fades &= self._length > 1e-6 * solver.t  # not on the way into a singularity
+            solver.atol = np.where(fades, np.clip(1e-8 * abs(solver.y), 1e-300, atol), atol)
+
+    def _doubts(self, before: Array) -> list[float]:
+        """Errors add up over the steps, and fade as the variable does."""
+        peaks = np.maximum(0.8 * self._peaks[self._numbers], abs(before))
+        self._peaks[self._numbers] = peaks = np.maximum(peaks, abs(self._solver.y))
+        steps = 10 + min(self._steps, _MOST_STEPS_OF_DOUBT)
+        found: list[float] = (
+            10 * self._settings.atol + steps * self._settings.rtol * peaks
+        ).tolist()
+        return found
+
+    def _has_become_stiff(self) -> bool:
+        """The largest eigenvalue of the Jacobian comes from a few rounds of the power method."""
+        solver = self._solver
+        if self._settings.method != "auto" or self._method != "DOP853":
+            return False
+        here = np.array(self._lenient(solver.t, solver.y))
+        nudge = 1e-7 * (np.linalg.norm(solver.y) or 1.0)
+        direction, growth = np.cos(np.arange(len(here))), []
+        for _ in range(6):
+            direction *= nudge / np.linalg.norm(direction)
+            direction = self._lenient(solver.t, solver.y + direction) - here
+            growth.append(np.linalg.norm(direction) / nudge)
+        self._failure = None
+        return bool(np.sqrt(growth[-1] * growth[-2]) * self._length > _STIFF)
+
+
+def _stuck() -> Failure:
+    return Failure("the integration cannot go on: a variable or its derivative has no bound")
+
+
+@cache
+def _fitting(degree: int) -> tuple[Array, Array, Array]:
+    """Points from 0 to 1, and the matrices from values there to Chebyshev weights to terms."""
+    points = chebyshev.chebpts2(degree + 1)
+    to_powers = np.zeros((degree + 1, degree + 1))
+    for n in range(degree + 1):
+        basis = Chebyshev.basis(n, domain=[0, 1]).convert(kind=polynomial.Polynomial)
+        to_powers[n, : n + 1] = basis.coef
+    return (points + 1) / 2, np.linalg.inv(chebyshev.chebvander(points, degree)).T, to_powers

@@ -1,0 +1,144 @@
+"""A picture of a run: numbers as curves, locations and other values as bands, events as marks."""
+
+from __future__ import annotations
+
+import io
+import warnings
+from collections.abc import Sequence
+from itertools import groupby
+from math import nan
+from typing import TYPE_CHECKING
+
+from cifc.compiler.simulate.settings import needing
+from cifc.compiler.simulate.timed.machine import by_name
+from cifc.compiler.simulate.trajectories import Column, Row
+from cifc.ir.types import IntType, RealType
+from cifc.ir.values import show
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+FORMATS = (".svg", ".png")
+
+_UNASKED_PANELS = 6
+_MOST_PANELS = 40
+_MOST_LINES = 24
+_LONGEST_LABEL = 48
+_CURVE_INCHES, _LINE_INCHES, _TITLE_INCHES = 1.5, 0.2, 0.3
+_SETTINGS = {
+    "text.parse_math": False,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "cifc",
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+}
+
+
+class Plot:
+    """Unless the columns `are_picked`, it shows the first continuous variables and locations."""
+
+    def __init__(self, columns: Sequence[Column], are_picked: bool) -> None:
+        with needing("matplotlib", "a plot"):
+            import matplotlib  # noqa: F401 - before the run, which may take long
+        groups, most = [list(columns)], _MOST_PANELS
+        if not are_picked:
+            curves = [c for c in columns if c.kind == "cont"] or list(filter(_is_number, columns))
+            groups, most = [curves, [c for c in columns if c.kind == "pointer"]], _UNASKED_PANELS
+        self._columns = [column for group in groups for column in group[:most]]
+        self._left_out = sum(map(len, groups)) - len(self._columns)
+        self._places = [columns.index(column) for column in self._columns]
+        self._rows: list[Row] = []
+
+    def add(self, row: Row) -> None:
+        self._rows.append(row._replace(values=[row.values[place] for place in self._places]))
+
+    def picture(self, suffix: str) -> bytes:
+        import matplotlib.style
+
+        with matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # such as of a character that the font lacks
+            return self._draw(suffix)
+
+    def _draw(self, suffix: str) -> bytes:
+        from matplotlib.figure import Figure
+
+        times = [row.time for row in self._rows]
+        bands = {n: self._bands(n) for n, c in enumerate(self._columns) if not _is_number(c)}
+        marks = self._marks()
+        lines = [len(bands[n]) if n in bands else None for n in range(len(self._columns))]
+        lines += [len(marks)] if marks or not lines else []
+        heights = [
+            _CURVE_INCHES if count is None else _LINE_INCHES * min(max(count, 1), _MOST_LINES)
+            for count in lines
+        ]
+        size = 9, sum(heights) + _TITLE_INCHES * len(heights) + 0.7
+        figure = Figure(size, layout="constrained")
+        panels = figure.subplots(len(lines), sharex=True, squeeze=False, height_ratios=heights)[
+            :, 0
+        ]
+        for number, column in enumerate(self._columns):
+            panel, colour = panels[number], f"C{number}"
+            if number in bands:
+                for line, name in enumerate(_label_lines(panel, column.name, list(bands[number]))):
+                    panel.broken_barh(bands[number][name], (line - 0.4, 0.8), color=colour, lw=0.5)
+            else:
+                values = [row.values[number] for row in self._rows]
+                style = "default" if column.kind in ("cont", "alg") else "steps-post"
+                panel.plot(times, [nan if v is None else v for v in values], colour, ds=style)
+                panel.set_title(_label(column.name))
+                panel.grid(alpha=0.3)
+        if len(panels) > len(self._columns):
+            for line, name in enumerate(_label_lines(panels[-1], "events", list(marks))):
+                panels[-1].vlines(marks[name], line - 0.4, line + 0.4, "black", clip_on=False)
+        more = f"    ({self._left_out:,} more are left out; '--show' picks)" * bool(self._left_out)
+        panels[-1].set_xlabel(f"time{more}")
+        panels[-1].set_xlim(0, times[-1] or 1)
+        picture = io.BytesIO()
+        metadata = {"Date": None} if suffix == ".svg" else None
+        figure.savefig(picture, format=suffix[1:], dpi=120, metadata=metadata)
+        return picture.getvalue()
+
+    def _bands(self, number: int) -> dict[str, list[tuple[float, float]]]:
+        """For each value, when it starts and how long it lasts."""
+        stays = groupby(self._rows, lambda row: row.values[number])
+        starts = [(value, next(rows).time) for value, rows in stays]
+        ends = [*[time for _, time in starts[1:]], self._rows[-1].time]
+        bands: dict[str, list[tuple[float, float]]] = {}
+        for (value, start), end in zip(starts, ends, strict=True):
+            if value is not None:
+                name = show(value, self._columns[number].type)
+                bands.setdefault(name, []).append((start, end - start))
+        return bands
+
+    def _marks(self) -> dict[str, list[float]]:
+        marks: dict[str, list[float]] = {}
+        for row in self._rows:
+            if row.event:
+                marks.setdefault(row.event, []).append(row.time)
+        return {name: marks[name] for name in sorted(marks, key=by_name)}
+
+
+def _is_number(column: Column) -> bool:
+    return isinstance(column.type, IntType | RealType)
+
+
+def _label_lines(panel: Axes, title: str, names: list[str]) -> list[str]:
+    """Give a panel a line for each name that there is room for."""
+    shown = names[:_MOST_LINES]
+    more = f" ({len(names) - len(shown):,} more are left out)" if len(shown) < len(names) else ""
+    panel.set_title(_label(title) + more)
+    panel.set_yticks(range(len(shown)), map(_label, shown))
+    panel.set_ylim(max(len(shown), 1) - 0.5, -0.5)
+    panel.tick_params(axis="y", length=0)
+    panel.grid(axis="x", alpha=0.3)
+    return shown
+
+
+def _label(text: str) -> str:
+    text = "".join([character if character.isprintable() else "?" for character in text])
+    half = _LONGEST_LABEL // 2
+    return text if len(text) <= _LONGEST_LABEL else f"{text[: half - 3]}...{text[-half:]}"

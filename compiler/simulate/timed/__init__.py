@@ -1,0 +1,10 @@
+"""Running the linear automaton through time.
+
+translation, machine    the model's code, for states in which time has a value
+distributions           their streams and samples
+flow                    how the continuous variables move while no event happens
+delay                   letting time pass, up to the next moment at which something changes
+run                     the rule of a run: events first, then a delay
+progress                Zeno runs, and endless events at one instant
+waiting                 delays for the dialogue
+"""

@@ -1,0 +1,288 @@
+"""A linear automaton, made ready to run through time."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from decimal import Decimal
+from functools import cache, cached_property
+from itertools import count
+from typing import Any, NamedTuple
+
+from cifc.compiler.explore.expressions import Requirement, Translator
+from cifc.compiler.explore.fields import Layout
+from cifc.compiler.explore.machine import Machine, Successors, label_of
+from cifc.compiler.explore.program import Generated, Line, Site
+from cifc.compiler.explore.steps import PARAMETERS, Steps, requirement
+from cifc.compiler.simulate.numerics.curves import Curve, Judge, plain
+from cifc.compiler.simulate.timed.translation import (
+    TIME,
+    Context,
+    TimedDefinitions,
+    TimedTranslator,
+    TimedUpdates,
+)
+from cifc.ir import build
+from cifc.ir.exprs import Apply, Derivative, Expr, Ref
+from cifc.ir.linear import Linear, LinearEdge
+from cifc.ir.model import Invariant, Variable
+from cifc.ir.node import replace
+from cifc.ir.types import IntType, ListType, RealType, count_values
+from cifc.ir.values import Failure, Value
+
+_MOST_NUMBERED = 2**16
+_STAMPS = 2**30
+_STAMP = Ref("", IntType(0, _STAMPS - 1, True))
+"""The code remembers values for the latest packed state. This field makes each load a new one."""
+
+
+class Moment(NamedTuple):
+    """A state. `values` has the time, the continuous variables, and all else that is not `packed`.
+
+    For the first two sorts, `fuzz` says how far rounding may have put them off, and `exact` has
+    more digits of those that move at a constant rate. `steps` counts the events so far.
+    """
+
+    packed: int
+    values: tuple[Value, ...]
+    fuzz: tuple[float, ...]
+    exact: tuple[Decimal | None, ...]
+    steps: int = 0
+
+    @property
+    def time(self) -> float:
+        time: float = self.values[TIME]
+        return time
+
+
+class Target(NamedTuple):
+    packed: int
+    values: tuple[Value, ...]
+
+
+def by_name(name: str) -> tuple[bool, str, str]:
+    """ESCET's order, in which letter case only breaks ties."""
+    return name == "tau", name.lower(), name
+
+
+def is_packed(variable: Variable) -> bool:
+    values = count_values(variable.type)
+    return isinstance(variable.type, IntType) or (values is not None and values <= _MOST_NUMBERED)
+
+
+class TimedMachine(Machine):
+    """Its states are moments. `inputs` are the initial values of some of the input variables.
+
+    `load` makes a state the current one, and gives the `state` that the methods after it take.
+    """
+
+    def __init__(self, model: Linear, inputs: Mapping[str, Value], seed: int | None) -> None:
+        super().__init__(model)
+        declarations = self.model.declarations
+        self._variables = [
+            replace(v, values=(build.constant(inputs[v.name], v.type),)) if v.name in inputs else v
+            for v in self._variables
+        ]
+        self.continuous = [v for v in self._variables if v.kind == "cont"]
+        others = [v for v in self._variables if v.kind != "cont" and not is_packed(v)]
+        self.places = {v.name: place for place, v in enumerate([*self.continuous, *others], 1)}
+        self._context = context = Context(declarations, self.places)
+        self._seed = seed or 0
+        self._stamps = count()
+
+        def translator(layout: Layout) -> TimedTranslator:
+            definitions = TimedDefinitions(declarations, layout, context)
+            return TimedTranslator(self._program, layout, definitions)
+
+        packed = [Ref(v.name, v.type) for v in self._variables if is_packed(v)]
+        self._packing = Layout([_STAMP, *packed])
+        self._translator = translator(self._layout)  # for the initial states, with every variable
+        self._running = translator(self._packing)
+        self._invariants = invariants = self.model.conditions.invariants
+        held = [requirement(i) for i in invariants if i.effect == "state"]
+        self._holds = self._running.all_met(held) if held else None
+        self._edges = cache(self._code_for)
+        self._changes = cache(self._code_for_input)
+
+    def initial_states(self) -> Iterator[Any]:
+        found, moving = super().initial_states(), 1 + len(self.continuous)
+        while True:
+            self._context.values[:] = [0.0]
+            self._context.stream = f"{self._seed} initial"
+            if (state := next(found, None)) is None:
+                return
+            empty = Moment(0, (0.0,) * (1 + len(self.places)), (0.0,) * moving, (None,) * moving)
+            yield self.assigned(empty, super().decode(state))
+
+    def assigned(self, moment: Moment, changes: Mapping[str, Value]) -> Moment:
+        packed, values = moment.packed, list(moment.values)
+        for name, value in changes.items():
+            if name in self.places:
+                values[self.places[name]] = value
+            else:
+                field = self._packing.own[name]
+                packed = packed & ~(field.mask << field.shift) | field[value] << field.shift
+        return moment._replace(packed=packed, values=tuple(values))
+
+    def decode(self, state: Any) -> dict[str, Value]:
+        packed, places = self._packing.decode(state.packed), self.places
+        return {
+            v.name: state.values[places[v.name]] if v.name in places else packed[v.name]
+            for v in self._variables
+        }
+
+    def algebraic(self, state: Any) -> Iterator[tuple[str, Value | Failure]]:
+        loaded = self.enter(state)
+        for variable in self._algebraic:
+            try:
+                yield variable.name, plain(self.function(variable)(loaded))
+            except Failure as failure:
+                yield variable.name, failure
+
+    def successors(self, only: str | None = None, check_targets: bool = True) -> Successors:
+        def find(moment: Any, most: int) -> dict[Any, None]:
+            return {
+                (self._numbers[label], target): None
+                for label in (self.labels if only is None else [only])
+                for target in self.steps(moment, label, most, check_targets)
+            }
+
+        return find
+
+    def load(self, packed: int, values: Sequence[Value]) -> int:
+        self._context.values[:] = values
+        return packed | next(self._stamps) % _STAMPS
+
+    def enter(self, moment: Moment) -> int:
+        """Load a moment, so that reals which differ only by rounding compare as equal."""
+        values, judge = list(moment.values), Judge()
+        for place, fuzz in enumerate(moment.fuzz):
+            if fuzz:
+                values[place] = Curve(judge, [values[place]], fuzz)
+        self._context.stream = f"{self._seed} {moment.steps}"
+        return self.load(moment.packed, values)
+
+    def function(self, expr: Expr) -> Generated:
+        return self._running.function(expr)
+
+    def function_at(self, expr: Expr, site: Site) -> Generated:
+        line = Line(f"return {self._running.text(expr)}", site)
+        return self._program[self._program.define("s", [line])]
+
+    @cached_property
+    def derivatives(self) -> Generated:
+        """From a state to the derivatives of the continuous variables."""
+        leaves = tuple([Derivative(variable.name) for variable in self.continuous])
+        return (
+            self.function(Apply("list", leaves, ListType(RealType()))) if leaves else lambda _: ()
+        )
+
+    def is_valid(self, state: int) -> bool:
+        """Whether the state invariants hold."""
+        return self._holds is None or bool(self._program[self._holds](state))
+
+    def is_urgent(self, state: int) -> bool:
+        return not self._program[self._is_calm](state)
+
+    @cached_property
+    def _is_calm(self) -> str:
+        sites = [(p.expr, Site("the guard of an urgent edge", p.span)) for p in self.model.urgent]
+        return self._running.all_met([Requirement(expr, site, False) for expr, site in sites])
+
+    def enabled(self, state: int) -> Iterator[str]:
+        """The events that have a step, by name."""
+        allowed: dict[int, None] = {}
+        self._allowed(state, allowed, -1)
+        for label in sorted([self.labels[number] for number in allowed], key=by_name):
+            if self._holds is None or self.targets(state, label, 0):
+                yield label
+
+    @cached_property
+    def _allowed(self) -> Generated:
+        """It finds the events that guards and exclusions allow."""
+        steps = _Steps(self._running, self._invariants, None)
+        cases = [steps.edge(edge, self._numbers[label_of(edge.event)]) for edge in self.model.edges]
+        lines = self._running.dispatcher.lines(cases, PARAMETERS, in_order=False)
+        return self._program[self._program.define(PARAMETERS, lines)]
+
+    def targets(self, state: int, label: str, most: int, check: bool = True) -> list[Target]:
+        """In the order of the edges. It stops after more than `most`."""
+        found: dict[int, Target] = {}
+        self._edges(label, check)(state, found, most)
+        return list(found.values())
+
+    def _code_for(self, label: str, check: bool) -> Generated:
+        context = self._context
+
+        def record(packed: int, out: dict[int, Target]) -> None:
+            target, before = Target(packed & -_STAMPS, tuple(context.new)), context.values[:]
+            try:
+                if not check or self._holds is None or self.is_valid(self.load(*target)):
+                    out[len(out)] = target
+            finally:
+                context.values[:] = before
+
+        steps = _Steps(self._running, self._invariants, record)
+        edges = [mover for mover in self._movers.get(label, ()) if isinstance(mover, LinearEdge)]
+        if label == "tau":
+            edges.sort(key=lambda edge: by_name(edge.origins[0].automaton))
+        lines = self._running.dispatcher.lines([steps.edge(e, 0) for e in edges], PARAMETERS)
+        return self._program[self._program.define(PARAMETERS, lines)]
+
+    def steps(self, moment: Moment, label: str, most: int, check: bool = True) -> list[Moment]:
+        """The different targets of an event, or of a change of an input variable."""
+        state = self.enter(moment)
+        if any(isinstance(mover, Variable) for mover in self._movers.get(label, ())[:1]):
+            targets = self._input_targets(state, label, most, check)
+        else:
+            targets = self.targets(state, label, most, check)
+        return list(dict.fromkeys([self._arrive(moment, target) for target in targets]))
+
+    def _input_targets(self, state: int, name: str, most: int, check: bool) -> list[Target]:
+        found: dict[tuple[int, int], None] = {}
+        self._changes(name, check)(state, found, most)
+        return [Target(packed & -_STAMPS, tuple(self._context.values)) for _, packed in found]
+
+    def _code_for_input(self, name: str, check: bool) -> Generated:
+        steps = Steps(self._running, self._invariants if check else (), "t")
+        inputs = [v for v in self._movers[name] if isinstance(v, Variable) and is_packed(v)]
+        lines = [line for variable in inputs for line in steps.input(variable, 0).write()]
+        return self._program[self._program.define(PARAMETERS, lines)]
+
+    def _arrive(self, source: Moment, target: Target) -> Moment:
+        values, fuzz, exact = list(source.values), list(source.fuzz), list(source.exact)
+        for place, (old, new) in enumerate(zip(self._context.values, target.values, strict=True)):
+            if new is not old:
+                values[place] = plain(new)
+                if place < len(fuzz):
+                    fuzz[place], exact[place] = new.fuzz if isinstance(new, Curve) else 0.0, None
+        return Moment(target.packed, tuple(values), tuple(fuzz), tuple(exact), source.steps + 1)
+
+    @property
+    def has_made_distribution(self) -> bool:
+        """Whether the latest step did, so that taking it again may give something else."""
+        return self._context.distributions_made > 0
+
+
+class _Steps(Steps):
+    """Without `record`, the code only puts the numbers of the allowed events in `out`."""
+
+    def __init__(
+        self,
+        translator: TimedTranslator,
+        invariants: Sequence[Invariant],
+        record: Callable[[int, dict[int, Target]], None] | None,
+    ) -> None:
+        super().__init__(translator, [i for i in invariants if i.effect != "state"], "t")
+        self._context = translator.definitions.context
+        self._record = record
+
+    def _effect(self, translator: Translator, edge: LinearEdge, label: int) -> list[Line]:
+        if self._record is None:
+            return [Line(f"out[{label}] = None")]
+        bind = self._program.bind
+        return [
+            Line(f"{bind(self._context)}.begin_step()"),
+            *TimedUpdates(translator, edge).lines(edge.updates),
+            Line(f"{bind(self._record)}(t, out)"),
+            Line(f"if {bind(len)}(out) > most: return True"),
+        ]

@@ -1,0 +1,80 @@
+"""Runs that get nowhere: endless events at one instant, and Zeno runs."""
+
+from __future__ import annotations
+
+from cifc.compiler.simulate.numerics.curves import ROUNDING
+from cifc.compiler.simulate.settings import Settings
+from cifc.compiler.simulate.timed.machine import Moment
+from cifc.compiler.simulate.timed.subject import time_text
+from cifc.ir.diagnostics import CifError, Note, error
+from cifc.ir.linear import Linear
+from cifc.ir.source import Span
+
+_EVENTS_PER_DELAY = 50  # what a delay counts for in a burst
+_NEXT_TO_NO_TIME = 1e-7
+_MOST_NAMED = 10
+
+
+class Progress:
+    """Each method raises the error `zeno` if the run has stopped making progress."""
+
+    def __init__(self, model: Linear, settings: Settings) -> None:
+        self._model, self._settings = model, settings
+        self._at_once = self._delays = 0
+        self._milestone: tuple[object, ...] = ()
+        self._since_milestone: dict[str, None] = {}
+        self._burst_start = 0.0
+        self._in_burst: dict[str, None] = {}
+
+    def took(self, event: str, target: Moment, is_determined: bool) -> None:
+        """A step `is_determined` if its state always leads to it.
+
+        Cycles are found by Brent's method: the state is compared with a milestone, which is
+        replaced after 1, 2, 4, ... events.
+        """
+        self._at_once += 1
+        self._since_milestone[event] = self._in_burst[event] = None
+        where = f"time cannot pass {time_text(target.time)}"
+        if is_determined and target[:3] == self._milestone:
+            message = f"{where}: the same events follow each other without end"
+            raise self._error(message, self._since_milestone)
+        if self._at_once > self._settings.max_burst:
+            message = (
+                f"{where}: more than {self._settings.max_burst:,} events happen at that instant "
+                "(if they do end, raise '--max-burst')"
+            )
+            raise self._error(message, self._since_milestone)
+        if not is_determined:
+            self._milestone = ()
+        if self._at_once & (self._at_once - 1) == 0:
+            self._milestone = target[:3]
+            self._since_milestone = (
+                {} if self._at_once < self._settings.max_burst else {event: None}
+            )
+
+    def waited(self, moment: Moment) -> None:
+        self._at_once, self._milestone = 0, ()
+        self._delays += 1
+        if self._delays * _EVENTS_PER_DELAY < max(self._settings.max_burst, 1_000):
+            return
+        short = max(_NEXT_TO_NO_TIME * min(self._settings.until, 1), 1_000 * ROUNDING * moment.time)
+        if (passed := moment.time - self._burst_start) < self._delays * short:
+            message = (
+                f"this is a Zeno run: at time {time_text(moment.time)}, {self._delays:,} delays in "
+                f"a row have let only {passed:.1g} pass (if that is meant, raise '--max-burst')"
+            )
+            raise self._error(message, self._in_burst)
+        self._delays, self._burst_start, self._in_burst = 0, moment.time, {}
+
+    def _error(self, message: str, events: dict[str, None]) -> CifError:
+        if not events:
+            message += "; no event happens, so a derivative or a guard keeps changing branch"
+            return error("zeno", message, None)
+        named = sorted(events)[:_MOST_NAMED]
+        more = f" and {len(events) - len(named):,} more" if len(events) > len(named) else ""
+        spans: dict[str, list[Span]] = {name: [] for name in named}
+        for edge in self._model.edges:
+            spans.get(edge.label, []).append(edge.span)
+        notes = [Note(spans[name][0], f"an edge for '{name}'") for name in named if name != "tau"]
+        message += f"; the events are {', '.join(named)}{more}"
+        return error("zeno", message, notes[0].span if notes else None, *notes[1:])

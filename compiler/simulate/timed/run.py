@@ -1,0 +1,173 @@
+"""The rule of a run, which is that of ESCET's simulator in automatic mode. In each state:
+
+1. At the end time, stop.
+2. If an event is enabled, take it.
+3. If time may not pass, stop with a deadlock.
+4. Let time pass, until that may have changed.
+"""
+
+from __future__ import annotations
+
+import gc
+from collections import deque
+from collections.abc import Iterator
+from itertools import islice
+from random import Random
+from typing import Literal, NamedTuple
+
+from cifc.compiler.explore.subject import Subject
+from cifc.compiler.simulate.inputs import Inputs
+from cifc.compiler.simulate.settings import Settings
+from cifc.compiler.simulate.stepper import MOST_OPTIONS
+from cifc.compiler.simulate.timed.delay import Delays, Stop
+from cifc.compiler.simulate.timed.machine import Moment, by_name
+from cifc.compiler.simulate.timed.progress import Progress
+from cifc.compiler.simulate.timed.subject import TimedSubject, time_text
+from cifc.ir.diagnostics import Warn, error, warning
+from cifc.ir.values import Failure
+
+End = Literal["time", "deadlock"]
+
+
+class Transition(NamedTuple):
+    """A `sample` is a moment within a delay. A `time` transition lasts until something happens."""
+
+    kind: Literal["initial", "event", "time", "input", "sample", "final"]
+    source: Moment
+    target: Moment
+    event: str | None = None
+
+
+class Runner:
+    """Once `transitions` is through, `end`, `cause` and `moment` say how the run has ended."""
+
+    def __init__(self, subject: Subject, settings: Settings, inputs: Inputs, warn: Warn) -> None:
+        self.subject = TimedSubject(subject, inputs.initial, settings.seed)
+        self.end: End = "time"
+        self.cause = ""
+        self._machine = machine = self.subject.machine
+        self._settings, self._warn = settings, warn
+        self._changes = deque(inputs.changes)
+        self._random = None if settings.seed is None else Random(settings.seed)
+        self._delays = Delays(machine, settings, self._ask)
+        self._progress = Progress(machine.model, settings)
+        self._was_vague = False
+        self._tau_chooses = any(
+            edge.event is None and edge.choices and len({o.automaton for o in edge.origins}) > 1
+            for edge in machine.model.edges
+        )
+        self.moment = self._initial(bool(inputs.initial))
+
+    def _initial(self, has_inputs: bool) -> Moment:
+        try:
+            states = self._machine.initial_states()
+            found: list[Moment] = list(islice(states, MOST_OPTIONS if self._random else 2))
+        except Failure as failure:
+            raise self.subject.error(failure, None, ()) from None
+        if not found:
+            given = " with these values of its input variables" * has_inputs
+            raise error("initial-state", f"the model has no initial state{given}", None)
+        if len(found) > 1 and not self._random:
+            message = "the model has several initial states, and this run starts in the first"
+            self._warn(warning("initial-state", f"{message}; '--seed' picks one at random", None))
+        return self._random.choice(found) if self._random else found[0]
+
+    def transitions(self) -> Iterator[Transition]:
+        was_collecting = gc.isenabled()
+        gc.enable()  # SciPy's solvers refer to themselves, and a run makes one for each delay
+        try:
+            yield Transition("initial", self.moment, self.moment)
+            yield from self._transitions()
+            yield Transition("final", self.moment, self.moment)
+        except Failure as failure:
+            reached = self._delays.reached
+            moment = reached if reached and reached.time > self.moment.time else self.moment
+            raise self.subject.error_at(failure, moment) from None
+        finally:
+            if not was_collecting:
+                gc.disable()
+
+    def _transitions(self) -> Iterator[Transition]:
+        while self.end == "time" and self.moment.time < self._settings.until:
+            source = self.moment
+            if self._changes and self._changes[0].time <= source.time:
+                self._change_inputs()
+                yield Transition("input", source, self.moment)
+            elif event := self._choose():
+                self.moment = self._target(event)
+                yield Transition("event", source, self.moment, event)
+                is_determined = not self._random and not self._machine.has_made_distribution
+                self._progress.took(event, self.moment, is_determined)
+            else:
+                yield from self._wait()
+                if self.moment.time > source.time:
+                    yield Transition("time", source, self.moment)
+
+    def _change_inputs(self) -> None:
+        change = self._changes.popleft()
+        self.moment = self._machine.assigned(self.moment, change.values)
+        if not self._machine.is_valid(self._machine.enter(self.moment)):
+            message = f"these values break a state invariant, at time {time_text(change.time)}"
+            raise error("input-values", message, change.span)
+
+    def _choose(self) -> str | None:
+        enabled = self._machine.enabled(self._machine.enter(self.moment))
+        if not self._random:
+            return next(enabled, None)
+        events = list(enabled)
+        return self._random.choice(events) if events else None
+
+    def _target(self, event: str) -> Moment:
+        needs_all = self._random or (event == "tau" and self._tau_chooses)
+        targets = self._machine.steps(self.moment, event, MOST_OPTIONS if needs_all else 0)
+        if event == "tau" and self._tau_chooses:
+            targets.sort(key=self._mover)
+        return self._random.choice(targets) if self._random else targets[0]
+
+    def _mover(self, target: Moment) -> tuple[bool, str, str]:
+        """Where one edge has the `tau` steps of all automata, a step tells whose it is."""
+        before, after = self._machine.decode(self.moment), self._machine.decode(target)
+        changed = [name for name in before if before[name] != after[name]]
+        owners = [n if n in self.subject.automata else n.rpartition(".")[0] for n in changed]
+        return min(map(by_name, owners), default=by_name("tau"))
+
+    def _ask(self, state: int) -> bool:
+        """Whether the delay has to end."""
+        machine = self._machine
+        return (
+            not machine.is_valid(state) or any(machine.enabled(state)) or machine.is_urgent(state)
+        )
+
+    def _wait(self) -> Iterator[Transition]:
+        """No event is enabled. Go on until one is, or the inputs change, or the run ends."""
+        machine = self._machine
+        limit = min(self._changes[0].time if self._changes else float("inf"), self._settings.until)
+        state = machine.enter(self.moment)
+        while not machine.is_urgent(state):
+            for reached in self._delays.wait(self.moment, limit):
+                if isinstance(reached, Stop):
+                    self.moment, on_bound, is_vague = reached
+                else:
+                    yield Transition("sample", reached, reached)
+            if self.moment.time >= self._settings.until:
+                return
+            state = machine.enter(self.moment)
+            if not machine.is_valid(state):
+                self.moment = on_bound or self.moment
+                self.end, self.cause = "deadlock", "a state invariant lets no more time pass"
+                return
+            self._progress.waited(self.moment)
+            if is_vague and self._ask(state):
+                self._warn_of_vagueness()
+            if self.moment.time >= limit or any(machine.enabled(state)):
+                return
+        self.end, self.cause = "deadlock", "an urgent location or edge lets no time pass"
+
+    def _warn_of_vagueness(self) -> None:
+        if not self._was_vague:
+            self._was_vague = True
+            message = (
+                f"at time {time_text(self.moment.time)}, a comparison changes by less than the "
+                "tolerance of the integration, so it may really do so at another time or never"
+            )
+            self._warn(warning("inexact", message, None))
