@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 
 from cifc.compiler.verify.formulas import ROW, Formula, Formulas
 from cifc.compiler.verify.lists import LONGEST_ROW, Lists
@@ -50,6 +50,7 @@ class Data:
         self._f = formulas
         self.lists = Lists(formulas)
         self.fits = cache(self._fits)
+        self.literal = cache(partial(self.constant, of=EnumType("", ())))
         self.few_constants = cache(self._few_constants)
         self._tuples: dict[tuple[str, ...], str] = {}
         self._codes: dict[tuple[str, Value], int] = {}

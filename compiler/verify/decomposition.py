@@ -11,7 +11,8 @@ from collections.abc import Callable, Iterator
 
 from cifc.compiler.verify.formulas import Formula, Formulas, by_number, unseen
 
-_FEW = 12
+_FEW_CONJUNCTS = 100
+_FEW_PREMISES = 12
 _FEW_LOCATIONS = 32
 
 Impossible = Callable[[Formula], bool]
@@ -20,7 +21,9 @@ Impossible = Callable[[Formula], bool]
 def difference(f: Formulas, left: Formula, right: Formula, impossible: Impossible) -> Formula:
     """A formula that says `left != right`, without the parts that `impossible` rules out."""
     sides = _conjuncts(left), _conjuncts(right)
-    if min(map(len, sides)) <= _FEW:
+    if sides[0] == sides[1]:
+        return f.false
+    if min(map(len, sides)) <= _FEW_CONJUNCTS:
         return f.no(f.equal(left, right))
     variables = {conjunct: _variables(conjunct) for conjunct in sides[0] | sides[1]}
 
@@ -31,7 +34,7 @@ def difference(f: Formulas, left: Formula, right: Formula, impossible: Impossibl
                 readers.setdefault(variable, []).append(premise)
         for conclusion in sorted(conclusions - premises, key=by_number):
             near = [readers.get(variable, []) for variable in variables[conclusion]]
-            known = [premise for some in near if len(some) <= _FEW for premise in some]
+            known = [premise for some in near if len(some) <= _FEW_PREMISES for premise in some]
             if not known or not impossible(f.both(*known, f.no(conclusion))):
                 yield conclusion
 

@@ -30,10 +30,8 @@ from cifc.ir.exprs import (
     Ref,
 )
 from cifc.ir.model import Assign, Constant, Function, Update
-from cifc.ir.types import EnumType, FuncType, TupleType
+from cifc.ir.types import FuncType, TupleType
 from cifc.ir.typing_rules import binary_type
-
-LOCATION = EnumType("location", ())
 
 
 class Assigned(NamedTuple):
@@ -84,12 +82,14 @@ class Expressions:
 
     def location(self, automaton: str, name: str) -> Formula:
         literal = self._literals[automaton][name] if automaton in self._literals else name
-        return self._ops.data.constant(literal, LOCATION)
+        return self._ops.data.literal(literal)
 
     def result(self, expr: Expr) -> Result:
-        if id(expr) not in self._known:
-            self._known[id(expr)] = expr, self._compound(expr) if expr.args else self._leaf(expr)
-        return self._known[id(expr)][1]
+        known = self._known.get(id(expr))
+        if known is None:
+            result = self._compound(expr) if expr.args else self._leaf(expr)
+            known = self._known[id(expr)] = expr, result
+        return known[1]
 
     def _leaf(self, expr: Expr) -> Result:
         total = self._ops.total
@@ -159,7 +159,8 @@ class Expressions:
     def _in_order(self, conjuncts: Sequence[Result]) -> Result:
         f, fails = self._f, self._f.false
         for conjunct in reversed(conjuncts):
-            fails = f.either(conjunct.fails, f.both(conjunct.value, fails))
+            later = fails if fails is f.false else f.both(conjunct.value, fails)
+            fails = later if conjunct.fails is f.false else f.either(conjunct.fails, later)
         return Result(f.both(*[conjunct.value for conjunct in conjuncts]), fails)
 
     def all_hold(self, predicates: Iterable[Expr]) -> Result:

@@ -18,7 +18,10 @@ _NONE: frozenset[Formula] = frozenset()
 
 
 class Formula:
-    """`op` is SMT-LIB. `bound` has the variables in it that a quantifier is yet to close."""
+    """`op` is SMT-LIB. `bound` has the variables in it that a quantifier is yet to close.
+
+    Sort a set of formulas `by_number` before making others from it, so that each run is the same.
+    """
 
     __slots__ = ("args", "bound", "number", "op", "sort", "value")
 
@@ -32,9 +35,6 @@ class Formula:
         for arg in args:
             if arg.bound and not arg.bound <= self.bound:
                 self.bound = self.bound | arg.bound if self.bound else arg.bound
-
-    def __hash__(self) -> int:
-        return self.number
 
 
 by_number = attrgetter("number")
@@ -91,17 +91,14 @@ class Formulas:
         return operand.args[0] if operand.op == "not" else self.make("not", "Bool", operand)
 
     def both(self, *parts: Formula) -> Formula:
-        return self._junction("and", self.true, self.false, parts)
+        args = set(parts)
+        return self.false if self.false in args else self._junction("and", self.true, args)
 
     def either(self, *parts: Formula) -> Formula:
-        return self._junction("or", self.false, self.true, parts)
-
-    def _junction(
-        self, op: str, neutral: Formula, decisive: Formula, parts: Iterable[Formula]
-    ) -> Formula:
         args = set(parts)
-        if decisive in args:
-            return decisive
+        return self.true if self.true in args else self._junction("or", self.false, args)
+
+    def _junction(self, op: str, neutral: Formula, args: set[Formula]) -> Formula:
         args.discard(neutral)
         if len(args) <= 1:
             return args.pop() if args else neutral

@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cached_property
 
 from cifc.compiler.semantics.states import TIME, TooManyCases
 from cifc.compiler.verify.decomposition import case_split, difference
@@ -34,11 +35,16 @@ class Prover:
         self._seconds, self._least = seconds, seconds * _LEAST_SHARE
         self._deadline = 0.0
         self._encoding = Encoding(match, replay.source, replay.target)
-        self._solver = Solver(self._encoding.ops.f)
+        self._busy: Callable[[], None] = lambda: None
+
+    @cached_property
+    def _solver(self) -> Solver:
+        """z3 is loaded for the first claim whose two sides are not one formula."""
+        return Solver(self._encoding.ops.f, lambda: self._busy())
 
     def decide(self, claim: Claim, busy: Callable[[], None]) -> Outcome:
         """`busy` is called at the start, and then now and again."""
-        self._solver.on_turn = busy
+        self._busy = busy
         busy()
         outcome: Outcome = _NO_ANSWER
         for question in self._encoding.questions(claim):

@@ -119,7 +119,7 @@ def _independent(conjuncts: list[Formula]) -> list[list[Formula]]:
         group = [first]
         placed.add(first)
         for member in group:
-            for variable in member.bound:
+            for variable in sorted(member.bound, key=by_number):
                 linked = [other for other in readers.pop(variable, ()) if other not in placed]
                 placed.update(linked)
                 group += linked

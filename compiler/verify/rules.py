@@ -73,6 +73,7 @@ class EventRule:
             ops.f.either(*[each.fails for each in allowing]),
         )
         self._scopes: dict[int, Expressions] = {}
+        self._guards: dict[int, Result] = {}
         self._sends: dict[int, Formula] = {}
         self._bind(side.model.channels.get(event or "", VOID))
         tree, never = side.participants.trees.get(event), _Transition(*[ops.f.false] * 5)
@@ -131,11 +132,14 @@ class EventRule:
 
     def _guard(self, automaton: Automaton, edge: Edge) -> Result:
         """The location test comes first."""
+        if known := self._guards.get(id(edge)):
+            return known
         f, scope = self._f, self._scopes[id(edge)]
         typed = [self._data.fits(scope.result(c).value, c.type) for c in edge.choices]
         tested = f.both(self._at(automaton, edge.source, self._old.state), *typed)
         holds, fails = scope.result(edge.guard)
-        return Result(f.both(tested, holds), f.both(tested, fails))
+        self._guards[id(edge)] = Result(f.both(tested, holds), f.both(tested, fails))
+        return self._guards[id(edge)]
 
     def _at(self, automaton: Automaton, location: str, state: Mapping[str, Formula]) -> Formula:
         if len(automaton.locations) == 1:
@@ -166,6 +170,9 @@ class EventRule:
         sides = []
         for side in (tree.left, tree.right):
             transition = self._transition(side, exemptions)
+            if side.changes == tree.changes:
+                sides.append(transition)
+                continue
             keeping = partial(self._f.both, self._kept(tree.changes - side.changes, exemptions))
             sides.append(
                 transition._replace(

@@ -32,7 +32,8 @@ _NUMBER = re.compile(r"[0-9]+(?:\.[0-9]+)?")
 
 
 class Solver:
-    def __init__(self, formulas: Formulas) -> None:
+    def __init__(self, formulas: Formulas, on_turn: Callable[[], None]) -> None:
+        """`on_turn` is called each time before z3 is set to work."""
         try:
             import z3
         except ImportError:
@@ -43,7 +44,7 @@ class Solver:
         self._formulas = formulas
         self._declared = 0
         self._pace = 1.0
-        self.on_turn: Callable[[], None] = lambda: None
+        self._on_turn = on_turn
         self._defined: set[Formula] = set()
         self._send("(push)")
 
@@ -59,7 +60,7 @@ class Solver:
         turns = [(command, _FIRST_TURN) for command in _STRATEGIES]
         while turns and (left := deadline - time.process_time()) > 0:
             command, seconds = turns.pop(0)
-            self.on_turn()
+            self._on_turn()
             answer = self._turn(command, min(seconds, left))
             if answer == "sat" or answer == "unsat":
                 return answer
