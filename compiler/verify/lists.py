@@ -40,27 +40,6 @@ class Lists:
             found = f.choose(f.equal(position, f.constant(i)), place, found)
         return found
 
-    def equal(self, left: Formula, right: Formula) -> Formula:
-        """`[x] + rest = items` is taken apart, which older releases of z3 cannot do themselves."""
-        f = self._f
-        joined, items = (left, right) if left.op == "seq.++" else (right, left)
-        if joined.op != "seq.++" or items.op in ("seq.++", ROW):
-            return f.equal(left, right)
-        (first, second), size = joined.args, self.size(items)
-        if (known := self.size(first)).value is not None:
-            short, rest = first, f.equal(second, self.part(items, known, size))
-            start = f.constant(0)
-        elif (known := self.size(second)).value is not None:
-            start = f.minus(size, known)
-            short, rest = second, f.equal(first, self.part(items, f.constant(0), start))
-        else:
-            return f.equal(left, right)
-        places = [
-            f.equal(short.args[i + 1], self.item(items, f.plus(start, f.constant(i))))
-            for i in range(int(known.value or 0))
-        ]
-        return f.both(f.ascending(known, size), rest, *places)
-
     def contains(self, items: Formula, value: Formula) -> Formula:
         f = self._f
         if items.op != ROW:

@@ -42,8 +42,7 @@ class Operations:
     def compare(self, op: CompareOp, args: Sequence[Formula], types: Sequence[Type]) -> Formula:
         f, (left, right) = self.f, args
         if op in ("=", "!="):
-            equal = (self._lists.equal if isinstance(types[0], ListType) else f.equal)(left, right)
-            return equal if op == "=" else f.no(equal)
+            return f.equal(left, right) if op == "=" else f.no(f.equal(left, right))
         if op == "in" and isinstance(types[1], ListType):
             return self._lists.contains(right, left)
         if op in ("in", "sub"):
