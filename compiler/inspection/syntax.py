@@ -16,13 +16,18 @@ _DUMPS = {"action", "edges", "frame", "kind", "pointer", "state", "stays", "sync
 _CIF = KEYWORDS | _CORE
 _KEYWORDS = {
     ".cif": _CIF,
-    ".txt": _CIF | _DUMPS | {"table", "vector"},
+    ".txt": _CIF | _DUMPS | {"cell", "step", "table", "vector"},
     ".json": {"false", "null", "true"},
     ".dot": {"digraph", "edge", "graph", "node", "subgraph"},
     ".pml": {
         "active", "assert", "atomic", "bit", "bool", "break", "byte", "d_step", "define", "do",
         "else", "false", "fi", "goto", "hidden", "if", "init", "inline", "int", "mtype", "od",
         "printf", "proctype", "select", "short", "skip", "true", "typedef",
+    },
+    ".c": {
+        "bool", "break", "case", "char", "const", "default", "define", "double", "else", "endif",
+        "enum", "false", "for", "if", "ifdef", "ifndef", "include", "int", "return", "static",
+        "struct", "switch", "true", "typedef", "void", "while",
     },
     ".tla": {
         "BOOLEAN", "CASE", "CHOOSE", "DOMAIN", "ELSE", "ENABLED", "EXCEPT", "EXTENDS", "FALSE",
@@ -54,7 +59,7 @@ def syntax_of(suffix: str) -> Syntax:
         _COMMENTS.get(suffix, r"//.*|/\*[\s\S]*?\*/"),
         r'"(?:[^"\\\n]|\\.)*"?',
         r"--[^\s-]+-->|~~>",
-        r"[$A-Za-z_][\w$.]*",
+        r"[$A-Za-z_][\w$.#]*",
         r"\d+(?:\.\d+)?(?:[eE][-+]?\d+)?",
     )
     pattern = "|".join(f"({group})" for group in groups)

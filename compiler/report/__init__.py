@@ -15,7 +15,7 @@ from string import Template
 from cifc.compiler.inspection.syntax import SORTS, syntax_of
 from cifc.compiler.report.compilation import Compilation
 from cifc.compiler.report.listings import backend_listings, source_listings, stage_listings
-from cifc.compiler.report.pictures import pictures
+from cifc.compiler.report.pictures import diagrams
 from cifc.compiler.report.places import Places
 from cifc.ir.diagnostics import Warn
 
@@ -23,7 +23,7 @@ from cifc.ir.diagnostics import Warn
 def report_data(title: str, compilation: Compilation, warn: Warn) -> dict[str, object]:
     places = Places(compilation)
     views = [*stage_listings(compilation, places), *backend_listings(compilation, places, warn)]
-    drawn = pictures(compilation, places, warn)
+    drawn = diagrams(compilation, places, warn)
     sources = source_listings(compilation, places)  # last: by now all places are known
     syntaxes = {listing.suffix: syntax_of(listing.suffix) for listing in (*sources, *views)}
     return {

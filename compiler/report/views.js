@@ -159,8 +159,9 @@ class Diagrams extends View {
   build() {
     const root = element("div");
     for (const picture of this.pictures) {
-      const body = picture.svg ? this.drawing(picture) : element("p", "note", picture.note);
-      picture.node = root.appendChild(element("figure", "", element("figcaption", "", picture.title), body));
+      picture.node = root.appendChild(element("figure", "", element("figcaption", "", picture.title)));
+      if (picture.note) picture.node.append(element("p", "note", picture.note));
+      if (picture.svg) picture.node.append(this.drawing(picture));
     }
     return root;
   }

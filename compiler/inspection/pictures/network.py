@@ -12,6 +12,8 @@ from cifc.ir.source import Span
 from cifc.ir.sync import Action, AllOf, Parties, Party
 from cifc.passes.emit.dot.graph import MUTED, PALE, Graph, joined
 
+Sharing = dict[tuple[Automaton, ...], list[str]]
+
 _MOST_EVENTS = 6
 _SHORT_LABEL = 32
 _CLAUSE = re.compile(r'"(?:[^"\\]|\\.)*"|(?<=\S) (?=(?:choose|when|do|where) )')
@@ -57,23 +59,20 @@ def _automaton(graph: Graph, writer: Writer, automaton: Automaton) -> None:
             graph.edge((name, source), (name, target), *spans, label=label)
 
 
-def automaton_graphs(model: Composition) -> list[Graph]:
-    """A picture for each automaton."""
-    writer = Writer(model.declarations)
-    graphs = [Graph("automaton", rankdir="LR") for _ in model.automata]
-    for graph, automaton in zip(graphs, model.automata, strict=True):
-        _automaton(graph, writer, automaton)
-    return graphs
+def automaton_graph(automaton: Automaton, writer: Writer) -> Graph:
+    graph = Graph("automaton", rankdir="LR")
+    _automaton(graph, writer, automaton)
+    return graph
 
 
-def shared_events(model: Composition) -> dict[tuple[Automaton, ...], list[str]]:
+def shared_events(model: Composition) -> Sharing:
     """From two or more automata, to the events that just those have."""
     users: dict[str, list[Automaton]] = {}
     for automaton in model.automata:
         own = [*automaton.synchronizing, *(edge.event for edge in automaton.edges if edge.event)]
         for event in dict.fromkeys(own):
             users.setdefault(event, []).append(automaton)
-    shared: dict[tuple[Automaton, ...], list[str]] = {}
+    shared: Sharing = {}
     for event, automata in users.items():
         if len(automata) > 1:
             shared.setdefault(tuple(automata), []).append(event)
@@ -109,14 +108,17 @@ def _automaton_node(graph: Graph, name: str, *spans: Span) -> None:
         graph.node(name, name, *spans, style="rounded,filled", fillcolor=PALE, height=0.3)
 
 
-def sharing_graph(model: Composition) -> Graph:
-    """The automata that share events, joined by those events."""
+def sharing_graph(shared: Sharing, most: int | None = None) -> Graph:
+    """The automata that share events, joined by those events. An event shows `most` of its own."""
     graph = Graph("sharing", rankdir="LR", nodesep=0.15)
-    for position, (automata, events) in enumerate(shared_events(model).items()):
+    for position, (automata, events) in enumerate(shared.items()):
         _event_node(graph, position, events)
-        for automaton in automata:
+        for automaton in automata[:most]:
             _automaton_node(graph, automaton.name, automaton.span)
             graph.edge(position, automaton.name, dir="none", color=MUTED)
+        if more := len(automata) - len(automata[:most]):
+            graph.node((position, "more"), f"and {more:,} more", color=MUTED, height=0.3)
+            graph.edge(position, (position, "more"), dir="none", color=MUTED)
     return graph
 
 

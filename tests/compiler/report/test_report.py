@@ -70,6 +70,21 @@ def test_without_graphviz_it_says_what_is_missing(monkeypatch):
     assert "rq, go, out: train0, train1, Gate" in page
 
 
+def test_the_diagrams_of_a_large_model_open_on_a_part_and_say_what_is_left_out(monkeypatch):
+    require_tool("dot")
+    monkeypatch.setattr("cifc.compiler.report.pictures._MOST_AUTOMATA", 3)
+    monkeypatch.setattr("cifc.compiler.report.pictures._MOST_ELEMENTS", 60)
+    model = "automaton def Link(event a, b): location: initial; edge a, b; end\n"
+    model += "".join(f"event e{i}; link{i}: Link(e{i}, e{(i + 1) % 30});\n" for i in range(30))
+    model += "automaton last: location: initial; end"
+    sharing, left_out, *drawn = data_of("-", stdin=model)["pictures"]
+    assert "link0" in sharing["svg"]
+    assert "link15" not in sharing["svg"]
+    assert "of the 30 shared events" in sharing["note"]
+    assert left_out["note"].startswith("Only 3 of 31 are drawn, not link2, ")
+    assert [picture["title"] for picture in drawn[:3]] == ["link0", "last", "link1"]
+
+
 def test_a_back_end_that_refuses_shows_why():
     body = "location x: initial; edge e; edge e goto y; location y;"
     model = "event e;" + "".join(f"automaton a{i}: {body} end\n" for i in range(4))
