@@ -108,8 +108,10 @@ class _Program:
             options += self._report(failure.condition, failure.message, ["assert(false)"])
         for number, forbidden in enumerate(never, 1):
             flag = f"never_{number}"  # so that pan names the property
-            message, assertion = f"{flag} is violated: {forbidden.text}", [f"assert(!{flag})"]
-            options += self._report(forbidden.condition, message, [f"{flag} = 1"], assertion)
+            self._transient[flag] = "bit"
+            message = f"{flag} is violated: {forbidden.text}"
+            assertion = [f"{flag} = 1"], [f"assert(!{flag})"], [f"{flag} = 0"]
+            options += self._report(forbidden.condition, message, *assertion)
         options += [line for step in steps for line in self._step(step)]
         options = options or [":: false"]
         if not self._flags and not self._marked_is_stored:
@@ -160,7 +162,6 @@ class _Program:
         if marked:
             lines.append(f"#define marked ({marked})")
         lines += ["", *[f"{of} {declared};" for of, declared in declarations]]
-        lines += [f"hidden byte never_{n};" for n, _ in enumerate(machine.never, 1)]
         if code.most_temporaries:
             lines.append(f"hidden int scratch[{code.most_temporaries}];")
         return wrapped([*lines, "", *block("active proctype M()", body)], "/*", _OPERATOR_ENDS)
