@@ -3,6 +3,7 @@
 import cProfile
 import pstats
 import re
+from itertools import permutations
 
 import pytest
 from support import TRAIN_GATE, automaton, cli, stage
@@ -176,3 +177,38 @@ def test_long_lines_are_broken(target):
     edge = f"marked {total} = 3; edge e when some and {total} < 30 do x := {total};"
     text = compile_string(automaton(edge, declarations), backend=target)
     assert max(map(len, text.splitlines())) <= 120
+
+
+@pytest.mark.parametrize(
+    ("target", "definition"),
+    [
+        ("promela", "#define k_{} 1\n"),
+        ("smt2", "(define-fun k_{} () Int 1)"),
+        ("mcrl2", "eqn {} = low_high_literals_high;"),
+    ],
+)
+def test_equal_enumerations_each_have_their_names(target, definition):
+    first, second = "enum Speed = low, high;", "group g: enum Level = low, high; end "
+    rest = automaton("edge e do s := high, l := g.high;", "disc Speed s; disc g.Level l;")
+    text, swapped = (
+        compile_string(a + b + rest, backend=target) for a, b in permutations([first, second])
+    )
+    assert text == swapped
+    assert definition.format("Speed_high") in text
+    assert definition.format("g_Level_high") in text
+
+
+def test_a_step_names_no_other_instance(target):
+    model = """group def Door():
+          enum Lock = free, held;
+          automaton S:
+            event shut; disc Lock lock;
+            location open: initial; edge shut when lock = free do lock := held goto closed;
+            location closed;
+          end
+        end
+        north: Door(); south: Door();"""
+    text = compile_string(model, backend=target)
+    lines = [line for line in text.splitlines() if "south_S" in line and "north_S" not in line]
+    assert any("held" in line for line in lines)
+    assert [line for line in lines if "north" in line] == []
