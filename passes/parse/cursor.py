@@ -32,18 +32,20 @@ class Cursor:
         return token
 
     def peek(self, distance: int = 1) -> str:
-        return self.texts[min(self.position + distance, len(self.texts) - 1)]
+        return self.texts[self.position + distance]
 
     def accept(self, token: str) -> bool:
         if self.token != token:
             return False
-        self.advance()
+        self.position += 1
+        self.token = self.texts[self.position]
         return True
 
     def expect(self, token: str) -> None:
         if self.token != token:
             raise self.expected(f"'{token}'")
-        self.advance()
+        self.position += 1
+        self.token = self.texts[self.position]
 
     def since(self, position: int) -> Span:
         """From the token at `position` up to the last one read."""
@@ -67,16 +69,18 @@ class Cursor:
             message += f"; to use this keyword as a name, write '${token}'"
         return error("syntax", message, span)
 
-    def deeper(self, levels: int = 1) -> None:
+    def deeper(self) -> None:
         """Enter a nested construct. Whoever calls this restores `depth` afterwards."""
-        self.depth += levels
+        self.depth += 1
         if self.depth > limits.NESTING:
             raise limits.exceeded("the nesting depth", limits.NESTING, self.here())
 
     def separated(self, item: Callable[[], _T], separator: str = ",") -> tuple[_T, ...]:
-        items = [item()]
-        while self.token == separator:
-            self.advance()
+        first = item()
+        if self.token != separator:
+            return (first,)
+        items = [first]
+        while self.accept(separator):
             items.append(item())
         return tuple(items)
 
@@ -89,15 +93,17 @@ class Cursor:
         return items
 
     def name(self) -> ast.Name:
-        text = self.names.get(self.token)
-        if text is None:
-            raise self.expected("a name")
-        name = ast.Name(text, self.here())
-        self.advance()
-        return name
+        position = self.position
+        try:
+            text = self.names[self.token]
+        except KeyError:
+            raise self.expected("a name") from None
+        self.position = after = position + 1
+        self.token = self.texts[after]
+        return ast.Name(text, _new(Span, (self.source, self.starts[position], self.ends[position])))
 
     def identifier(self) -> ast.Name:
-        if self.token in self.names and ("." in self.token or "^" in self.token):
+        if ("." in self.token or "^" in self.token) and self.token in self.names:
             raise self.expected("a name without dots")
         return self.name()
 

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Literal
 
 from cifc.ir import ast
 from cifc.ir.diagnostics import warning
 from cifc.ir.source import Span
 from cifc.passes.common.strings import string_value
-from cifc.passes.parse.io import IO_KEYWORDS, parse_io
 from cifc.passes.parse.lexer import END
 from cifc.passes.parse.locations import KINDS, Annotations, LocationParser
 
+IO_KEYWORDS = {"print", "printfile", "svgfile", "svgcopy", "svgmove", "svgout", "svgin"}
 _EVENTS = ("event", "controllable", "uncontrollable")
 _Declarations = Sequence[ast.Declaration]
+_Parameters = tuple[ast.Variable | ast.Event | ast.Parameter, ...]
 
 
 class DeclarationParser(LocationParser):
@@ -27,15 +28,17 @@ class DeclarationParser(LocationParser):
         while self.token != closing:
             if self.token == END:
                 raise self.expected("'end'")
-            body += self._group_declaration(self.annotations())
+            marks = self.annotations()
+            if self.starts_component():
+                body.append(self._component(marks))
+            elif self.token == "func":
+                body.append(self._function(marks))
+            else:
+                body += self.group_declaration(marks)
         return tuple(body)
 
-    def _group_declaration(self, marks: Annotations) -> _Declarations:
+    def group_declaration(self, marks: Annotations) -> _Declarations:
         token, start = self.token, self.position
-        if token in ("group", "automaton") or (token in KINDS and self._starts_automaton()):
-            return [self._component(marks)]
-        if token == "func":
-            return [self._function(marks)]
         found: _Declarations
         if token in self.names and self.peek() == ":":
             name = self.identifier()
@@ -60,8 +63,10 @@ class DeclarationParser(LocationParser):
         self.expect(";")
         return found
 
-    def _starts_automaton(self) -> bool:
+    def starts_component(self) -> bool:
         """After a kind, `r: x > 0;` is an invariant and `r: location ...` an automaton."""
+        if self.token not in KINDS:
+            return self.token in ("group", "automaton")
         if self.peek() in ("automaton", "def"):
             return True
         if self.peek(2) != ":":
@@ -90,11 +95,16 @@ class DeclarationParser(LocationParser):
         elif token in ("initial", "marked"):
             return [self.condition(bare=False)]
         elif token in IO_KEYWORDS:
-            return [parse_io(self)]
+            return [self.io()]
         else:
             raise self.expected(otherwise)
         self.expect(";")
         return found
+
+    def io(self) -> ast.Io:
+        from cifc.passes.parse.io import parse_io
+
+        return parse_io(self)
 
     def _alias(self, marks: Annotations) -> ast.Alias:
         name = self.identifier()
@@ -164,26 +174,45 @@ class DeclarationParser(LocationParser):
         marks, of = self.annotations(), self.type()
         return self.separated(lambda: self._variable("local", of, marks, bare))
 
-    def _function(self, marks: Annotations) -> ast.Function:
+    def function_head(self) -> tuple[tuple[ast.TypeExpr, ...], ast.Name, tuple[ast.Variable, ...]]:
+        """The types of the results, the name and the parameters."""
         self.advance()
         results, name = self.separated(self.type), self.identifier()
-        parameters = sum(self.enclosed("(", lambda: self._locals(bare=True), ")", ";"), ())
+        lists = self.enclosed("(", lambda: self._locals(bare=True), ")", ";")
         self.expect(":")
-        if self.token.startswith('"'):
-            external = self.string()
-            self.expect(";")
+        return results, name, tuple(parameter for some in lists for parameter in some)
+
+    def function_variables(self) -> tuple[ast.Variable, ...]:
+        """Those of the next declaration, if one comes next."""
+        if not (self.starts_type() or self.token.startswith("@")):
+            return ()
+        variables = self._locals(bare=False)
+        self.expect(";")
+        return variables
+
+    def external(self) -> ast.Token | None:
+        if not self.token.startswith('"'):
+            return None
+        reference = self.string()
+        self.expect(";")
+        return reference
+
+    def _function(self, marks: Annotations) -> ast.Function:
+        results, name, parameters = self.function_head()
+        if external := self.external():
             return ast.Function(name, results, parameters, external=external, annotations=marks)
         variables: list[ast.Variable] = []
-        while self.starts_type() or self.token.startswith("@"):
-            variables += self._locals(bare=False)
-            self.expect(";")
+        while more := self.function_variables():
+            variables += more
         body = self.statements()
         self.expect("end")
         return ast.Function(name, results, parameters, tuple(variables), body, None, marks)
 
-    def _component(self, marks: Annotations) -> ast.Component:
-        start = self.position
-        kind: Any = self.advance() if self.token in KINDS else None
+    def component_head(
+        self,
+    ) -> tuple[Literal["group", "automaton"], Any, ast.Name, _Parameters | None]:
+        """The sort, the kind, the name and, for a definition, the parameters."""
+        kind = self.advance() if self.token in KINDS else None
         is_group = self.accept("group")
         if not is_group:
             self.accept("automaton")
@@ -193,11 +222,15 @@ class DeclarationParser(LocationParser):
             lists = self.enclosed("(", self._parameters, ")", ";")
             parameters = tuple(parameter for some in lists for parameter in some)
         self.expect(":")
+        return "group" if is_group else "automaton", kind, name, parameters
+
+    def _component(self, marks: Annotations) -> ast.Component:
+        start = self.position
+        sort, kind, name, parameters = self.component_head()
         self.deeper()
-        body = self._group_body("end") if is_group else self._automaton_body()
+        body = self._group_body("end") if sort == "group" else self._automaton_body()
         self.depth -= 1
         self.advance()
-        sort: Any = "group" if is_group else "automaton"
         return ast.Component(sort, name, body, self.since(start), kind, parameters, marks)
 
     def _parameters(self) -> Sequence[ast.Variable | ast.Event | ast.Parameter]:
@@ -217,18 +250,18 @@ class DeclarationParser(LocationParser):
         body: list[ast.Declaration] = []
         marks = self.annotations()
         while self.token != "location":
-            body += self._automaton_declaration(marks)
+            body += self.automaton_declaration(marks)
             marks = self.annotations()
         while marks or self.token == "location":
             body.append(self.location(marks))
             marks = self.annotations()
         while self.token in IO_KEYWORDS:
-            body.append(parse_io(self))
+            body.append(self.io())
         if self.token != "end":
             raise self.expected("an edge, a location or 'end'")
         return tuple(body)
 
-    def _automaton_declaration(self, marks: Annotations) -> _Declarations:
+    def automaton_declaration(self, marks: Annotations) -> _Declarations:
         start = self.position
         found: _Declarations
         if self.token == "disc":

@@ -1,4 +1,4 @@
-"""The grammar of expressions, types, annotations, updates and function statements."""
+"""The grammar of expressions, types and annotations."""
 
 from __future__ import annotations
 
@@ -10,11 +10,13 @@ from cifc.ir.operators import COMPARE, IMPLIES, PRECEDENCE
 from cifc.ir.typing_rules import STANDARD_FUNCTIONS
 from cifc.passes.parse.cursor import Cursor
 
-_PREFIX = ("-", "+", "not", "sample")
+_ALONE = {op: (op,) for op in PRECEDENCE}  # one tuple for all nodes with this operator
+_PREFIXES = {"-", "+", "not", "sample"}
+_SUFFIXES = {"[", "(", "'", "^+"}
 _WORDS = ("true", "false", "time", "self", "?")
-_STARTS = {*_PREFIX, *_WORDS, *STANDARD_FUNCTIONS, "(", "[", "{", "<", "if", "switch"}
-_TYPES = ("bool", "int", "real", "string", "list", "set", "dict", "tuple", "func", "dist")
-_DIGITS = tuple("0123456789")
+_STARTS = {*_PREFIXES, *_WORDS, *STANDARD_FUNCTIONS, "(", "[", "{", "<", "if", "switch"}
+TYPES = ("bool", "int", "real", "string", "list", "set", "dict", "tuple", "func", "dist")
+_DIGITS = frozenset("0123456789")
 
 
 class ExpressionParser(Cursor):
@@ -25,48 +27,58 @@ class ExpressionParser(Cursor):
         return self.separated(self.expression)
 
     def expression(self) -> ast.Expr:
-        depth = self.depth
+        start = self.position
         self.deeper()
-        result = self._infix(IMPLIES)
-        self.depth = depth
+        result = self._operand()
+        if self.token in PRECEDENCE:
+            result = self._infix(result, start, IMPLIES)
+        self.depth -= 1
         return result
 
-    def _infix(self, lowest: int) -> ast.Expr:
-        start = self.position
-        left = self._unary() if self.token in _PREFIX else self._postfix()
-        while (level := PRECEDENCE.get(self.token, -1)) >= lowest:
+    def _infix(self, left: ast.Expr, start: int, lowest: int) -> ast.Expr:
+        """`left`, with all that is joined to it by operators of the level `lowest` or higher."""
+        following = PRECEDENCE[self.token]
+        while following >= lowest:
+            level, depth = following, self.depth
             ops: list[str] = []
             operands = [left]
-            while PRECEDENCE.get(self.token) == level:
-                if ops and level == IMPLIES:
-                    message = f"put parentheses around one side of this '{self.token}'"
-                    raise error("syntax", message, self.here())
-                if ops and level == COMPARE:
-                    self.deeper()
+            while following == level:
+                if ops:
+                    self._another_operator(level)
                 ops.append(self.advance())
-                operands.append(self._infix(level + 1))
-            self.depth -= len(ops) - 1 if level == COMPARE else 0
-            left = ast.Infix(tuple(ops), tuple(operands), self.since(start))
+                right_start = self.position
+                right = self._operand()
+                following = PRECEDENCE.get(self.token, -1)
+                if following > level:
+                    right = self._infix(right, right_start, level + 1)
+                    following = PRECEDENCE.get(self.token, -1)
+                operands.append(right)
+            self.depth = depth
+            joined = tuple(ops) if len(ops) > 1 else _ALONE[ops[0]]
+            left = ast.Infix(joined, tuple(operands), self.since(start))
         return left
 
-    def _unary(self) -> ast.Expr:
-        start = self.position
-        op: Any = self.advance()
-        self.deeper()
-        operand = self._unary() if self.token in _PREFIX and op != "sample" else self._postfix()
-        self.depth -= 1
-        return ast.Unary(op, operand, self.since(start))
+    def _another_operator(self, level: int) -> None:
+        if level == IMPLIES:
+            message = f"put parentheses around one side of this '{self.token}'"
+            raise error("syntax", message, self.here())
+        if level == COMPARE:
+            self.deeper()
 
-    def _postfix(self) -> ast.Expr:
-        start, depth = self.position, self.depth
-        if self.token in STANDARD_FUNCTIONS:
-            function = self.advance()
-            if self.token != "(":
-                message = f"'{function}' is a standard function; as a name, write '${function}'"
-                raise error("syntax", message, self.since(start))
-            result: ast.Expr = ast.Call(function, self.arguments(), self.since(start))
-        else:
-            result = self._factor()
+    def _operand(self) -> ast.Expr:
+        start, token = self.position, self.token
+        if token in self.names and self.texts[start + 1] not in _SUFFIXES:
+            return self.name()
+        if token in _PREFIXES:
+            op: Any = self.advance()
+            if op == "sample" and self.token in _PREFIXES:
+                raise self.expected("an expression")
+            self.deeper()
+            operand = self._operand()
+            self.depth -= 1
+            return ast.Unary(op, operand, self.since(start))
+        depth = self.depth
+        result = self._standard_call() if token in STANDARD_FUNCTIONS else self._factor()
         while self.token == "[" or self.token == "(":
             self.deeper()
             if self.token == "(":
@@ -75,6 +87,13 @@ class ExpressionParser(Cursor):
                 result = self._subscript(result, start)
         self.depth = depth
         return result
+
+    def _standard_call(self) -> ast.Expr:
+        start, function = self.position, self.advance()
+        if self.token != "(":
+            message = f"'{function}' is a standard function; as a name, write '${function}'"
+            raise error("syntax", message, self.since(start))
+        return ast.Call(function, self.arguments(), self.since(start))
 
     def arguments(self) -> tuple[ast.Expr, ...]:
         return self.enclosed("(", self.expression, ")")
@@ -92,22 +111,25 @@ class ExpressionParser(Cursor):
 
     def _factor(self) -> ast.Expr:
         start, token = self.position, self.token
+        if token == "(":
+            self.advance()
+            items = self.separated(self.expression)
+            self.expect(")")
+            return (
+                items[0] if len(items) == 1 else ast.Collection("tuple", items, self.since(start))
+            )
         if token in self.names:
             name = self.name()
             if self.token != "'" and self.token != "^+":
                 return name
             mark: Any = self.advance()
             return ast.Unary(mark, name, self.since(start))
-        if token in _WORDS or token.startswith(_DIGITS):
-            if token.startswith("0") and token[1:2].isdigit():
+        if token[:1] in _DIGITS or token in _WORDS:
+            if token[0] == "0" and token[1:2].isdigit():
                 raise error("syntax", "a number does not start with 0", self.here())
             return ast.Token(self.advance(), self.since(start))
         if token.startswith('"'):
             return self.string()
-        if self.accept("("):
-            items = self.expressions()
-            self.expect(")")
-            return ast.Collection("tuple", items, self.since(start)) if items[1:] else items[0]
         if token == "[":
             items = self.enclosed("[", self.expression, "]")
             return ast.Collection("list", items, self.since(start))
@@ -159,17 +181,14 @@ class ExpressionParser(Cursor):
         self.expect(":")
         return ast.Arm(heads, self.expression())
 
-    def is_type(self, token: str) -> bool:
-        return token in _TYPES
-
     def starts_type(self) -> bool:
         """Whether a type, and not the name being declared, comes next."""
-        return self.token in _TYPES or (self.token in self.names and self.peek() in self.names)
+        return self.token in TYPES or (self.token in self.names and self.peek() in self.names)
 
     def type(self) -> ast.TypeExpr:
         if self.token in self.names:
             return self.name()
-        if self.token not in _TYPES:
+        if self.token not in TYPES:
             raise self.expected("a type")
         start = self.position
         kind: Any = self.advance()
@@ -229,76 +248,3 @@ class ExpressionParser(Cursor):
             name = self.name()
             self.advance()
         return ast.Argument(name, self.expression())
-
-    def updates(self) -> tuple[ast.Statement, ...]:
-        return self.separated(self._update)
-
-    def _update(self) -> ast.Statement:
-        if self.token == "if":
-            return self._compound(in_function=False)
-        start = self.position
-        target = self._target()
-        self.expect(":=")
-        return ast.Assignment(target, self.expression(), self.since(start))
-
-    def _target(self) -> ast.Expr:
-        start, depth = self.position, self.depth
-        self.deeper()
-        if self.token == "(":
-            targets = self.enclosed("(", self._target, ")")
-            if len(targets) < 2:
-                raise error("syntax", "a tuple has at least two parts", self.since(start))
-            result: ast.Expr = ast.Collection("tuple", targets, self.since(start))
-        else:
-            result = self.name()
-            while self.accept("["):
-                self.deeper()
-                index = self.expression()
-                self.expect("]")
-                result = ast.Index(result, index, self.since(start))
-        self.depth = depth
-        return result
-
-    def _compound(self, in_function: bool) -> ast.Compound:
-        start = self.position
-        kind: Any = self.advance()
-        body = self.statements if in_function else self.updates
-        self.deeper()
-        blocks: list[ast.Block] = []
-        while not blocks or (kind == "if" and self.accept("elif")):
-            guards = self.expressions()
-            self.expect(":")
-            blocks.append(ast.Block(guards, body()))
-        if kind == "if" and self.accept("else"):
-            blocks.append(ast.Block((), body()))
-        self.expect("end")
-        self.depth -= 1
-        return ast.Compound(kind, tuple(blocks), self.since(start))
-
-    def statements(self) -> tuple[ast.Statement, ...]:
-        found = [self._statement()]
-        while self.token not in ("end", "elif", "else"):
-            found.append(self._statement())
-        return tuple(found)
-
-    def _statement(self) -> ast.Statement:
-        start = self.position
-        if self.token in ("if", "while"):
-            return self._compound(in_function=True)
-        result: ast.Statement
-        if self.token in ("break", "continue", "return"):
-            kind: Any = self.advance()
-            value = self._as_one(self.position, self.expressions()) if kind == "return" else None
-            result = ast.Exit(kind, value, self.since(start))
-        elif self.token in self.names or self.token == "(":
-            target = self._as_one(start, self.separated(self._target))
-            self.expect(":=")
-            values = self._as_one(self.position, self.expressions())
-            result = ast.Assignment(target, values, self.since(start))
-        else:
-            raise self.expected("a statement")
-        self.expect(";")
-        return result
-
-    def _as_one(self, start: int, items: tuple[ast.Expr, ...]) -> ast.Expr:
-        return ast.Collection("tuple", items, self.since(start)) if items[1:] else items[0]

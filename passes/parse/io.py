@@ -6,14 +6,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from cifc.ir import ast
-from cifc.passes.parse.expressions import ExpressionParser
-
-IO_KEYWORDS = ("print", "printfile", "svgfile", "svgcopy", "svgmove", "svgout", "svgin")
+from cifc.passes.parse.statements import StatementParser
 
 _Clauses = Iterator[ast.Clause]
 
 
-def parse_io(parser: ExpressionParser) -> ast.Io:
+def parse_io(parser: StatementParser) -> ast.Io:
     start = parser.position
     keyword: Any = parser.advance()
     if keyword in ("printfile", "svgfile"):
@@ -26,12 +24,12 @@ def parse_io(parser: ExpressionParser) -> ast.Io:
     return ast.Io(tuple(clauses), parser.since(start))
 
 
-def _required(parser: ExpressionParser, word: Any) -> ast.Clause:
+def _required(parser: StatementParser, word: Any) -> ast.Clause:
     parser.expect(word)
     return ast.Clause(word, parser.expression())
 
 
-def _pre_and_post(parser: ExpressionParser, prefix: str = "") -> _Clauses:
+def _pre_and_post(parser: StatementParser, prefix: str = "") -> _Clauses:
     for token in ("pre", "post"):
         if parser.accept(token):
             word: Any = prefix + token
@@ -39,7 +37,7 @@ def _pre_and_post(parser: ExpressionParser, prefix: str = "") -> _Clauses:
             prefix = ""
 
 
-def _print(parser: ExpressionParser) -> _Clauses:
+def _print(parser: StatementParser) -> _Clauses:
     staged = parser.token in ("pre", "post")
     yield ast.Clause("print", None if staged else parser.expression())
     yield from _pre_and_post(parser) if staged else ()
@@ -58,7 +56,7 @@ def _print(parser: ExpressionParser) -> _Clauses:
             yield ast.Clause("when", parser.expression())
 
 
-def _svg(parser: ExpressionParser, keyword: str) -> _Clauses:
+def _svg(parser: StatementParser, keyword: str) -> _Clauses:
     parser.expect("id")
     word: Any = keyword + " id"
     yield ast.Clause(word, parser.expression())
@@ -80,11 +78,11 @@ def _svg(parser: ExpressionParser, keyword: str) -> _Clauses:
         yield from _event_choice(parser) if parser.token == "if" else [_event(parser, "event")]
 
 
-def _event(parser: ExpressionParser, word: Any) -> ast.Clause:
+def _event(parser: StatementParser, word: Any) -> ast.Clause:
     return ast.Clause(word, event=parser.name())
 
 
-def _event_choice(parser: ExpressionParser) -> _Clauses:
+def _event_choice(parser: StatementParser) -> _Clauses:
     branches = 0
     while parser.accept("elif" if branches else "if"):
         yield ast.Clause("elif" if branches else "event if", parser.expression())

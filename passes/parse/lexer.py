@@ -4,26 +4,35 @@ from __future__ import annotations
 
 import re
 from itertools import accumulate
+from operator import sub
 from typing import NamedTuple
 
 from cifc.ir.diagnostics import CifError, error
 from cifc.ir.keywords import KEYWORDS
 from cifc.ir.source import Span
 
-_IDENTIFIER = r"\$?[A-Za-z_]\w*"
-_NAME = re.compile(rf"[.^]?{_IDENTIFIER}(?:\.{_IDENTIFIER})*", re.ASCII)
-_TOKEN = re.compile(
-    rf"""( (?: [ \t\n]+ | //[^\n]* | /\*.*?\*/ )*+ )
-         ( {_NAME.pattern}
+_SPACE = r"[ \t\n]*+"
+_COMMENTS = rf"(?: (?: //[^\n]* | /\*.*?\*/ ) {_SPACE} )*+"
+_NAME = r"[A-Za-z_]\w*+ (?: \.\$?[A-Za-z_]\w*+ )*+"
+_FLAGS = re.ASCII | re.DOTALL | re.VERBOSE
+
+# A token with the space and the comments before it. The commonest tokens are tried first.
+_PIECE = re.compile(
+    rf"""{_SPACE} (?: {_NAME} | [;,()] | {_COMMENTS}
+         (?: [.^]? \$? {_NAME}
          | :=|\.\.|<=>|<=|>=|!=|=>|\^\+|\|\|
          | \d+ (?:\.\d+)? (?:[eE][-+]?\d+)?
          | " (?: [^\\"\n] | \\[^\n] )*+ "?
          | @@? [A-Za-z_]\w* (?: :[A-Za-z_]\w* )*
-         | /\*.* | . | \Z )""",
-    re.ASCII | re.DOTALL | re.VERBOSE,
+         | /\*.* | . | \Z ))""",
+    _FLAGS,
 )
+_LEADING_COMMENTS = re.compile(_COMMENTS, _FLAGS)
+_LETTERS = frozenset("_abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ")
 
 END = ""
+LOOKAHEAD = 5
+"""So many times `END` follows the last token, so that the parser can look ahead unchecked."""
 
 
 class Tokens(NamedTuple):
@@ -36,12 +45,20 @@ class Tokens(NamedTuple):
 
 
 def tokenize(text: str) -> Tokens:
-    pieces = _TOKEN.split(text)  # for each token: nothing, the space before it, and itself
-    pieces += "", END
-    offsets = list(accumulate(map(len, pieces)))
-    texts = pieces[2::3]
-    names = {t: t.replace("$", "") for t in set(texts) - KEYWORDS if _NAME.fullmatch(t)}
-    return Tokens(texts, offsets[1::3], offsets[2::3], names)
+    """Python runs once for each different piece; the loops over all of them are built in."""
+    pieces = _PIECE.findall(text)
+    pieces += [END] * LOOKAHEAD
+    tokens = {piece: piece.lstrip(" \t\n") for piece in set(pieces)}
+    names = {}
+    for piece, token in tokens.items():
+        if token[:1] == "/" and (comments := _LEADING_COMMENTS.match(token)):
+            token = tokens[piece] = token[comments.end() :]
+        if token not in KEYWORDS and token.lstrip(".^$")[:1] in _LETTERS:
+            names[token] = token.replace("$", "")
+    texts = list(map(tokens.__getitem__, pieces))
+    ends = list(accumulate(map(len, pieces)))
+    del pieces
+    return Tokens(texts, list(map(sub, ends, map(len, texts))), ends, names)
 
 
 def malformed(token: str, span: Span) -> CifError | None:

@@ -2,43 +2,61 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 from cifc.ir import ast
 from cifc.ir.diagnostics import error
-from cifc.passes.parse.expressions import ExpressionParser
+from cifc.passes.parse.expressions import TYPES
+from cifc.passes.parse.statements import StatementParser
 
 KINDS = ("plant", "requirement", "supervisor")
 
+_LOCATION_WORDS = {*KINDS, "edge", "invariant", "initial", "marked", "urgent", "equation"}
+_CLAUSES = {"choose", "when", "now", "do", "where"}
+
 Annotations = tuple[ast.Annotation, ...]
+_Element = ast.Condition | ast.Invariant | ast.Equation | ast.Edge
 
 
-class LocationParser(ExpressionParser):
+class LocationParser(StatementParser):
     def location(self, annotations: Annotations) -> ast.Location:
         start = self.position
-        self.expect("location")
-        name = None if self.token in (":", ";") else self.identifier()
+        name = self.location_name()
         span = self.since(start)
-        body: list[ast.Condition | ast.Invariant | ast.Equation | ast.Edge] = []
-        if not self.accept(";"):
-            self.expect(":")
-            while True:
-                marks = self.annotations("@@")
-                if self.token == "edge":
-                    body.append(self._edge(marks))
-                elif self.token == "invariant" or self.token in KINDS:
-                    body += self.invariants(marks)
-                elif marks:
-                    raise self.expected("an edge or an invariant")
-                elif self.token in ("initial", "marked", "urgent"):
-                    body.append(self.condition(bare=True))
-                elif self.token == "equation":
-                    body += self.equations()
-                elif body:
-                    break
-                else:
-                    raise self.expected("an edge or a predicate (an empty location ends in ';')")
-        return ast.Location(name, tuple(body), span, annotations)
+        if self.accept(";"):
+            return ast.Location(name, (), span, annotations)
+        self.expect(":")
+        body: list[_Element] = []
+        while True:
+            if self.token == "edge":
+                body.append(self._edge(()))
+            elif self.starts_element() or not body:
+                body += self.element()
+            else:
+                return ast.Location(name, tuple(body), span, annotations)
+
+    def location_name(self) -> ast.Name | None:
+        self.expect("location")
+        return None if self.token in (":", ";") else self.identifier()
+
+    def starts_element(self) -> bool:
+        return self.token in _LOCATION_WORDS or self.token[:2] == "@@"
+
+    def element(self) -> Sequence[_Element]:
+        """An edge, a predicate or an equation of a location."""
+        if self.token in ("initial", "marked", "urgent"):
+            return (self.condition(bare=True),)
+        if self.token == "equation":
+            return self.equations()
+        marks = self.annotations("@@")
+        if self.token == "edge":
+            return (self._edge(marks),)
+        if self.token == "invariant" or self.token in KINDS:
+            return self.invariants(marks)
+        if marks:
+            raise self.expected("an edge or an invariant")
+        raise self.expected("an edge or a predicate (an empty location ends in ';')")
 
     def condition(self, bare: bool) -> ast.Condition:
         start = self.position
@@ -87,13 +105,20 @@ class LocationParser(ExpressionParser):
         start = self.position
         self.advance()
         triggers = () if self.token in ("when", "now", "do") else self.separated(self._trigger)
-        choices = self.separated(self._choice) if self.accept("choose") else ()
-        guards = self.expressions() if self.accept("when") else ()
-        urgent = self.accept("now")
-        updates = self.updates() if self.accept("do") else ()
-        if self.token == "where" and not triggers:
-            raise error("syntax", "an edge with 'where' needs an event; 'tau' will do", self.here())
-        relations = self.expressions() if self.accept("where") else ()
+        choices: tuple[ast.Variable, ...] = ()
+        guards: tuple[ast.Expr, ...] = ()
+        urgent = False
+        updates: tuple[ast.Statement, ...] = ()
+        relations: tuple[ast.Expr, ...] = ()
+        if self.token in _CLAUSES:
+            choices = self.separated(self._choice) if self.accept("choose") else ()
+            guards = self.expressions() if self.accept("when") else ()
+            urgent = self.accept("now")
+            updates = self.updates() if self.accept("do") else ()
+            if self.token == "where" and not triggers:
+                message = "an edge with 'where' needs an event; 'tau' will do"
+                raise error("syntax", message, self.here())
+            relations = self.expressions() if self.accept("where") else ()
         target = self.identifier() if self.accept("goto") else None
         self.expect(";")
         span = self.since(start)
@@ -102,19 +127,19 @@ class LocationParser(ExpressionParser):
         )
 
     def _trigger(self) -> ast.Trigger:
-        if self.accept("tau"):
-            return ast.Trigger(None)
         if self.token not in self.names:
-            raise self.expected("an event, 'when', 'now' or 'do'")
+            if not self.accept("tau"):
+                raise self.expected("an event, 'when', 'now' or 'do'")
+            return ast.Trigger(None)
         name = self.name()
-        if self.accept("?"):
-            return ast.Trigger(name, "receive")
-        if not self.accept("!"):
+        if self.token != "?" and self.token != "!":
             return ast.Trigger(name)
+        if self.advance() == "?":
+            return ast.Trigger(name, "receive")
         # After `e!`, a `where` is a variable only if CIF 3 can read it as one.
         after = self.peek()
         operand_follows = self.starts_expression(after) and after not in ("-", "+", "<", "(", "[")
-        is_clause = self.token in ("where", "choose") and (operand_follows or self.is_type(after))
+        is_clause = self.token in ("where", "choose") and (operand_follows or after in TYPES)
         sends = self.starts_expression(self.token) and not is_clause
         return ast.Trigger(name, "send", self.expression() if sends else None)
 
@@ -124,9 +149,11 @@ class LocationParser(ExpressionParser):
 
 
 def _event_names(expr: ast.Expr) -> tuple[ast.Name, ...]:
-    is_set = isinstance(expr, ast.Collection) and expr.kind == "set"
-    items = expr.items if isinstance(expr, ast.Collection) and is_set and expr.items else (expr,)
-    for item in items:
+    if isinstance(expr, ast.Name):
+        return (expr,)
+    if not (isinstance(expr, ast.Collection) and expr.kind == "set" and expr.items):
+        raise error("syntax", "expected the name of an event", expr.span)
+    for item in expr.items:
         if not isinstance(item, ast.Name):
             raise error("syntax", "expected the name of an event", item.span)
-    return tuple(item for item in items if isinstance(item, ast.Name))
+    return tuple(item for item in expr.items if isinstance(item, ast.Name))
