@@ -27,9 +27,8 @@ from cifc.passes.elaborate.expressions import Checker
 from cifc.passes.elaborate.meanings import Meanings
 from cifc.passes.elaborate.problems import Problems
 from cifc.passes.elaborate.scopes import Declared, Scope, Symbol
-from cifc.passes.parse.expressions import ExpressionParser
+from cifc.passes.parse import parse_expression
 from cifc.passes.parse.files import make_source
-from cifc.passes.parse.lexer import END
 
 
 def read_predicates(
@@ -78,12 +77,12 @@ class _Names(Meanings):
         self._add_declarations(linear)
 
     def read(self, text: str, name: str) -> Predicate:
-        parser = ExpressionParser(make_source(name, text), lambda _: None)
-        written = parser.expression()
-        if parser.token != END:
-            raise parser.expected("the end of the predicate")
+        source = make_source(name, text)
+        written = parse_expression(source)
         expr = Checker(self, self.top).within(written, BOOL, "the predicate")
-        return Predicate(walk.substitution(self._with_pointer)(expr), parser.since(0))
+        return Predicate(
+            walk.substitution(self._with_pointer)(expr), Span(source, 0, len(source.text))
+        )
 
     def type_of(self, symbol: Symbol) -> Type:
         return self._types[symbol]

@@ -1,7 +1,7 @@
 """parse: from the text of a model to its syntax tree, and those of the files that it imports.
 
 Imports are followed breadth first, so each file remembers the shortest chain that leads to it.
-This is the only pass that reads files.
+This is the only pass that reads files. After a syntax error, `recovery` looks for the others.
 """
 
 from __future__ import annotations
@@ -29,12 +29,14 @@ def parse(source: Source, options: Options) -> ast.Program:
         try:
             file = DeclarationParser(source, options.warn).file()
         except CifError as failure:
-            errors += failure.diagnostics
-            continue
-        files.append(replace(file, folder=folder))
-        for wanted in file.body:
-            if not isinstance(wanted, ast.Import):
-                continue
+            from cifc.passes.parse.recovery import recover
+
+            found, imports = recover(source, failure)
+            errors += found
+        else:
+            files.append(replace(file, folder=folder))
+            imports = [item for item in file.body if isinstance(item, ast.Import)]
+        for wanted in imports:
             try:
                 path = find_import(wanted, options.warn)
                 if (identity := os.path.realpath(path)) in seen:
@@ -49,3 +51,13 @@ def parse(source: Source, options: Options) -> ast.Program:
     if errors:
         raise CifError(errors)
     return ast.Program(tuple(files))
+
+
+def parse_expression(source: Source) -> ast.Expr:
+    """A text that is one expression, such as the argument of an option."""
+    try:
+        return DeclarationParser(source, lambda _: None).only_expression()
+    except CifError as failure:
+        from cifc.passes.parse.recovery import recover
+
+        raise CifError(recover(source, failure, "expression")[0]) from None

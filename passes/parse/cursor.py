@@ -6,14 +6,23 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from cifc.ir import ast, limits
-from cifc.ir.diagnostics import CifError, Note, Warn, error
-from cifc.ir.keywords import KEYWORDS
+from cifc.ir.diagnostics import CifError, Diagnostic, Warn
 from cifc.ir.source import Source, Span
 from cifc.passes.common.strings import string_value
-from cifc.passes.parse.lexer import END, malformed, tokenize
+from cifc.passes.parse.lexer import END, tokenize
 
 _T = TypeVar("_T")
 _new = tuple.__new__  # twice as fast as calling Span
+
+
+class Unexpected(CifError):
+    """A token that the grammar does not allow. `recovery` finds out more."""
+
+    def __init__(self, wanted: str, token: str, span: Span) -> None:
+        self.wanted = wanted
+        shown = token if len(token) <= 40 else token[:37] + "..."
+        found = "the text ends" if token == END else f"found '{shown}'"
+        super().__init__([Diagnostic("error", "syntax", f"expected {wanted}, but {found}", span)])
 
 
 class Cursor:
@@ -55,19 +64,7 @@ class Cursor:
         return _new(Span, (self.source, self.starts[self.position], self.ends[self.position]))
 
     def expected(self, what: str) -> CifError:
-        token, span = self.token, self.here()
-        if lexical := malformed(token, span):
-            return lexical
-        if token == END:
-            place = self.since(self.position - 1) if self.position else span
-            return error(
-                "syntax", f"expected {what} after this", place, Note(span, "the file ends here")
-            )
-        found = token if len(token) <= 40 else token[:37] + "..."
-        message = f"expected {what}, but found '{found}'"
-        if token in KEYWORDS and what == "a name":
-            message += f"; to use this keyword as a name, write '${token}'"
-        return error("syntax", message, span)
+        return Unexpected(what, self.token, self.here())
 
     def deeper(self) -> None:
         """Enter a nested construct. Whoever calls this restores `depth` afterwards."""

@@ -9,6 +9,7 @@ from cifc.ir.diagnostics import error
 from cifc.ir.operators import COMPARE, IMPLIES, PRECEDENCE
 from cifc.ir.typing_rules import STANDARD_FUNCTIONS
 from cifc.passes.parse.cursor import Cursor
+from cifc.passes.parse.lexer import END
 
 _ALONE = {op: (op,) for op in PRECEDENCE}  # one tuple for all nodes with this operator
 _PREFIXES = {"-", "+", "not", "sample"}
@@ -25,6 +26,13 @@ class ExpressionParser(Cursor):
 
     def expressions(self) -> tuple[ast.Expr, ...]:
         return self.separated(self.expression)
+
+    def only_expression(self) -> ast.Expr:
+        """One that is the whole text."""
+        result = self.expression()
+        if self.token != END:
+            raise self.expected("the end of the expression")
+        return result
 
     def expression(self) -> ast.Expr:
         start = self.position
