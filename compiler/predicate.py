@@ -27,7 +27,7 @@ from cifc.passes.elaborate.expressions import Checker
 from cifc.passes.elaborate.meanings import Meanings
 from cifc.passes.elaborate.problems import Problems
 from cifc.passes.elaborate.scopes import Declared, Scope, Symbol
-from cifc.passes.parse import parse_expression
+from cifc.passes.parse import parse_predicate
 from cifc.passes.parse.files import make_source
 
 
@@ -78,7 +78,7 @@ class _Names(Meanings):
 
     def read(self, text: str, name: str) -> Predicate:
         source = make_source(name, text)
-        written = parse_expression(source)
+        written = parse_predicate(source)
         expr = Checker(self, self.top).within(written, BOOL, "the predicate")
         return Predicate(
             walk.substitution(self._with_pointer)(expr), Span(source, 0, len(source.text))

@@ -53,11 +53,11 @@ def parse(source: Source, options: Options) -> ast.Program:
     return ast.Program(tuple(files))
 
 
-def parse_expression(source: Source) -> ast.Expr:
-    """A text that is one expression, such as the argument of an option."""
+def parse_predicate(source: Source) -> ast.Expr:
+    """A text that is one predicate, such as the argument of an option."""
     try:
-        return DeclarationParser(source, lambda _: None).only_expression()
+        return DeclarationParser(source, lambda _: None).only_predicate()
     except CifError as failure:
         from cifc.passes.parse.recovery import recover
 
-        raise CifError(recover(source, failure, "expression")[0]) from None
+        raise CifError(recover(source, failure, "predicate")[0]) from None

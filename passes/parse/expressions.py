@@ -27,11 +27,11 @@ class ExpressionParser(Cursor):
     def expressions(self) -> tuple[ast.Expr, ...]:
         return self.separated(self.expression)
 
-    def only_expression(self) -> ast.Expr:
-        """One that is the whole text."""
+    def only_predicate(self) -> ast.Expr:
+        """An expression that is the whole text."""
         result = self.expression()
         if self.token != END:
-            raise self.expected("the end of the expression")
+            raise self.expected("the end of the predicate")
         return result
 
     def expression(self) -> ast.Expr:

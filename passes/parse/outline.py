@@ -17,7 +17,7 @@ from cifc.passes.parse.lexer import END
 _INDENTATION = re.compile(r"[ \t]*")
 
 State = Literal[
-    "expression",  # the whole text is one
+    "predicate",  # the whole text is one
     "start",  # of a file, where its annotations stand
     "file",
     "group",
@@ -68,8 +68,8 @@ class OutlineParser(DeclarationParser):
     def part(self, block: Block) -> Block | None:
         """Read the next part. The result is what is then open, and None at the end of the text."""
         match block.state:
-            case "expression":
-                self.only_expression()
+            case "predicate":
+                self.only_predicate()
                 return None
             case "start":
                 self.annotations("@@")

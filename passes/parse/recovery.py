@@ -100,7 +100,7 @@ class _Recovery:
             self.errors.append(self._messages.describe(failure, repair, start, block))
         if repair and (repair.advice or self.parser.token != END):
             return self._make(repair)
-        return None if block.state == "expression" else self._skip(start, block)
+        return None if block.state == "predicate" else self._skip(start, block)
 
     def _best_repair(self, start: int, block: Block) -> Repair | None:
         position = self.parser.position

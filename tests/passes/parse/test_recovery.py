@@ -9,7 +9,7 @@ from support import ROOT, SMALL_MODELS, errors
 
 from cifc.compiler import CifError, compile_file
 from cifc.ir.source import Source
-from cifc.passes.parse import parse_expression, recovery
+from cifc.passes.parse import parse_predicate, recovery
 from cifc.passes.parse.outline import OutlineParser
 
 ROUNDS = int(os.environ.get("CIFC_FUZZ", "1"))
@@ -121,7 +121,7 @@ def test_the_imports_of_a_broken_file_are_read_too(tmp_path):
 
 def test_a_lone_expression_gets_the_same_hints():
     with pytest.raises(CifError) as failure:
-        parse_expression(Source("--never", "a && !b"))
+        parse_predicate(Source("--never", "a && !b"))
     assert [d.span.column for d in failure.value.diagnostics] == [3, 6]
 
 
