@@ -7,8 +7,10 @@ define each class and hashes a whole tree on every look-up. A record's construct
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cache
 from importlib import import_module
 from operator import attrgetter
+from types import CodeType, FunctionType
 from typing import Any, ClassVar, NoReturn, TypeVar, dataclass_transform
 
 __all__ = ["Node", "fields", "record", "replace"]
@@ -103,16 +105,24 @@ def record(cls: type[_N]) -> type[_N]:
     return type(cls.__name__, cls.__bases__, body)
 
 
+@cache
+def _constructor(count: int) -> CodeType:
+    """Compiling is slow, so all classes with as many fields share the code."""
+    parameters = "".join([f", field_{n}" for n in range(count)])
+    stores = "; ".join([f"set_{n}(self, field_{n})" for n in range(count)])
+    scope: dict[str, Any] = {}
+    exec(f"def __init__(self{parameters}): {stores or 'pass'}", scope)
+    code: CodeType = scope["__init__"].__code__
+    return code
+
+
 def _first_call(node: Node, /, *args: object, **named: object) -> None:
     """Write the constructor of the node's class, then run it."""
     cls: Any = type(node)
     names = cls.__match_args__
-    scope = {f"set_{name}": getattr(cls, name).__set__ for name in names}
-    scope["defaults"] = cls._defaults
-    parameters = [f"{n}=defaults[{n!r}]" if n in cls._defaults else n for n in names]
-    stores = "; ".join(f"set_{name}(self, {name})" for name in names)
-    exec(f"def __init__(self, {', '.join(parameters)}): {stores or 'pass'}", scope)
-    cls.__init__ = scope["__init__"]
+    code = _constructor(len(names)).replace(co_varnames=("self", *names))
+    setters = {f"set_{n}": getattr(cls, name).__set__ for n, name in enumerate(names)}
+    cls.__init__ = FunctionType(code, setters, None, tuple(cls._defaults.values()))
     cls.__init__(node, *args, **named)
 
 
