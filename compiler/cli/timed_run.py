@@ -157,7 +157,9 @@ class _Report:
 
     def _tell(self, time: float, event: str) -> None:
         if self._request.as_json:
-            sys.stdout.write(", " * bool(self._events) + json.dumps([time, event]))
+            sys.stdout.write(
+                ", " * bool(self._events) + json.dumps([time, event.removeprefix("$")])
+            )
         elif self._has_stdout and not self._request.quiet:
             sys.stdout.write(f"{time_text(time):>12}  {event}\n")
         self._events += 1

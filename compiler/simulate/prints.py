@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from cifc.compiler.explore.machine import label_of
 from cifc.compiler.explore.program import Generated, Site
 from cifc.compiler.simulate.timed.machine import Moment
 from cifc.compiler.simulate.timed.run import Transition
@@ -53,7 +54,7 @@ class Printer:
                 side = "pre" if word.endswith("pre") else "post"
                 (found.conditions if is_condition else found.texts)[side] = code
             elif clause.event:
-                found.events.add(clause.event)
+                found.events.add(label_of(clause.event))
             elif word in _KINDS:
                 found.kinds.add(word)
         if not found.kinds and not found.events:

@@ -42,7 +42,7 @@ class Run:
         self._rows: list[Row] = []
         for transition in runner.transitions():
             if transition.event:
-                self.events.append((transition.target.time, transition.event))
+                self.events.append((transition.target.time, transition.event.removeprefix("$")))
             for file, text in printer.lines(transition):
                 self.printed.setdefault(file, []).append(text)
             if row := recorder.row(transition):

@@ -122,6 +122,10 @@ class Watch(Judge):
             if abs(height) > (clear if end == 1 else max(clear, band)):
                 at = solve(terms, math.copysign(clear, height), start, end)
                 return Change(at, "leaves", 0.0, at)
+            if abs(height) > clear and not self._is_closest:  # it turns back within the band
+                stay = next(_stays(terms, band)).end
+                if stay < _NARROW:
+                    return _near(0.0, stay)
         return None
 
 

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 _ONE_INSTANT = 64  # comparisons that leave their bounds within this factor do so together
 _MOST_CLOSEST = 2_000
+_SAME_TIME = 1e-10
 _VAGUE = 1e-3
 _FIRST_SPAN = 64.0
 
@@ -94,6 +95,9 @@ class Delays:
                 self._stride = self._stride if is_zoomed else closer
         yield Stop(flow.moment, None, left > 0 and flow.moment.time <= self._vague_until)
 
+    def stop(self, start: Moment, limit: float) -> Stop:
+        return next(reached for reached in self.wait(start, limit) if isinstance(reached, Stop))
+
     def _flow_from(self, start: Moment, limit: float) -> Flow:
         """The integration goes on after a stop at which nothing has happened."""
         flow = self._flow if self._flow and self._flow.moment is start else None
@@ -135,19 +139,22 @@ class Delays:
     def _stop(
         self, flow: Flow, span: float, first: Change, changes: list[Change]
     ) -> Iterator[Moment | Stop]:
+        """Crossings that the integration cannot tell apart are one, at a timer's time if any."""
         before = flow.moment
-        exact = flow.delay_to(*first.bound) if first.bound and first.kind == "crosses" else None
+        crossings = [change for change in changes if change.kind == "crosses"]
+        slack = _SAME_TIME * (before.time + first.at * span) / span if flow.doubts() else 0.0
+        if first.kind == "crosses" and _exact_delay(flow, first) is None:
+            timers = [c for c in crossings if _exact_delay(flow, c) is not None]
+            latest = min(first.end, first.at + slack)
+            first = min([c for c in timers if c.at <= latest], key=_place, default=first)
+        exact = _exact_delay(flow, first)
         delay = decimal(first.at * span) if exact is None else exact
-        is_integrated = exact is None and first.kind == "crosses" and bool(flow.doubts())
-        width = (first.end - first.start) * span if is_integrated else 0.0
-        yield from self._advance(flow, delay, min(width, 1e-9 * self._limit))
-        together = first.at + shortest_delay(flow.moment.time, self._limit) / span / 4
-        reached = [
-            change
-            for change in changes
-            if (change.kind == "touches" and change.start <= first.at)
-            or (change.kind == "crosses" and change.at <= together)
-        ]  # fmt: skip
+        is_integrated = exact is None and first.kind == "crosses"
+        yield from self._advance(
+            flow, delay, min(first.end - first.at, slack) * span * is_integrated
+        )
+        reached = [c for c in crossings if max(c.start, c.at - slack) <= first.at]
+        reached += [c for c in changes if c.kind == "touches" and c.start <= first.at]
         moment = _on_bounds(flow.moment, reached, flow.doubts(), self._settings.rtol)
         is_vague = exact is None and moment.time <= self._vague_until
         yield Stop(moment, before if first.kind == "leaves" else None, is_vague)
@@ -158,6 +165,14 @@ def shortest_delay(time: float, limit: float) -> float:
     return 16 * ROUNDING * max(time, 1e-3 * min(limit, 1))
 
 
+def _place(change: Change) -> float:
+    return change.at
+
+
+def _exact_delay(flow: Flow, change: Change) -> Decimal | None:
+    return flow.delay_to(*change.bound) if change.bound and change.kind == "crosses" else None
+
+
 def _first(changes: list[Change], shortest: float) -> Change:
     """The change to go to. If there is none, it is the end of the span."""
     others = [change for change in changes if change.kind != "leaves"]
@@ -165,7 +180,7 @@ def _first(changes: list[Change], shortest: float) -> Change:
         soon = _ONE_INSTANT * min(leaving)
         at = min(max([at for at in leaving if at <= soon]), 1.0)
         others.append(Change(at, "leaves", 0.0, at))
-    return min(others, key=lambda change: change.at, default=Change(1.0, "near", 1.0, 1.0))
+    return min(others, key=_place, default=Change(1.0, "near", 1.0, 1.0))
 
 
 def _on_bounds(
@@ -178,7 +193,7 @@ def _on_bounds(
     if not doubts or not reached:
         return moment
     values, fuzz = list(moment.values), list(moment.fuzz)
-    for change in sorted(reached, key=lambda change: change.at, reverse=True):
+    for change in sorted(reached, key=_place, reverse=True):
         if change.bound and change.bound.variable in doubts:
             place, values[change.bound.variable] = change.bound
             if change.kind == "touches":

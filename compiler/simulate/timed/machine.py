@@ -61,7 +61,8 @@ class Target(NamedTuple):
 
 def by_name(name: str) -> tuple[bool, str, str]:
     """ESCET's order, in which letter case only breaks ties."""
-    return name == "tau", name.lower(), name
+    plain_name = name.removeprefix("$")
+    return name == "tau", plain_name.lower(), plain_name
 
 
 def is_packed(variable: Variable) -> bool:

@@ -9,6 +9,7 @@
 from __future__ import annotations
 
 import gc
+import math
 from collections import deque
 from collections.abc import Iterator
 from itertools import islice
@@ -19,14 +20,17 @@ from cifc.compiler.explore.subject import Subject
 from cifc.compiler.simulate.inputs import Inputs
 from cifc.compiler.simulate.settings import Settings
 from cifc.compiler.simulate.stepper import MOST_OPTIONS
+from cifc.compiler.simulate.timed.bursts import Bursts
 from cifc.compiler.simulate.timed.delay import Delays, Stop
-from cifc.compiler.simulate.timed.machine import Moment, by_name
+from cifc.compiler.simulate.timed.machine import Moment
 from cifc.compiler.simulate.timed.progress import Progress
 from cifc.compiler.simulate.timed.subject import TimedSubject, time_text
 from cifc.ir.diagnostics import Warn, error, warning
 from cifc.ir.values import Failure
 
 End = Literal["time", "deadlock"]
+
+_NUDGE = 1e-6
 
 
 class Transition(NamedTuple):
@@ -52,10 +56,8 @@ class Runner:
         self._delays = Delays(machine, settings, self._ask)
         self._progress = Progress(machine.model, settings)
         self._was_vague = False
-        self._tau_chooses = any(
-            edge.event is None and edge.choices and len({o.automaton for o in edge.origins}) > 1
-            for edge in machine.model.edges
-        )
+        self._bursts = Bursts(self.subject, self._random)
+        self._nudges = Delays(machine, settings._replace(step=None), self._ask)
         self.moment = self._initial(bool(inputs.initial))
 
     def _initial(self, has_inputs: bool) -> Moment:
@@ -88,20 +90,38 @@ class Runner:
                 gc.disable()
 
     def _transitions(self) -> Iterator[Transition]:
-        while self.end == "time" and self.moment.time < self._settings.until:
+        steps = self._bursts.steps(self.moment)
+        while not self._has_ended():
+            for event, target, is_determined in steps:
+                source, self.moment = self.moment, target
+                yield Transition("event", source, target, event)
+                self._progress.took(event, target, is_determined)
             source = self.moment
-            if self._changes and self._changes[0].time <= source.time:
+            yield from self._wait()
+            are_inputs_due = bool(self._changes) and self._changes[0].time <= self.moment.time
+            if not self._has_ended() and not are_inputs_due:
+                self.moment, steps = self._bursts.after_delay(self.moment, self._just_past)
+            if self.moment.time > source.time:
+                yield Transition("time", source, self.moment)
+            if not self._has_ended() and are_inputs_due:
+                source = self.moment
                 self._change_inputs()
                 yield Transition("input", source, self.moment)
-            elif event := self._choose():
-                self.moment = self._target(event)
-                yield Transition("event", source, self.moment, event)
-                is_determined = not self._random and not self._machine.has_made_distribution
-                self._progress.took(event, self.moment, is_determined)
-            else:
-                yield from self._wait()
-                if self.moment.time > source.time:
-                    yield Transition("time", source, self.moment)
+                steps = self._bursts.steps(self.moment)
+
+    def _has_ended(self) -> bool:
+        return self.end == "deadlock" or self.moment.time >= self._settings.until
+
+    def _limit(self) -> float:
+        """The latest time that a delay may reach."""
+        return min(self._changes[0].time if self._changes else math.inf, self._settings.until)
+
+    def _just_past(self, moment: Moment) -> Moment | None:
+        """The state just after one that is on a bound, if there is such a state."""
+        limit = min(self._limit(), moment.time * (1 + _NUDGE))
+        past, on_bound, _ = self._nudges.stop(moment, limit)
+        is_near = on_bound is not None and past.time < limit
+        return past if is_near and self._machine.is_valid(self._machine.enter(past)) else None
 
     def _change_inputs(self) -> None:
         change = self._changes.popleft()
@@ -109,27 +129,6 @@ class Runner:
         if not self._machine.is_valid(self._machine.enter(self.moment)):
             message = f"these values break a state invariant, at time {time_text(change.time)}"
             raise error("input-values", message, change.span)
-
-    def _choose(self) -> str | None:
-        enabled = self._machine.enabled(self._machine.enter(self.moment))
-        if not self._random:
-            return next(enabled, None)
-        events = list(enabled)
-        return self._random.choice(events) if events else None
-
-    def _target(self, event: str) -> Moment:
-        needs_all = self._random or (event == "tau" and self._tau_chooses)
-        targets = self._machine.steps(self.moment, event, MOST_OPTIONS if needs_all else 0)
-        if event == "tau" and self._tau_chooses:
-            targets.sort(key=self._mover)
-        return self._random.choice(targets) if self._random else targets[0]
-
-    def _mover(self, target: Moment) -> tuple[bool, str, str]:
-        """Where one edge has the `tau` steps of all automata, a step tells whose it is."""
-        before, after = self._machine.decode(self.moment), self._machine.decode(target)
-        changed = [name for name in before if before[name] != after[name]]
-        owners = [n if n in self.subject.automata else n.rpartition(".")[0] for n in changed]
-        return min(map(by_name, owners), default=by_name("tau"))
 
     def _ask(self, state: int) -> bool:
         """Whether the delay has to end."""
@@ -140,8 +139,7 @@ class Runner:
 
     def _wait(self) -> Iterator[Transition]:
         """No event is enabled. Go on until one is, or the inputs change, or the run ends."""
-        machine = self._machine
-        limit = min(self._changes[0].time if self._changes else float("inf"), self._settings.until)
+        machine, limit = self._machine, self._limit()
         state = machine.enter(self.moment)
         while not machine.is_urgent(state):
             for reached in self._delays.wait(self.moment, limit):

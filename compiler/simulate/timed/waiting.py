@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections import deque
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 from cifc.compiler.simulate.settings import Settings
-from cifc.compiler.simulate.timed.delay import Delays, Stop, shortest_delay
+from cifc.compiler.simulate.timed.delay import Delays, shortest_delay
 from cifc.compiler.simulate.timed.flow import DIGITS, decimal, exact_value
 from cifc.compiler.simulate.timed.machine import Moment
 from cifc.compiler.simulate.timed.progress import Progress
@@ -70,11 +69,11 @@ def _wait(
         while moment.time < limit:
             if machine.is_urgent(machine.enter(moment)):
                 return Waited(moment, "urgent")
-            stop = _next_stop(delays, moment, limit)
+            stop = delays.stop(moment, limit)
             if not machine.is_valid(machine.enter(stop.moment)):
                 just_before = stop.moment.time - 2 * shortest_delay(stop.moment.time, limit)
                 if stop.on_bound is None and just_before > moment.time:  # the invariant is strict
-                    moment = _next_stop(delays, moment, just_before).moment
+                    moment = delays.stop(moment, just_before).moment
                 return Waited(stop.on_bound or moment, "invariant")
             moment = stop.moment
             if watched(machine.enter(moment)) != before:
@@ -85,9 +84,3 @@ def _wait(
     except Failure as failure:
         raise subject.error_at(failure, delays.reached or moment) from None
     return Waited(moment, "limit")
-
-
-def _next_stop(delays: Delays, moment: Moment, limit: float) -> Stop:
-    (stop,) = deque(delays.wait(moment, limit), maxlen=1)
-    assert isinstance(stop, Stop)
-    return stop

@@ -1,0 +1,118 @@
+"""The events that follow each other at one instant, and the choice among them."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from itertools import chain, islice
+from random import Random
+from typing import NamedTuple
+
+from cifc.compiler.simulate.stepper import MOST_OPTIONS
+from cifc.compiler.simulate.timed.machine import Moment, by_name
+from cifc.compiler.simulate.timed.subject import TimedSubject
+from cifc.ir.values import Failure, Value
+
+_BACK_AND_FORTH = 3
+_SHORT = 4
+_MOST_AHEAD = 1_000
+
+
+class Step(NamedTuple):
+    """It `is_determined` if its source always leads to it."""
+
+    event: str
+    target: Moment
+    is_determined: bool
+
+
+class Bursts:
+    """The choice is the first event by name, and its first edge. With `random`, it is any."""
+
+    def __init__(self, subject: TimedSubject, random: Random | None) -> None:
+        self._machine, self._automata, self._random = subject.machine, subject.automata, random
+        self._tau_chooses = any(
+            edge.event is None and edge.choices and len({o.automaton for o in edge.origins}) > 1
+            for edge in self._machine.model.edges
+        )
+
+    def steps(self, moment: Moment) -> Iterator[Step]:
+        """Up to a state in which no event is enabled."""
+        while event := self._event(moment):
+            moment = self._target(moment, event)
+            yield Step(event, moment, not self._random and not self._machine.has_made_distribution)
+
+    def after_delay(
+        self, moment: Moment, just_past: Callable[[Moment], Moment | None]
+    ) -> tuple[Moment, Iterator[Step]]:
+        """The state in which the delay ends, and the steps from there.
+
+        On its bound, both `x <= 0` and `x >= 0` hold, and a model may go back and forth between
+        them. It is meant to take one step as `x` crosses, so then the delay goes just past.
+        """
+        ahead: list[Step] = []
+        rest = self.steps(moment)
+        try:
+            if self._repeats(moment, rest, ahead) and (past := just_past(moment)):
+                fewer = self._all_steps(past)
+                ahead.extend(islice(rest, max(len(fewer) + 1 - len(ahead), 0)))
+                if 0 < len(fewer) < len(ahead):
+                    return past, iter(fewer)
+        except Failure as failure:
+            rest = _failing(failure)
+        return moment, chain(ahead, rest)
+
+    def _repeats(self, moment: Moment, steps: Iterator[Step], taken: list[Step]) -> bool:
+        """Take steps until the same event has changed the same things a few times."""
+        seen: Counter[object] = Counter()
+        for step in steps:
+            taken.append(step)
+            if len(taken) <= _SHORT:
+                continue
+            for number in range(seen.total(), len(taken)):
+                source = taken[number - 1].target if number else moment
+                changes = self._changes(source, taken[number].target)
+                effect = [(n, v if n in self._automata else None) for n, v in changes.items()]
+                seen[key := (taken[number].event, *effect)] += 1
+                if seen[key] >= _BACK_AND_FORTH:
+                    return True
+        return False
+
+    def _all_steps(self, moment: Moment) -> list[Step]:
+        """There are none if they fail, or if there are very many."""
+        try:
+            steps = list(islice(self.steps(moment), _MOST_AHEAD))
+        except Failure:
+            return []
+        return steps if len(steps) < _MOST_AHEAD else []
+
+    def _event(self, moment: Moment) -> str | None:
+        enabled = self._machine.enabled(self._machine.enter(moment))
+        if not self._random:
+            return next(enabled, None)
+        events = list(enabled)
+        return self._random.choice(events) if events else None
+
+    def _target(self, moment: Moment, event: str) -> Moment:
+        is_unordered = event == "tau" and self._tau_chooses
+        most = MOST_OPTIONS if self._random or is_unordered else 0
+        targets = self._machine.steps(moment, event, most)
+        if is_unordered:
+            targets.sort(key=lambda target: self._mover(moment, target))
+        return self._random.choice(targets) if self._random else targets[0]
+
+    def _mover(self, source: Moment, target: Moment) -> tuple[bool, str, str]:
+        """Where one edge has the `tau` steps of all automata, a step's changes tell whose it is."""
+        changes = self._changes(source, target)
+        owners = [name if name in self._automata else name.rpartition(".")[0] for name in changes]
+        return min(map(by_name, owners), default=by_name("tau"))
+
+    def _changes(self, source: Moment, target: Moment) -> dict[str, Value]:
+        before, after = self._machine.decode(source), self._machine.decode(target)
+        return {name: value for name, value in after.items() if value != before[name]}
+
+
+def _failing(failure: Failure) -> Iterator[Step]:
+    """The failure comes in its turn, after the steps that lead to it."""
+    yield from ()
+    raise failure
