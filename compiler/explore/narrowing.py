@@ -14,13 +14,14 @@ from cifc.compiler.explore.fields import Field
 from cifc.compiler.explore.relaxing import DEFINITIONS_OPENED
 from cifc.ir import build
 from cifc.ir.exprs import And, Apply, Chain, Compare, Expr, Not, Or
+from cifc.ir.intervals import restricted
 from cifc.ir.node import replace
 from cifc.ir.operations import MIRRORED
 from cifc.ir.types import IntType, ListType, count_values
 from cifc.ir.values import Failure, Value, all_values, fits, ordered
 from cifc.passes.common.domains import EVERYTHING, Domain, join, meet, outside
 
-_LEAST, _GREATEST = EVERYTHING[0]
+_GREATEST = EVERYTHING[0][1]
 _MOST_LISTS = 2**16
 
 
@@ -149,9 +150,8 @@ def _solutions(op: str, value: Value) -> Domain:
     if op == "in":
         return join([((item, item),) for item in value])
     below, above = int(value // 1), -int(-value // 1)
-    low = {"=": above, ">=": above, ">": below + 1}.get(op, _LEAST)
-    high = {"=": below, "<=": below, "<": above - 1}.get(op, _GREATEST)
-    return meet(((low, high),), EVERYTHING)
+    other = (below, above) if op in ("<", ">") else (above, below)
+    return meet((restricted(EVERYTHING[0], op, other),), EVERYTHING)
 
 
 def _divided(domain: Domain, factor: int) -> Domain:
