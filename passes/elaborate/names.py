@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from functools import cached_property
 from typing import Any, TypeVar
 
 from cifc.ir import ast
@@ -14,7 +15,6 @@ from cifc.passes.elaborate.scopes import Scope, Symbol
 _T = TypeVar("_T")
 _PENDING, _BROKEN = object(), object()
 _DEEPEST = 100
-_MOST_COMPARED = 100_000  # finding a suggestion reads every visible name
 
 
 def wrong_kind(name: ast.Name, symbol: Symbol, wanted: str) -> CifError:
@@ -38,7 +38,7 @@ class Names:
         self._known: dict[tuple[Symbol, str], Any] = {}
         self._pending: list[Symbol] = []
         self._depth = 0
-        self._compared = 0
+        self._outermost = [top]  # and the scope of each instance
 
     def once(self, symbol: Symbol, aspect: str, work_out: Callable[[Symbol], _T]) -> _T:
         """Work something out about a symbol on first use, and report its errors or cycle once."""
@@ -122,15 +122,14 @@ class Names:
     def unknown(
         self, part: str, name: ast.Name, scopes: Iterable[Scope], where: str = ""
     ) -> CifError:
-        from difflib import get_close_matches
+        advice = self._advice(part, list(scopes), is_qualified=bool(where))
+        return error("unknown-name", f"'{part}' is not declared{where}{advice}", name.span)
 
-        message = f"'{part}' is not declared{where}"
-        if self._compared < _MOST_COMPARED:
-            visible = {other.lower(): other for scope in scopes for other in scope.symbols}
-            self._compared += len(visible)
-            for nearest in get_close_matches(part.lower(), visible, 1):
-                message += f"; did you mean '{visible[nearest]}'?"
-        return error("unknown-name", message, name.span)
+    @cached_property
+    def _advice(self) -> Callable[..., str]:
+        from cifc.passes.elaborate.suggestions import Suggestions
+
+        return Suggestions(self._outermost).advice
 
     def definition(self, name: ast.Name, scope: Scope) -> Symbol:
         symbol = self.resolve(name, scope)
@@ -153,7 +152,8 @@ class Names:
             message = "a definition inside another can be instantiated only in there"
             raise error("not-visible", message, declaration.definition.span)
         if symbol.argument is None:
-            return instantiate(symbol, definition, self.problems)
+            self._outermost.append(instantiate(symbol, definition, self.problems))
+            return self._outermost[-1]
         wanted = f"an instance of '{declaration.definition.text}'"
         given = self.scope_of(self.argument(symbol, wanted))
         if given is None or given.components[0] is not definition.declaration:

@@ -41,7 +41,9 @@ class Messages:
         if repair and repair.advice:
             if repair.inserted == ("end",) and not repair.removed:
                 return self._missing_end(repair.position, start, block)
-            return _error(repair.advice, self._place(repair))
+            at_end = self._parser.texts[repair.position] == END
+            notes = [Note(self._parser.here(), "the file ends here")] if at_end else []
+            return _error(repair.advice, self._place(repair), *notes)
         if not isinstance(failure, Unexpected):
             return failure.diagnostics[0]
         return self._malformed() or self._unexpected(failure, repair, start)

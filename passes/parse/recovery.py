@@ -68,15 +68,15 @@ class _Recovery:
         self._nesting_is_known = True
         self._spent = 0
 
-    def read(self, block: Block | None) -> None:
+    def read(self, following: Block | None) -> None:
         parser = self.parser
-        while block:
-            start = parser.position
+        while following:
+            start, block = parser.position, following
             self._parts.append((start, block))
             try:
                 if parser.token == "end" and block.outer:
                     self._messages.closing(block)
-                block = parser.part(block)
+                following = parser.part(block)
             except CifError as failure:
                 if failure.diagnostics[0].code == "limit":
                     self.errors += failure.diagnostics
@@ -84,7 +84,7 @@ class _Recovery:
                 if len(self.errors) >= MOST_ERRORS or self._spent > 3 * _BUDGET:
                     self._give_up()
                     return
-                block = self._recover(failure, start, block)
+                following = self._recover(failure, start, block)
 
     def _give_up(self) -> None:
         note = Note(self.parser.here(), "there are too many errors to read on from here")
