@@ -27,7 +27,7 @@ CELL = "group def Cell(): group door: input bool shut; end invariant _; end c: C
         (MOTOR + "invariant motor._;", "On", " in 'motor'; did you mean 'on'?", "on"),
         (PAIR + "invariant _;", "lit", "; did you mean 'a.lit' or 'b.lit'?", "a.lit"),
         (CELL, "shut", "; did you mean 'door.shut'?", "door.shut"),
-        ("group g: group def D(): end end d: _();", "D", "; did you mean 'g.D'?", "g.D"),
+        ("group g: group def D(): end end one: _();", "D", "; did you mean 'g.D'?", "g.D"),
     ],
 )
 def test_the_suggestion_is_one_that_works(text, wrong, advice, right):
