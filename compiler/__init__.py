@@ -11,6 +11,7 @@ TYPE_CHECKING = False  # `typing` is slow to import, and the command is not yet 
 if TYPE_CHECKING:
     from cifc.compiler.api import compile_file, compile_string, emit, load_file, load_string, run_to
     from cifc.compiler.explore import explore
+    from cifc.compiler.lint import lint
     from cifc.compiler.pipeline import UserPass
     from cifc.compiler.simulate import simulate
     from cifc.compiler.verify import verify
@@ -28,6 +29,7 @@ __all__ = [
     "compile_string",
     "emit",
     "explore",
+    "lint",
     "load_file",
     "load_string",
     "run_to",

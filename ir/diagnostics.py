@@ -41,6 +41,12 @@ Code = Literal[
     "system",
     "annotation",
     "faulty-definition",
+    # Likely mistakes
+    "unused",
+    "unreachable-location",
+    "dead-edge",
+    "duplicate-invariant",
+    "idle-exclusion",
     # Linearizing
     "never-happens",
     "no-initial-location",

@@ -48,6 +48,14 @@ CASES = {
     "system": (SMALL + "automaton b: location: initial; end\nsystem a;",),
     "annotation": ("@state(a: 1)\ninput bool b;",),
     "faulty-definition": ("group def G():\n  alg bool b = not b;\nend",),
+    "unused": (SMALL + "const int SPEED = 3;", "check", "m.cif"),
+    "unreachable-location": (
+        "automaton a:\n  location s: initial;\n  location t: edge tau goto u;\n  location u;\nend",
+        *("check", "m.cif"),
+    ),
+    "dead-edge": (SMALL.replace("edge e;", "edge e when 1 > 2;"), "check", "m.cif"),
+    "duplicate-invariant": (SMALL + "invariant time < 5;\ninvariant time < 5;", "check", "m.cif"),
+    "idle-exclusion": (SMALL + "event f;\nrequirement f needs time > 1;", "check", "m.cif"),
     "never-happens": (SMALL + "automaton b:\n  alphabet e;\n  location: initial;\nend",),
     "no-initial-location": ("automaton a:\n  location off;\nend",),
     "blocked-edge": (
