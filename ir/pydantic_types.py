@@ -12,7 +12,7 @@ from pydantic_core import core_schema as cs
 
 from cifc.ir import schemas, wellformed
 from cifc.ir.json_format import Reader, Writer
-from cifc.ir.source import Source
+from cifc.ir.source import Source, Span
 from cifc.ir.stack import on_large_stack
 from cifc.ir.stages import Stage
 
@@ -60,3 +60,9 @@ def source_schema() -> CoreSchema:
         wire,
         serialization=write,
     )
+
+
+def span_schema() -> CoreSchema:
+    """Before version 2.14, pydantic dumps a named tuple without the schemas of its fields."""
+    fields = cs.tuple_schema([source_schema(), cs.int_schema(), cs.int_schema()])
+    return cs.no_info_after_validator_function(Span._make, fields)

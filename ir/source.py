@@ -53,6 +53,10 @@ class Span(NamedTuple):
     start: int
     end: int
 
+    @classmethod
+    def __get_pydantic_core_schema__(cls, source: object, handler: object) -> object:
+        return import_module("cifc.ir.pydantic_types").span_schema()
+
     @property
     def line(self) -> int:
         return self.source.position(self.start)[0]

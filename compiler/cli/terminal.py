@@ -29,7 +29,7 @@ _STYLES = {
 def draw(stream: TextIO, pieces: Iterable[tuple[str, str]]) -> None:
     """Each text in its style, which is one of the above, one of rich's, or empty."""
     segments = [Segment(text, Style.parse(_STYLES.get(style, style))) for text, style in pieces]
-    Console(file=stream).print(Segments(segments), crop=False)
+    Console(file=stream, no_color=False).print(Segments(segments), crop=False)
 
 
 def highlighted(text: str, suffix: str) -> Iterator[tuple[str, str]]:
@@ -51,7 +51,7 @@ def draw_table(
         table.add_column(head, justify="right" if right else "left", style=style, overflow="fold")
     for row in rows:
         table.add_row(*map(Text, row))
-    Console(file=stream).print(table)
+    Console(file=stream, no_color=False).print(table)
 
 
 class ProgressLine(Live):
