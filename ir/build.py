@@ -69,13 +69,27 @@ def disjuncts(expr: Expr) -> tuple[Expr, ...]:
 
 
 def all_of(parts: Iterable[Expr]) -> Expr:
-    args = [arg for part in parts if part is not TRUE for arg in conjuncts(part)]
-    return And(tuple(args)) if len(args) > 1 else args[0] if args else TRUE
+    args: list[Expr] = []
+    for part in parts:
+        if type(part) is And:
+            args += part.args
+        elif type(part) is not Lit or not part.value:
+            args.append(part)
+    if len(args) > 1:
+        return And(tuple(args))
+    return args[0] if args else TRUE
 
 
 def any_of(parts: Iterable[Expr]) -> Expr:
-    args = [arg for part in parts for arg in disjuncts(part)]
-    return Or(tuple(args)) if len(args) > 1 else args[0] if args else FALSE
+    args: list[Expr] = []
+    for part in parts:
+        if type(part) is Or:
+            args += part.args
+        elif type(part) is not Lit or part.value:
+            args.append(part)
+    if len(args) > 1:
+        return Or(tuple(args))
+    return args[0] if args else FALSE
 
 
 def negation(operand: Expr) -> Expr:
@@ -133,12 +147,12 @@ def assign(target: Expr, value: Expr, span: Span) -> Assign:
 
 def with_args(expr: Expr, args: Sequence[Expr]) -> Expr:
     """The same operation on other arguments, which may have other ranges."""
+    if type(expr) is And:
+        return all_of(args)
+    if type(expr) is Or:
+        return any_of(args)
     result: Expr
     match expr:
-        case And():
-            return all_of(args)
-        case Or():
-            return any_of(args)
         case Not():
             return Not((args[0],))
         case Implies():

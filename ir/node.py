@@ -126,9 +126,14 @@ def _first_call(node: Node, /, *args: object, **named: object) -> None:
     cls.__init__(node, *args, **named)
 
 
+def _field_values(node: Any) -> tuple[Any, ...]:
+    values: tuple[Any, ...] = node._values(node)[:-1] if node.__match_args__ else ()
+    return values
+
+
 def fields(node: Node) -> dict[str, Any]:
     """From the name of each field to its value."""
-    return {name: getattr(node, name) for name in node.__match_args__}
+    return dict(zip(node.__match_args__, _field_values(node), strict=True))
 
 
 def replace(node: _N, /, **changes: object) -> _N:

@@ -156,16 +156,16 @@ def _related(a: Type, b: Type, test: _RangeTest) -> bool:
         return True
     if type(a) is not type(b):
         return False
+    if isinstance(a, IntType) and isinstance(b, IntType):
+        return test(a.low, a.high, b.low, b.high)
     if isinstance(a, EnumType) and isinstance(b, EnumType):
         return a.literals == b.literals
     if isinstance(a, FuncType) and isinstance(b, FuncType) and test is not _any_range:
         # A call checks no ranges, so a function must fit as it is.
         shape = _related(TupleType(a.parameters), TupleType(b.parameters), _same_range)
         return shape and _related(a.result, b.result, _holds if test is _meets else test)
-    if isinstance(a, IntType | ListType) and isinstance(b, IntType | ListType):
-        ranges_agree = test(a.low, a.high, b.low, b.high)
-        if not ranges_agree or isinstance(a, IntType):
-            return ranges_agree
+    if isinstance(a, ListType) and isinstance(b, ListType):
+        return test(a.low, a.high, b.low, b.high) and _related(a.element, b.element, test)
     left, right = parts(a), parts(b)
     return len(left) == len(right) and all(map(_related, left, right, [test] * len(left)))
 

@@ -9,7 +9,7 @@ from typing import Any, TypeVar, get_args
 from cifc.ir import build
 from cifc.ir.exprs import Apply, Derivative, Expr, Local, Ref
 from cifc.ir.model import Assign, Branch, IfUpdate, Update
-from cifc.ir.node import Node, fields
+from cifc.ir.node import Node, _field_values
 from cifc.ir.source import Span
 from cifc.ir.types import Type
 
@@ -17,6 +17,7 @@ Rewrite = Callable[[Expr], Expr]
 _T = TypeVar("_T")
 _EXPRS = frozenset(get_args(Expr))
 _TYPES = frozenset(get_args(Type))
+_WITHOUT_EXPRS = _TYPES | {str, bool, Span}
 _Key = TypeVar("_Key", bound=Hashable)
 
 
@@ -67,7 +68,7 @@ def nodes(root: object) -> Iterator[Node]:
         elif isinstance(item, Node) and id(item) not in seen and type(item) not in _TYPES:
             seen.add(id(item))
             yield item
-            pending += reversed(fields(item).values())
+            pending += reversed(_field_values(item))
 
 
 def substitution(leaf: Rewrite) -> Rewrite:
@@ -82,7 +83,7 @@ def substitution(leaf: Rewrite) -> Rewrite:
             return leaf(expr)
         if known := done.get(id(expr)):
             return known[1]
-        args = [rewrite(arg) for arg in expr.args]
+        args = [rewrite(arg) if arg.args else leaf(arg) for arg in expr.args]
         result = expr
         if not all(map(is_, args, expr.args)):
             try:
@@ -144,8 +145,8 @@ def map_exprs(item: _T, rewrite: Rewrite) -> _T:
             return item
         if isinstance(item, (Assign, IfUpdate)):
             return map_updates((item,), rewrite)[0]
-        old = fields(item).values()
-        new = [value and visit(value) for value in old]
+        old = _field_values(item)
+        new = [visit(part) if part and type(part) not in _WITHOUT_EXPRS else part for part in old]
         return item if all(map(is_, new, old)) else type(item)(*new)
 
     result: _T = visit(item)

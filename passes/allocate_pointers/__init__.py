@@ -15,7 +15,7 @@ from collections.abc import Iterator, Sequence
 
 from cifc.ir import build, walk
 from cifc.ir.diagnostics import Note, warning
-from cifc.ir.exprs import FALSE, Expr, Implies
+from cifc.ir.exprs import Expr, Implies
 from cifc.ir.linear import Linear
 from cifc.ir.lits import Lits
 from cifc.ir.model import Conditions, Declarations, Group, Invariant, Kind, Predicate
@@ -73,7 +73,7 @@ def _invariants(table: Table, pointers: Pointers) -> Iterator[Invariant]:
 
 
 def _marked(table: Table, pointers: Pointers) -> Predicate:
-    rows = [row for row in table.rows if row.marked.expr != FALSE]
+    rows = [row for row in table.rows if build.disjuncts(row.marked.expr)]
     expr = build.any_of([_there(pointers, table, row.location, row.marked.expr) for row in rows])
     return Predicate(expr, rows[0].marked.span if rows else table.span)
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import struct
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from itertools import repeat
 from typing import NamedTuple
 
 from cifc.ir.analysis import Analysis
@@ -25,6 +26,8 @@ _YES: Domain = ((1, 1),)
 _EITHER: Domain = ((0, 1),)
 _PAIRS_PER_ITEM = 200
 _MOST_INTERVALS = 8
+_BITS = 509
+_DEEPEST_FACTS = 4
 
 
 class Test(NamedTuple):
@@ -49,6 +52,14 @@ def _real_position(value: float) -> int:
     return 2 * bits if value >= 0 else -2 * bits
 
 
+class _Bits(dict[Hashable, int]):
+    """A bit for each subject. They are used again, so that a set of them stays a small number."""
+
+    def __missing__(self, subject: Hashable) -> int:
+        bit = self[subject] = 1 << len(self) % _BITS
+        return bit
+
+
 class Reader:
     """Reads predicates as tests and as facts."""
 
@@ -58,6 +69,7 @@ class Reader:
         self.analysis = analysis
         self._locations = locations or {}
         self._tests: dict[int, tuple[Expr, Test | None]] = {}
+        self.bits = _Bits()
 
     def test(self, expr: Expr) -> Test | None:
         """None for a connective over several subjects."""
@@ -66,25 +78,23 @@ class Reader:
             known = self._tests[id(expr)] = expr, self._test(expr)
         return known[1]
 
-    def location(self, automaton: str, location: str) -> Test:
-        positions = self._locations[automaton]
-        position = positions[location]
-        here, whole = ((position, position),), ((0, len(positions) - 1),)
-        return Test(automaton, here, outside(here, whole), whole)
+    def at(self, automaton: str, location: str) -> Domain:
+        position = self._locations[automaton][location]
+        return ((position, position),)
 
     def _test(self, expr: Expr) -> Test | None:
-        match expr:
-            case Compare(op, (left, right)):
-                return self._comparison(expr, op, left, right)
-            case And(args) | Or(args):
-                return self._junction(args, isinstance(expr, And))
-            case Not((operand,)):
-                inner = self.test(operand)
-                return inner and inner.negated()
-            case Implies():
-                return None
-            case At(automaton, location):
-                return self.location(automaton, location)
+        if isinstance(expr, Compare):
+            return self._comparison(expr, expr.op, *expr.args)
+        if isinstance(expr, (And, Or)):
+            return self._junction(expr.args, isinstance(expr, And))
+        if isinstance(expr, Not):
+            inner = self.test(expr.args[0])
+            return inner and inner.negated()
+        if isinstance(expr, Implies):
+            return None
+        if isinstance(expr, At):
+            positions = self._locations[expr.automaton]
+            return _one_value(expr.automaton, positions[expr.location], len(positions), None)
         if literal := self.analysis.literal(expr):
             whole = _YES if literal.value else _NO
             return Test(expr, meet(_YES, whole), meet(_NO, whole), whole)
@@ -107,7 +117,11 @@ class Reader:
     def _comparison(self, expr: Expr, op: CompareOp, left: Expr, right: Expr) -> Test:
         if op not in MIRRORED:
             return opaque(expr)
-        literal = self.analysis.literal
+        literal, of = self.analysis.literal, left.type
+        if type(of) is EnumType and type(left) is Ref and type(right) is Lit and not literal(left):
+            place = literal_positions(of)[str(right.value)]  # of a pointer, mostly
+            test = _one_value(left.name, place, len(of.literals), left)
+            return test if op == "=" else test.negated()
         if literal(left) and not literal(right):
             op, left, right = MIRRORED[op], right, left
         position, whole = self._position(right, left), self.whole(left)
@@ -155,7 +169,7 @@ class Reader:
             return ((0, len(of.literals) - 1),)
         return EVERYTHING if isinstance(of, RealType) else _EITHER if type(of) is BoolType else None
 
-    def facts(self, expr: Expr, holds: bool = True) -> Facts | None:
+    def facts(self, expr: Expr, holds: bool = True, depth: int = 0) -> Facts | None:
         """What follows if `expr` has the value `holds`. None if it never has."""
         if isinstance(expr, Lit):
             return {} if expr.value == holds else None
@@ -163,11 +177,19 @@ class Reader:
             domain = test.true if holds else test.false
             return {test.subject: domain} if domain else None
         if isinstance(expr, Not):
-            return self.facts(expr.args[0], not holds)
-        values = [holds] * len(expr.args)
-        values[0] ^= isinstance(expr, Implies)
-        parts = list(map(self.facts, expr.args, values))
+            return self.facts(expr.args[0], not holds, depth)
+        if depth == _DEEPEST_FACTS:
+            return {}
+        values = [not holds, holds] if isinstance(expr, Implies) else repeat(holds)
+        parts = map(self.facts, expr.args, values, repeat(depth + 1))
         return all_facts(parts) if isinstance(expr, And) == holds else some_facts(parts)
+
+
+def _one_value(subject: str, value: int, count: int, operand: Expr | None) -> Test:
+    """The test for one of the values from 0 up to `count`."""
+    below = ((0, value - 1),) if value else ()
+    above = ((value + 1, count - 1),) if value + 1 < count else ()
+    return Test(subject, ((value, value),), below + above, ((0, count - 1),), operand)
 
 
 def opaque(subject: Hashable) -> Test:
@@ -192,11 +214,20 @@ def narrowed(known: Domain, more: Domain) -> Domain:
 
 
 def some_facts(parts: Iterable[Facts | None]) -> Facts | None:
-    possible = [part for part in parts if part is not None]
-    if not possible:
+    common: dict[Hashable, list[Domain]] | None = None
+    for part in parts:
+        if part is None:
+            continue
+        if common is None:
+            common = {subject: [] for subject in part}
+        common = {subject: domains for subject, domains in common.items() if subject in part}
+        if not common:
+            break
+        for subject, domains in common.items():
+            domains.append(part[subject])
+    if common is None:
         return None
-    common = [subject for subject in possible[0] if all(subject in part for part in possible)]
-    return {subject: join(part[subject] for part in possible) for subject in common}
+    return {subject: join(domains) for subject, domains in common.items()}
 
 
 def exclude(a: Facts, b: Facts) -> bool:

@@ -31,13 +31,21 @@ class Cost(NamedTuple):
     moves: int
 
 
+_SINGLE = Cost(1, 1)
+
+
 class _Combination(NamedTuple):
     steps: tuple[Step, ...]
     facts: Facts
 
 
 def choice(steps: Sequence[Step]) -> Step:
-    flat = [s for step in steps for s in (step.steps if isinstance(step, Choice) else [step])]
+    flat: list[Step] = []
+    for step in steps:
+        if type(step) is Choice:
+            flat += step.steps
+        else:
+            flat.append(step)
     return flat[0] if len(flat) == 1 else Choice(tuple(flat))
 
 
@@ -49,8 +57,8 @@ def together(steps: Sequence[Step]) -> Step:
 
 def cost(step: Step) -> Cost:
     """The paper's size property: add at an interleaving, multiply at a synchronization."""
-    if not isinstance(step, Choice | Together):
-        return Cost(1, 1)
+    if not isinstance(step, (Choice, Together)):
+        return _SINGLE
     return Cost(*_combined(step, list(map(cost, step.steps))))
 
 
@@ -107,22 +115,23 @@ def text_size(step: Step, expanded: bool) -> int:
 class Forms:
     def __init__(self, reader: Reader) -> None:
         self._reader = reader
+        self._guards: dict[int, tuple[Expr, Facts | None]] = {}
 
     def facts(self, step: Step) -> Facts | None:
         """What holds whenever the step is enabled. None if it never is."""
-        match step:
-            case Move(automaton, edge):
-                here: Facts = {automaton: self._reader.location(automaton, edge.source).true}
-                return (
-                    here
-                    if edge.guard is TRUE
-                    else all_facts([here, self._reader.facts(edge.guard)])
-                )
-            case Stay(_, guard):
-                return self._reader.facts(guard)
-            case Together(steps):
-                return all_facts(map(self.facts, steps))
-        return some_facts(map(self.facts, step.steps))
+        if isinstance(step, Move):
+            here: Facts = {step.automaton: self._reader.at(step.automaton, step.edge.source)}
+            guard = step.edge.guard
+            return here if guard is TRUE else all_facts([here, self._guard_facts(guard)])
+        if isinstance(step, Stay):
+            return self._reader.facts(step.guard)
+        parts = map(self.facts, step.steps)
+        return all_facts(parts) if isinstance(step, Together) else some_facts(parts)
+
+    def _guard_facts(self, guard: Expr) -> Facts | None:
+        if id(guard) not in self._guards:
+            self._guards[id(guard)] = guard, self._reader.facts(guard)
+        return self._guards[id(guard)][1]
 
     def may_fire(self, step: Step) -> bool:
         return (isinstance(step, Move) and step.edge.guard is TRUE) or self.facts(step) is not None
@@ -157,6 +166,8 @@ class Forms:
             return [found for part in step.steps for found in self.expand(part)]
         if not isinstance(step, Together):
             return [step]
+        if set(map(type, step.steps)) == {Move}:
+            return [step] if self.facts(step) is not None else []
         return [Together(combination.steps) for combination in self._combinations(step)]
 
     def _combinations(self, step: Step) -> list[_Combination]:

@@ -32,10 +32,7 @@ def simplify(model: Linear, options: Options) -> Linear:
     def predicates(some: tuple[Predicate, ...]) -> list[Predicate]:
         return [Predicate(simplifier.fully(p.expr), p.span) for p in some]
 
-    invariants = [
-        replace(i, expr=simplifier.fully(i.expr), annotations=simplifier.keep(i.annotations))
-        for i in model.conditions.invariants
-    ]
+    invariants = [_invariant(invariant, simplifier) for invariant in model.conditions.invariants]
     marked = [p for p in predicates(model.conditions.marked) if p.expr != TRUE]
     conditions = Conditions(
         tuple(initial),
@@ -50,6 +47,13 @@ def simplify(model: Linear, options: Options) -> Linear:
         tuple([p for p in predicates(model.urgent) if p.expr != FALSE]),
         model.kind,
     )
+
+
+def _invariant(invariant: Invariant, simplifier: Simplifier) -> Invariant:
+    expr, annotations = simplifier.fully(invariant.expr), simplifier.keep(invariant.annotations)
+    if expr is invariant.expr and annotations is invariant.annotations:
+        return invariant
+    return replace(invariant, expr=expr, annotations=annotations)
 
 
 def _says_something(invariant: Invariant) -> bool:

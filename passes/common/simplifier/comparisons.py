@@ -34,12 +34,13 @@ def shortest(expr: Expr, test: Test, context: Context) -> Expr:
             return Compare("!=", (operand, build.integer(false[0][0])))
     if not isinstance(of, EnumType):
         return expr
-    if size(true) <= size(false):
-        better = size(true) < now or (size(true) == 1 and isinstance(expr, Compare))
-        equal = (Compare("=", (operand, Lit(of.literals[i], of))) for i in members(true))
-        return build.any_of(equal) if better else expr
-    differ = (Compare("!=", (operand, Lit(of.literals[i], of))) for i in members(false))
-    return build.all_of(differ) if size(false) < now else expr
+    holds_for, fails_for = size(true), size(false)
+    if holds_for <= fails_for and (holds_for < now or (holds_for == 1 and type(expr) is Compare)):
+        return build.any_of(Compare("=", (operand, Lit(of.literals[i], of))) for i in members(true))
+    if fails_for < min(holds_for, now):
+        others = members(false)
+        return build.all_of(Compare("!=", (operand, Lit(of.literals[i], of))) for i in others)
+    return expr
 
 
 def gather(args: Sequence[Expr], conjunction: bool, context: Context) -> Sequence[Expr]:
@@ -62,9 +63,12 @@ def gather(args: Sequence[Expr], conjunction: bool, context: Context) -> Sequenc
         together = And(tests) if conjunction else Or(tests)
         whole = reader.test(together)
         assert whole
-        same = (t for t in tests if (own := reader.test(t)) and own.true == whole.true)
         fewer = shortest(together, whole, context)
-        if (fewer := next(same, fewer) if fewer is together else fewer) is not together:
-            gathered |= dict.fromkeys(positions) | {positions[0]: fewer}
+        if fewer is together:  # one of them may say it all
+            strongest = (t for t in tests if (own := reader.test(t)) and own.true == whole.true)
+            fewer = next(strongest, together)
+        if fewer is not together:
+            gathered.update(dict.fromkeys(positions))
+            gathered[positions[0]] = fewer
     kept = [gathered.get(position, arg) for position, arg in enumerate(args)]
     return [arg for arg in kept if arg is not None]

@@ -10,10 +10,13 @@ from cifc.passes.common.facts import Facts, Reader, narrowed, opaque
 
 
 class Context:
+    """`subjects` has a bit of every expression that what is `known` can change."""
+
     def __init__(self, reader: Reader) -> None:
         self.reader = reader
         self.known: Facts = {}
-        self._trail: list[tuple[Hashable, Domain | None]] = []
+        self.subjects = 0
+        self._trail: list[tuple[Hashable, Domain | None, int]] = []
         self._compounds: list[int] = []
 
     @property
@@ -26,30 +29,39 @@ class Context:
 
     def forget(self, mark: int) -> None:
         """Undo all that was assumed since `mark`."""
+        trail, known = self._trail, self.known
         while self._compounds and self._compounds[-1] >= mark:
             self._compounds.pop()
-        while len(self._trail) > mark:
-            subject, before = self._trail.pop()
+        while len(trail) > mark:
+            subject, before, self.subjects = trail.pop()
             if before is None:
-                del self.known[subject]
+                del known[subject]
             else:
-                self.known[subject] = before
+                known[subject] = before
 
     def assume(self, expr: Expr, holds: bool) -> None:
-        test = self.reader.test(expr)
-        if test is None:
-            if isinstance(expr, Not):
-                self.assume(expr.args[0], not holds)
-                return
-            if isinstance(expr, And) == holds:
-                for position, arg in enumerate(expr.args):
-                    self.assume(arg, holds ^ (position == 0 and isinstance(expr, Implies)))
-                return
-            test = opaque(expr)
+        reader = self.reader
+        if test := reader.test(expr):
+            self.restrict(test.subject, test.true if holds else test.false)
+        elif isinstance(expr, Not):
+            self.assume(expr.args[0], not holds)
+        elif isinstance(expr, Implies) and not holds:
+            self.assume(expr.args[0], True)
+            self.assume(expr.args[1], False)
+        elif isinstance(expr, And) == holds:
+            for arg in expr.args:
+                self.assume(arg, holds)
+        else:
             self._compounds.append(self.mark())
-        self.restrict(test.subject, test.true if holds else test.false)
+            whole = opaque(expr)
+            first: Expr = expr
+            while not (test := reader.test(first)):
+                first = first.args[0]
+            self.restrict(expr, whole.true if holds else whole.false, witness=test.subject)
 
-    def restrict(self, subject: Hashable, domain: Domain) -> None:
+    def restrict(self, subject: Hashable, domain: Domain, witness: Hashable = None) -> None:
+        """`witness` is a subject that every expression with `subject` in it has too."""
         before = self.known.get(subject)
-        self._trail.append((subject, before))
+        self._trail.append((subject, before, self.subjects))
         self.known[subject] = domain if before is None else narrowed(before, domain)
+        self.subjects |= self.reader.bits[witness or subject]

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 
 from cifc.ir import build, walk
 from cifc.ir.exprs import (
-    FALSE,
+    TRUE,
     Apply,
     Expr,
     Lit,
     Local,
+    Or,
     Ref,
 )
 from cifc.ir.linear import LinearEdge
@@ -30,17 +31,22 @@ _FEW_BRANCHES = 8
 class Simplifier(ExprSimplifier):
     def edge(self, edge: LinearEdge) -> LinearEdge | None:
         """None if the edge can never be taken."""
-        guard = self.fully(edge.guard)
-        if guard == FALSE:
+        guard, relation, updates = self.fully(edge.guard), edge.relation, edge.updates
+        if type(guard) is Lit and not guard.value:
             return None
-        mark = self.context.mark()
-        self.context.assume(guard, True)
-        relation, updates = self.fully(edge.relation), edge.updates
-        while (simpler := self.updates(updates, edge.frame)) is not updates:
-            updates = simpler
-        self.context.forget(mark)
-        if relation == FALSE:
+        if updates or relation is not TRUE:
+            mark = self.context.mark()
+            self._assume(guard, edge)
+            if relation is not TRUE:
+                relation = self.fully(relation)
+            while (simpler := self.updates(updates, edge.frame)) is not updates:
+                updates = simpler
+            self.context.forget(mark)
+        if type(relation) is Lit and not relation.value:
             return None
+        is_same = guard is edge.guard and updates is edge.updates and relation is edge.relation
+        if is_same and not edge.choices and not edge.annotations:
+            return edge
         choices = edge.choices
         if choices:
             read = {n for n in walk.nodes((guard, updates, relation)) if isinstance(n, Local)}
@@ -56,26 +62,46 @@ class Simplifier(ExprSimplifier):
             self.keep(edge.annotations),
         )
 
+    def _assume(self, guard: Expr, edge: LinearEdge) -> None:
+        """A disjunction in the guard, which may be huge, matters only where it can occur again."""
+        disjunctions = []
+        for conjunct in build.conjuncts(guard):
+            if type(conjunct) is Or and not self.reader.test(conjunct):
+                disjunctions.append(conjunct)
+            else:
+                self.context.assume(conjunct, True)
+        if disjunctions and any(type(n) is Or for n in walk.nodes((edge.updates, edge.relation))):
+            for disjunction in disjunctions:
+                self.context.assume(disjunction, True)
+
     def updates(self, updates: tuple[Update, ...], frame: Sequence[str]) -> tuple[Update, ...]:
         simpler: list[Update] = []
+        is_same = True
         for update in updates:
             if isinstance(update, Assign):
-                simpler += self._assignment(update, frame)
+                assignment = self._assignment(update, frame)
+                is_same &= assignment is update
+                simpler += [assignment] if assignment else []
             else:
-                simpler += self._if_update(update, frame)
-        return updates if same(simpler, updates) else tuple(simpler)
+                some = self._if_update(update, frame)
+                is_same &= same(some, (update,))
+                simpler += some
+        return updates if is_same else tuple(simpler)
 
-    def _assignment(self, update: Assign, frame: Sequence[str]) -> Sequence[Update]:
-        target, value = update.target, self.expr(update.value)
-        if isinstance(target, Ref) and target.name not in frame and self._has(target, value):
-            return ()
-        if not overlaps(target.type, value.type):
+    def _assignment(self, update: Assign, frame: Sequence[str]) -> Assign | None:
+        """None if it changes nothing."""
+        target, value = update.target, update.value
+        if type(value) is not Lit:
+            value = self.expr(value)
+        if type(target) is Ref and target.name not in frame and self._has(target, value):
+            return None
+        if value is not update.value and not overlaps(target.type, value.type):
             value = self.as_it_is(update.value)
         if target.args:
             target = self._target(target)
-        if same((target, value), (update.target, update.value)):
-            return (update,)
-        return (Assign(target, value, update.span),)
+        if target is update.target and value is update.value:
+            return update
+        return Assign(target, value, update.span)
 
     def _target(self, target: Expr) -> Expr:
         if not isinstance(target, Apply):
@@ -90,8 +116,8 @@ class Simplifier(ExprSimplifier):
 
     def _has(self, variable: Ref, value: Expr) -> bool:
         """Whether the variable is known to have the value already."""
-        if not isinstance(value, Lit):
-            return value == variable
+        if type(value) is not Lit:
+            return type(value) is Ref and value == variable
         of, literal = variable.type, value.value
         if isinstance(of, EnumType) and isinstance(literal, str):
             literal = literal_positions(of)[literal]

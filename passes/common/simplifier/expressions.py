@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from operator import is_
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from cifc.ir import build, walk
 from cifc.ir.analysis import Analysis
@@ -25,15 +25,18 @@ from cifc.ir.model import Declarations
 from cifc.ir.types import (
     BOOL,
     BoolType,
+    EnumType,
     count_values,
 )
-from cifc.passes.common.facts import Reader, Test, opaque
+from cifc.passes.common.facts import Reader, opaque
 from cifc.passes.common.simplifier.comparisons import gather, shortest
 from cifc.passes.common.simplifier.context import Context
 from cifc.passes.common.simplifier.folding import fold, negate
+from cifc.passes.common.simplifier.summaries import Summary, of_unrelated
 
 _T = TypeVar("_T")
 _MOST_ABSORBED = 64
+_SHALLOW = 4  # only so low an expression is simplified by itself first, which keeps the work linear
 
 
 def same(new: Sequence[object], old: Sequence[object]) -> bool:
@@ -42,7 +45,17 @@ def same(new: Sequence[object], old: Sequence[object]) -> bool:
 
 def _is_plain(expr: Expr) -> bool:
     """A name compared with a literal: by far the most common expression, and often shared."""
-    return isinstance(expr, Compare) and not expr.args[0].args and isinstance(expr.args[1], Lit)
+    if type(expr) is not Compare:
+        return False
+    left, right = expr.args
+    return type(right) is Lit and not left.args and type(left.type) is not BoolType
+
+
+def _digest(expr: Expr) -> int:
+    """Of a leaf, or of a plain comparison. It is quicker to find than the hash."""
+    if type(expr) is Compare and type(left := expr.args[0]) is Ref:
+        return hash((expr.op, left.name, cast(Lit, expr.args[1]).value))
+    return hash(expr)
 
 
 class ExprSimplifier:
@@ -52,7 +65,8 @@ class ExprSimplifier:
         self.analysis = Analysis(declarations)
         self.reader = Reader(self.analysis)
         self.context = Context(self.reader)
-        self._plain: dict[int, Test] = {}
+        self._summaries: dict[int, Summary] = {}
+        self._summarized: list[Expr] = []  # kept alive, so that their identities stay theirs
         self.fixed = {
             v.name: build.default_value(v.type)
             for v in declarations.variables
@@ -77,16 +91,67 @@ class ExprSimplifier:
         return expr
 
     def expr(self, expr: Expr) -> Expr:
-        if test := self._plain.get(id(expr)):
-            return shortest(expr, test, self.context)
-        if isinstance(expr, Lit) or not (expr.args or isinstance(expr.type, BoolType)):
-            return expr
+        summary = self._summaries.get(id(expr)) or self.summary(expr)
+        if summary.is_simplest and not summary.subjects & self.context.subjects:
+            return summary.expr
+        return self._in_context(summary.expr)
+
+    def summary(self, expr: Expr) -> Summary:
+        known = self._summaries.get
+        if summary := known(id(expr)):
+            return summary
+        if type(expr) is Lit:
+            summary = Summary(expr, True, 0, 0, hash(expr.value))
+        elif _is_plain(expr):
+            summary = self._of_enum_test(expr) or self._by_itself(expr)
+        else:
+            parts = [known(id(arg)) or self.summary(arg) for arg in expr.args]
+            if type(expr) is And or type(expr) is Or:
+                summary = of_unrelated(expr, parts)
+            if summary is None:
+                height = max([part.height + 1 for part in parts], default=0)
+                summary = (
+                    self._by_itself(expr) if height <= _SHALLOW else Summary(expr, False, height)
+                )
+        self._summaries[id(expr)] = self._summaries[id(summary.expr)] = summary
+        self._summarized.append(expr)
+        return summary
+
+    def _of_enum_test(self, expr: Expr) -> Summary | None:
+        """A test of a location, or the like, needs no work unless there are too few of them."""
+        assert isinstance(expr, Compare)
+        left = expr.args[0]
+        if type(left) is not Ref or type(left.type) is not EnumType or self.analysis.literal(left):
+            return None
+        if len(left.type.literals) <= (1 if expr.op == "=" else 2):
+            return None
+        return Summary(expr, True, 0, self.reader.bits[left.name], _digest(expr))
+
+    def _by_itself(self, expr: Expr) -> Summary:
+        """The summary of what `expr` becomes where nothing is known."""
+        outer = self.context
+        self.context = Context(self.reader)
+        while (simpler := self._in_context(expr)) is not expr:
+            expr = simpler
+        self.context = outer
+        is_predicate = isinstance(expr.type, BoolType) and not isinstance(expr, Lit)
+        test = self.reader.test(expr) if is_predicate else None
+        subjects = self.reader.bits[test.subject] if test else 0
+        if _is_plain(expr) or not expr.args:
+            return Summary(expr, True, 0, subjects, _digest(expr))
+        parts = [self.summary(arg) for arg in expr.args]
+        for part in parts:
+            subjects |= part.subjects
+        height = 1 + max([part.height for part in parts])
+        digests = tuple([part.digest for part in parts])
+        operands = digests if test is None and isinstance(expr, (And, Or)) else ()
+        return Summary(expr, True, height, subjects, hash(digests), operands)
+
+    def _in_context(self, expr: Expr) -> Expr:
         simpler = self._parts(expr) if expr.args else expr
         if isinstance(simpler, Lit) or not isinstance(simpler.type, BoolType):
             return simpler
         test = self.reader.test(simpler)
-        if test and simpler is expr and _is_plain(expr):
-            self._plain[id(expr)] = test  # the reader keeps it alive
         if test is None and not self.context.knows_compounds:
             return simpler
         return shortest(simpler, test or opaque(simpler), self.context)
@@ -124,10 +189,17 @@ class ExprSimplifier:
         compound = [self.reader.test(arg) is None for arg in args]
         if any(compound) and not self.analysis.may_fail(expr):
             order = sorted(order, key=compound.__getitem__)  # so that a later test can absorb
+        # A junction says nothing about the subjects in it, and only a taller one can contain it.
+        nested = Or if conjunction else And
+        tallest = max([self.summary(arg).height for arg in args])
         simpler = list(args)
         mark = context.mark()
         for position in order:
             simpler[position] = arg = self.expr(args[position])
+            if type(arg) is nested:
+                summary = self.summary(arg)
+                if summary.operands and summary.height >= tallest:
+                    continue
             if not isinstance(arg, Lit):
                 context.assume(arg, conjunction)
             elif arg.value != conjunction:
@@ -159,7 +231,7 @@ class ExprSimplifier:
     def _unabsorbed(self, args: Sequence[Expr], conjunction: bool) -> Sequence[Expr]:
         """`a and b or a and b and c` is `a and b`."""
         if len(args) > _MOST_ABSORBED:
-            return args
+            return list(dict.fromkeys(args))
         split = build.disjuncts if conjunction else build.conjuncts
         sets = [frozenset(split(arg)) for arg in args]
         total = not any(map(self.analysis.may_fail, args))

@@ -9,9 +9,9 @@ from typing import NamedTuple
 from cifc.ir import build, walk
 from cifc.ir.exprs import FALSE, TRUE, Expr, Local, New, Not, Ref
 from cifc.ir.linear import LinearEdge
-from cifc.ir.model import Assign
+from cifc.ir.model import Update
+from cifc.ir.source import Span
 from cifc.ir.types import Type, count_values, int_range
-from cifc.passes.common.exclusions import Exclusions
 from cifc.passes.common.facts import exclusive_groups
 from cifc.passes.common.simplifier.edges import Simplifier
 from cifc.passes.common.solver.clauses import Clause, clauses, new_values
@@ -30,6 +30,19 @@ class Unsolved(Exception):
         self.variable = variable
 
 
+class Solution(NamedTuple):
+    """What stands in for a relation: more conjuncts in the guard, and a value for each variable.
+
+    `spans` has the updates that went into those values, and `updates` are the others.
+    """
+
+    conjuncts: Sequence[Expr]
+    values: Sequence[tuple[Ref, Expr]]
+    spans: Mapping[str, Span]
+    updates: tuple[Update, ...]
+    choices: tuple[Local, ...]
+
+
 class _Case(NamedTuple):
     """If `condition` holds, the variable is `value`: by clause `clause`, or else by an update."""
 
@@ -39,7 +52,7 @@ class _Case(NamedTuple):
     clause: int | None = None
 
 
-class _Solution(NamedTuple):
+class _Value(NamedTuple):
     """`by_condition` gives a shorter value for some conditions. It can be read from `ready` on."""
 
     value: Expr
@@ -55,7 +68,7 @@ class Solver:
         self._choices = list(edge.choices)
         self._names = {choice.name for choice in edge.choices}
         self._open = {name: types[name] for name in edge.frame}
-        self._solved: dict[str, _Solution] = {}
+        self._solved: dict[str, _Value] = {}
         self._guard: list[tuple[_Place, Clause]] = []
         self._writes: dict[str, list[Write]] = {}
         self._updates = take_writes(edge.updates, self._open, self._writes)
@@ -66,8 +79,8 @@ class Solver:
                 if (fits := is_of_type(value, types[name])) is not None:
                     self._cases[name].append(_Case(condition, value, fits, position))
 
-    def solve(self, exclusions: Exclusions) -> LinearEdge:
-        edge, types = self._edge, dict(self._open)
+    def solve(self) -> Solution:
+        types = dict(self._open)
         while self._open:
             if not (self._define_all(total=True) or self._define_all(total=False)):
                 self._enumerate_some()
@@ -78,16 +91,13 @@ class Solver:
             build.implication(condition, build.all_of(clause.claim for clause in some))
             for condition, some in groupby((c for _, c in self._guard), lambda c: c.condition)
         ]
-        assignments = [self._assignment(name, of) for name, of in types.items()]
-        guard = exclusions.extend(edge.guard, edge.event, conjuncts)
-        updates, choices = (*assignments, *self._updates), tuple(self._choices)
-        return LinearEdge(
-            edge.event, edge.origins, guard, updates, choices, TRUE, (), edge.annotations
-        )
+        values = [self._value(Ref(name, of)) for name, of in types.items()]
+        spans = {name: writes[0].assignment.span for name, writes in self._writes.items()}
+        return Solution(conjuncts, values, spans, self._updates, tuple(self._choices))
 
-    def _assignment(self, name: str, of: Type) -> Assign:
-        span = self._writes[name][0].assignment.span if name in self._writes else self._edge.span
-        return build.assign(Ref(name, of), self._solved[name].value, span)
+    def _value(self, variable: Ref) -> tuple[Ref, Expr]:
+        value = self._solved[variable.name].value
+        return variable, build.assign(variable, value, self._edge.span).value
 
     def _local(self, name: str, of: Type) -> Local:
         fresh = name if name not in self._names else f"{name}#{len(self._names)}"
@@ -177,7 +187,7 @@ class Solver:
                 ready = max(ready, self._place(case.value, own))
                 if exclusive:
                     self._clauses.pop(case.clause, None)
-        self._solved[name] = _Solution(value, dict(values) if exclusive else {}, ready)
+        self._solved[name] = _Value(value, dict(values) if exclusive else {}, ready)
         del self._open[name]
 
     def _enumerate_some(self) -> None:

@@ -1,0 +1,85 @@
+"""Solving the relations of a model, once for all the instances of a definition."""
+
+from __future__ import annotations
+
+from cifc.ir import walk
+from cifc.ir.exprs import TRUE, Expr, Ref
+from cifc.ir.linear import Linear, LinearEdge
+from cifc.ir.model import Assign
+from cifc.passes.common.exclusions import Exclusions
+from cifc.passes.common.simplifier.edges import Simplifier
+from cifc.passes.common.solver.edge import Solution, Solver, Unsolved
+
+_Relation = tuple[Expr, tuple[str, ...]]
+"""A relation and its frame."""
+
+
+class Relations:
+    def __init__(self, model: Linear) -> None:
+        self.types = {variable.name: variable.type for variable in model.declarations.variables}
+        self._simplifier = Simplifier(model.declarations)
+        self._exclusions = Exclusions(model.declarations, model.conditions.invariants)
+        self._exclusions.analysis = self._simplifier.analysis
+        self._solutions: dict[_Relation, Solution | None] = {}
+        self._patterns: dict[_Relation, Solution | None] = {}
+
+    def solved(self, edge: LinearEdge) -> LinearEdge:
+        """The edge without its relation. It raises `Unsolved`."""
+        solution = self._shared(edge)
+        if solution:
+            updates, choices = edge.updates, edge.choices
+        else:
+            solution = Solver(edge, self.types, self._simplifier).solve()
+            updates, choices = solution.updates, solution.choices
+        span = edge.span
+        assignments = [
+            Assign(variable, value, solution.spans.get(variable.name, span))
+            for variable, value in solution.values
+        ]
+        guard = self._exclusions.extend(edge.guard, edge.event, solution.conjuncts)
+        return LinearEdge(
+            edge.event, edge.origins, guard, (*assignments, *updates), choices, TRUE, (),
+            edge.annotations,
+        )  # fmt: skip
+
+    def _shared(self, edge: LinearEdge) -> Solution | None:
+        """The solution, if equations alone give it, whatever the rest of the edge is."""
+        for assignment in walk.assignments(edge.updates):
+            if walk.assigned_variable(assignment.target).name in edge.frame:
+                return None
+        key = edge.relation, edge.frame
+        if key not in self._solutions:
+            self._solutions[key] = self._by_pattern(edge)
+        return self._solutions[key]
+
+    def _by_pattern(self, edge: LinearEdge) -> Solution | None:
+        """With numbers for the automata's own variables, instances have the same relation."""
+        automata = {origin.automaton for origin in edge.origins}
+        numbered: dict[Expr, Expr] = {}
+
+        def number(leaf: Expr) -> Expr:
+            if type(leaf) is not Ref or leaf.name.rpartition(".")[0] not in automata:
+                return leaf
+            if leaf.name in edge.frame or self._simplifier.analysis.may_fail(leaf):
+                return leaf
+            return numbered.setdefault(leaf, Ref(f"#{len(numbered)}", leaf.type))
+
+        pattern = walk.substitution(number)(edge.relation)
+        if (pattern, edge.frame) not in self._patterns:
+            self._patterns[pattern, edge.frame] = self._by_equations(pattern, edge)
+        solution = self._patterns[pattern, edge.frame]
+        if solution is None or not numbered:
+            return solution
+        named = walk.replacing({number: leaf for leaf, number in numbered.items()})
+        return solution._replace(
+            conjuncts=list(map(named, solution.conjuncts)),
+            values=[(variable, named(value)) for variable, value in solution.values],
+        )
+
+    def _by_equations(self, relation: Expr, edge: LinearEdge) -> Solution | None:
+        bare = LinearEdge(None, edge.origins, relation=relation, frame=edge.frame)
+        try:
+            solution = Solver(bare, self.types, self._simplifier).solve()
+        except Unsolved:
+            return None
+        return None if solution.choices else solution
