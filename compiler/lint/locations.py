@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 
-from cifc.ir import walk
+from cifc.ir import build, walk
 from cifc.ir.composition import Automaton, Composition
 from cifc.ir.diagnostics import Diagnostic, Note, warning
 from cifc.ir.exprs import FALSE
@@ -21,7 +21,7 @@ def unreachable_locations(model: Composition) -> Iterator[Diagnostic]:
         successors = _successors(automaton)
         told = reachable(automaton)
         if not told:
-            continue  # the warning `no-initial-location` has it
+            continue  # then the lack of an initial location is the mistake
         spans = {location.name: location.span for location in automaton.locations}
         # Each location comes before its successors, unless they are on one cycle.
         for cycle in reversed(walk.dependency_order(successors)):
@@ -37,7 +37,7 @@ def reachable(automaton: Automaton) -> set[str]:
     initial = [
         location.name
         for location in automaton.locations
-        if location.initial and all(predicate.expr != FALSE for predicate in location.initial)
+        if location.initial and not any(FALSE in build.conjuncts(p.expr) for p in location.initial)
     ]
     return set(_search(initial, _successors(automaton), set()))
 

@@ -9,6 +9,8 @@ from cifc.compiler.semantics.explicit import Explicit
 from cifc.compiler.semantics.terms import pairwise
 from cifc.ir import walk
 from cifc.ir.composition import Atom, Automaton, Edge, Parallel, Scope, Term
+from cifc.ir.exprs import Lit
+from cifc.ir.model import Assign
 
 
 class Move(NamedTuple):
@@ -66,6 +68,8 @@ class Participants:
     def __init__(self, model: Explicit) -> None:
         self._automata = {automaton.name: automaton for automaton in model.model.automata}
         self.moves: dict[str | None, list[Move]] = {}
+        invariants = model.model.conditions.invariants
+        self._always_true = {i.expr for i in invariants if i.effect == "state" and not i.expr.args}
         actions = self._term(model.model.term)
         self.trees = {event: tree for event, (tree, _) in actions.items()}
         self.synchronizing = {event for event, (_, shared) in actions.items() if event and shared}
@@ -92,7 +96,7 @@ class Participants:
             changes += [*edge.frame, *[automaton.name] * (edge.source != edge.target)]
             move = Move(automaton, edge, frozenset(changes))
             self.moves.setdefault(edge.event, []).append(move)
-            if edge.role == "sync":
+            if edge.role == "sync" and not self._only_breaks_an_invariant(edge):
                 own.setdefault(edge.event, []).append(move)
         trees = {event: _any(moves) for event, moves in own.items()}
         for event in automaton.monitors:
@@ -100,6 +104,13 @@ class Participants:
             trees[event] = _either(trees.get(event), stay)
         synchronizing = set(automaton.synchronizing)
         return {event: (tree, event in synchronizing) for event, tree in trees.items()}
+
+    def _only_breaks_an_invariant(self, edge: Edge) -> bool:
+        """`edge tau do b := false` beside `invariant b` makes no step. It can only stop time."""
+        match edge:
+            case Edge(event=None, updates=(Assign(target, Lit(False)),), relation=Lit(True)):
+                return target in self._always_true
+        return False
 
     def _communication(self, channel: str) -> None:
         moves = self.moves.get(channel, ())

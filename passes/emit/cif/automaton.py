@@ -94,14 +94,18 @@ class Automaton:
             yield Block(f"{STEP}// {describe_span(invariant.span)}\n{text}", (invariant.span,))
 
     def _list(self, keyword: str, predicates: Sequence[Predicate]) -> Block:
-        """Predicates in the automaton, with an element for each conjunct that needs no other."""
+        """Predicates in the automaton, with an element for each conjunct that needs no other.
+
+        A list is read from the left, so if one may fail, each is a declaration of its own.
+        """
         elements: list[Expr] = []
         for predicate in predicates:
             parts = build.conjuncts(predicate.expr)
             in_order = len(parts) > 1 and any(map(self._guards.may_fail, parts))
             elements += [predicate.expr] if in_order else parts
-        text = self._layout.exprs(f"{STEP}{keyword} ", elements, INNER)
-        return Block(text + ";", _spans(predicates))
+        lists = [[e] for e in elements] if any(map(self._guards.may_fail, elements)) else [elements]
+        texts = [self._layout.exprs(f"{STEP}{keyword} ", some, INNER) + ";" for some in lists]
+        return Block("\n".join(texts), _spans(predicates))
 
 
 def _spans(predicates: Sequence[Predicate]) -> tuple[Span, ...]:

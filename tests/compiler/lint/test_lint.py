@@ -70,7 +70,7 @@ def test_locations_behind_an_unreachable_one_are_told_with_it():
     text = """automaton def A():
       location behind: edge when 1 > 2 goto start;
       location start: initial;
-      location lost: initial false; edge tau goto behind;
+      location lost: initial false, time = 0; edge tau goto behind;
       location one: edge tau goto two;
       location two: edge tau goto one;
     end a: A(); b: A();"""

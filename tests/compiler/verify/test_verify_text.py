@@ -133,8 +133,17 @@ def test_the_right_text_is_proved(path, backend):
            automaton r: disc int[0..3] x; location: initial; edge c? do x := ?; end""",
         """automaton a: cont t der 1.0; disc int[0..1] n; event e;
            location: initial; edge e when 1 div n > t now; end""",
+        """input int[0..1] n; initial 1 div n = 1; initial n != 0;
+           marked 1 div n = 1; marked n != 0; automaton a: location: initial; marked; end""",
     ],
-    ids=["equal flat names", "taken literals", "the output's own names", "same", "a failing guard"],
+    ids=[
+        "equal flat names",
+        "taken literals",
+        "the output's own names",
+        "same",
+        "a failing guard",
+        "no order",
+    ],
 )
 def test_what_the_printer_adds_or_renames_is_no_difference(text):
     assert verify(load_string(text)).result == "proved"

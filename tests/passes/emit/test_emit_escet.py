@@ -200,4 +200,4 @@ def test_a_marker_predicate_stays_behind_what_protects_it():
 
 def test_initial_predicates_that_can_fail_are_given_no_order():
     text = automaton("", "disc int[0..2] n in any; initial 2 div n = 1; initial n > 0;")
-    assert "initial 2 div a_n = 1, a_n > 0; location: initial; end" in written(text)
+    assert "initial 2 div a_n = 1; initial a_n > 0; location: initial;" in written(text)
