@@ -18,13 +18,15 @@ class Lowering(Node):
     """What a target of the `machine` stage can do.
 
     One that `enumerates` the values of choices gets none that ranges over all of `int`.
+    One that is `timed` gets reals, `time` and continuous variables.
     """
 
     enumerates: bool = True
+    timed: bool = False
 
     def takes(self, made_for: Lowering) -> bool:
         """Whether this target can have a machine that was flattened for another."""
-        return made_for.enumerates or not self.enumerates
+        return made_for.enumerates >= self.enumerates and made_for.timed <= self.timed
 
 
 @final

@@ -3,10 +3,14 @@
 Equal terms are one object, so `is` compares them and what is shared stays shared. The functions
 here fold constants. `div` and `mod` round towards zero. Where an operation overflows or divides
 by zero, a target may give it any value but must not stop: a separate term says that CIF fails.
+
+Only a back end that asks for them gets reals. They are IEEE doubles, and one that is not `finite`
+stands for a failure.
 """
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from typing import Any, ClassVar, Literal, NamedTuple, final
@@ -15,17 +19,29 @@ from weakref import WeakValueDictionary
 from cifc.ir.intervals import Interval, clamped, interval
 from cifc.ir.node import PydanticType
 from cifc.ir.operators import ATOM, OPPOSITE, PRECEDENCE, UNARY
-from cifc.ir.types import BOOL, INT, BoolType, EnumType, IntType
+from cifc.ir.reals import ROUNDINGS, RealOp, real_value
+from cifc.ir.types import (
+    BOOL,
+    INT,
+    MAX_INT,
+    MIN_INT,
+    REAL,
+    BoolType,
+    EnumType,
+    IntType,
+    RealType,
+)
 
-Sort = BoolType | IntType | EnumType
+Sort = BoolType | IntType | EnumType | RealType
 Op = Literal[
     "constant", "cell", "choice", "named", "exists", "not", "and", "or", "if",
-    "=", "!=", "<", "<=", ">", ">=", "+", "-", "*", "div", "mod", "min", "max",
+    "=", "!=", "<", "<=", ">", ">=", "+", "-", "*", "div", "mod", "min", "max", RealOp,
 ]  # fmt: skip
 
 COPIES = {"div": 3, "mod": 3, "min": 2, "max": 2}
 """How often a target without functions may write the arguments of an operation."""
 
+_ANY = MIN_INT, MAX_INT
 _WIDEST_MERGED = 16
 _HUGE = 10**9
 _LONGEST_REPR = 200
@@ -38,14 +54,15 @@ class Term(PydanticType):
     A `cell` is part of the state and a `choice` is not; both have a `name`. A `named` term is an
     algebraic variable, with its value as the argument. `exists` has `levels` and no arguments.
     `reads` has the cells and free choices in it; `size` and `depth` are those of its tree.
+    The bounds of a real say nothing, and a constant real is a `number`.
     """
 
     __slots__ = (
-        "__weakref__", "args", "depth", "high", "levels", "low", "name", "op", "reads", "size",
-        "sort",
+        "__weakref__", "args", "depth", "high", "levels", "low", "name", "number", "op", "reads",
+        "size", "sort",
     )  # fmt: skip
-    __match_args__ = ("op", "sort", "low", "high", "args", "name", "levels")
-    _defaults: ClassVar[dict[str, Any]] = {"args": (), "name": "", "levels": ()}
+    __match_args__ = ("op", "sort", "low", "high", "args", "name", "levels", "number")
+    _defaults: ClassVar[dict[str, Any]] = {"args": (), "name": "", "levels": (), "number": 0.0}
     op: Op
     sort: Sort
     low: int
@@ -53,6 +70,7 @@ class Term(PydanticType):
     args: tuple[Term, ...]
     name: str
     levels: tuple[Level, ...]
+    number: float
 
     def __init__(
         self,
@@ -62,9 +80,11 @@ class Term(PydanticType):
         args: tuple[Term, ...],
         name: str,
         levels: tuple[Level, ...],
+        number: float = 0.0,
     ) -> None:
         self.op, self.sort, self.args, self.name, self.levels = op, sort, args, name, levels
         self.low, self.high = bounds
+        self.number = number
         self.size: int = min(1 + COPIES.get(op, 1) * sum([arg.size for arg in args]), _HUGE)
         self.depth: int = 1 + max([arg.depth for arg in args], default=0)
         self.reads: frozenset[Term] = _union([arg.reads for arg in args])
@@ -87,7 +107,8 @@ class Term(PydanticType):
     @property
     def may_overflow(self) -> bool:
         """Whether this operation, apart from its arguments, can leave 32 bits."""
-        return self.op in ("+", "-", "*") and self.bounds != _interval(self.op, self.args)
+        is_arithmetic = self.op in ("+", "-", "*") and self.sort == INT
+        return is_arithmetic and self.bounds != interval(self.op, [a.bounds for a in self.args])
 
 
 class Level(NamedTuple):
@@ -114,10 +135,11 @@ def _term(
     args: tuple[Term, ...] = (),
     name: str = "",
     levels: tuple[Level, ...] = (),
+    number: float = 0.0,
 ) -> Term:
     if bounds[0] == bounds[1]:
         op, args, name, levels = "constant", (), "", ()
-    key = op, sort, bounds, args, name, levels
+    key = op, sort, bounds, args, name, levels, number
     return _TERMS.get(key) or _TERMS.setdefault(key, Term(*key))
 
 
@@ -126,12 +148,15 @@ def restored(op: Op, sort: Sort, low: int, high: int, **parts: Any) -> Term:
     return _term(op, sort, (low, high), **parts)
 
 
-def _interval(op: Op, args: Sequence[Term]) -> Interval:
-    return interval(op, [arg.bounds for arg in args])
+def result_bounds(op: Op, sort: Sort, args: Sequence[Interval]) -> Interval:
+    """The bounds of an operation on arguments with these bounds."""
+    if isinstance(sort, RealType) or op in ROUNDINGS:
+        return _ANY
+    return (0, 1) if op == "finite" else clamped(interval(op, args))
 
 
 def _apply(op: Op, sort: Sort, *args: Term) -> Term:
-    return _term(op, sort, clamped(_interval(op, args)), args)
+    return _term(op, sort, result_bounds(op, sort, [arg.bounds for arg in args]), args)
 
 
 @lru_cache(maxsize=4096)
@@ -146,6 +171,10 @@ def constant(value: int, sort: Sort = INT) -> Term:
 
 TRUE, FALSE = constant(1, BOOL), constant(0, BOOL)
 ZERO, ONE = constant(0), constant(1)
+
+
+def number(value: float) -> Term:
+    return _term("number", REAL, _ANY, number=value + 0.0)
 
 
 def unknown(op: Literal["cell", "choice"], name: str, sort: Sort, low: int, high: int) -> Term:
@@ -223,6 +252,9 @@ def if_else(condition: Term, then: Term, otherwise: Term) -> Term:
 def _comparison(op: Op, left: Term, right: Term) -> Term:
     if left is right:
         return TRUE if op in ("=", "<=", ">=") else FALSE
+    if isinstance(left.sort, RealType) and not left.reads and not right.reads:
+        order = (left.number > right.number) - (left.number < right.number)
+        return _apply(op, BOOL, constant(order), ZERO)
     if right is TRUE or right is FALSE:
         return left if (right is TRUE) == (op == "=") else negation(left)
     if left.op == "if" and right.op == left.args[1].op == left.args[2].op == "constant":
@@ -235,9 +267,11 @@ _NEUTRAL = {"+": ZERO, "-": ZERO, "*": ONE, "div": ONE}
 
 
 def operation(op: Op, left: Term, right: Term) -> Term:
-    """A comparison, or integer arithmetic."""
+    """A comparison or arithmetic, on two terms of one sort."""
     if op in OPPOSITE:
         return _comparison(op, left, right)
+    if isinstance(left.sort, RealType):
+        return real_operation(op, left, right)
     if right is _NEUTRAL.get(op):
         return left
     if op in ("+", "*") and left is _NEUTRAL[op]:
@@ -245,6 +279,22 @@ def operation(op: Op, left: Term, right: Term) -> Term:
     if op in ("min", "max") and (left.high <= right.low or right.high <= left.low):
         return left if (left.high <= right.low) == (op == "min") else right
     return _apply(op, INT, left, right)
+
+
+def real_operation(op: Op, *args: Term) -> Term:
+    """Arithmetic or a function on reals, a conversion to or from an integer, or `finite`."""
+    sort = BOOL if op == "finite" else INT if op in ROUNDINGS else REAL
+    if any(arg.reads for arg in args):
+        return _apply(op, sort, *args)
+    # Without reads, an argument that still has arguments is one that has no finite value.
+    is_finite = not any(arg.args for arg in args)
+    if op == "finite":
+        return TRUE if is_finite else FALSE
+    values = [arg.number if arg.op == "number" else arg.low for arg in args]
+    value = real_value(op, values) if is_finite else math.nan
+    if sort is INT:
+        return ZERO if math.isnan(value) else constant(int(value))
+    return _apply(op, sort, *args) if math.isnan(value) else number(value)
 
 
 def subterms(
@@ -282,7 +332,7 @@ def with_args(term: Term, args: Sequence[Term]) -> Term:
             return any_of(args)
         case "if":
             return if_else(*args)
-    return operation(term.op, *args)
+    return operation(term.op, *args) if args[1:] else real_operation(term.op, *args)
 
 
 def substitute(term: Term, values: Mapping[Term, Term]) -> Term:
@@ -313,6 +363,8 @@ def term_text(term: Term, names: Mapping[Term, str] | None = None, spelled: bool
                 return part.sort.literals[part.low]
             case "constant":
                 return str(bool(part.low)).lower() if part.sort == BOOL else str(part.low)
+            case "number":
+                return repr(part.number)
             case "named" if names is not None:
                 return f"({operand(part.args[0])})" if part is not term else operand(part.args[0])
             case "cell" | "choice" | "named":

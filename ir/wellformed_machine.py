@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from typing import assert_never
 
 from cifc.ir import terms
-from cifc.ir.intervals import clamped, interval
 from cifc.ir.keywords import harmless
 from cifc.ir.machine import Machine, Step
+from cifc.ir.reals import REAL_OPS
 from cifc.ir.terms import Level, Term
-from cifc.ir.types import BOOL, INT, MAX_INT, MIN_INT, EnumType
+from cifc.ir.types import BOOL, INT, MAX_INT, MIN_INT, REAL, EnumType
 from cifc.ir.welltyped import check_name, check_word, require
 
 
@@ -87,6 +87,9 @@ def _check_term(term: Term, machine: Machine) -> None:
         require(term.sort in machine.enums, "an enumeration has no name")
         least, most = 0, len(term.sort.literals) - 1
     require(least <= term.low <= term.high <= most, f"a '{term.op}' has bounds outside its sort")
+    if term.sort == REAL or term.op in REAL_OPS:
+        require(machine.lowering.timed, "a real is in a machine that has none")
+        require(term.sort != REAL or term.bounds == (least, most), "a real has bounds")
     require(_has_its_arguments(term), f"a '{term.op}' has the wrong arguments")
     require(bool(term.levels) == (term.op == "exists"), "loops are missing or stray")
     if term.op in ("cell", "choice", "named"):
@@ -94,7 +97,7 @@ def _check_term(term: Term, machine: Machine) -> None:
     if term.levels:
         _check_loops(term.levels, term.reads)
     elif term.args:
-        bounds = clamped(interval(term.op, [arg.bounds for arg in term.args]))
+        bounds = terms.result_bounds(term.op, term.sort, [arg.bounds for arg in term.args])
         require(term.bounds == bounds, f"a '{term.op}' has the wrong bounds")
 
 
@@ -116,8 +119,24 @@ def _has_its_arguments(term: Term) -> bool:
         case "=" | "!=":
             return own == BOOL and len(given) == 2 and given[0] == given[1]
         case "<" | "<=" | ">" | ">=":
-            return [own, *given] == [BOOL, INT, INT]
-        case "+" | "-" | "*" | "div" | "mod" | "min" | "max":
+            return own == BOOL and given in ([INT, INT], [REAL, REAL])
+        case "+" | "-" | "*" | "min" | "max":
+            return own in (INT, REAL) and given == [own, own]
+        case "div" | "mod":
             return [own, *given] == [INT, INT, INT]
+        case "number":
+            return [own, *given] == [REAL]
+        case "real":
+            return [own, *given] == [REAL, INT]
+        case "finite":
+            return [own, *given] == [BOOL, REAL]
+        case "floor" | "ceil" | "round":
+            return [own, *given] == [INT, REAL]
+        case "/" | "pow":
+            return [own, *given] == [REAL, REAL, REAL]
+        case "abs" | "sqrt" | "cbrt" | "exp" | "ln" | "log" | "sin" | "cos" | "tan":
+            return [own, *given] == [REAL, REAL]
+        case "asin" | "acos" | "atan" | "sinh" | "cosh" | "tanh" | "asinh" | "acosh" | "atanh":
+            return [own, *given] == [REAL, REAL]
         case _:
             assert_never(term.op)

@@ -38,7 +38,7 @@ class Flattening:
     def __init__(self, model: Linear, target: str, lowering: Lowering) -> None:
         self._model = model
         self._lowering = lowering
-        self._expressions = Expressions(model.declarations, target)
+        self._expressions = Expressions(model.declarations, target, lowering.timed)
         self._state = self._expressions.state
         self._variables = [v for v in model.declarations.variables if v.name in self._state]
         self._steps: list[Step] = []
@@ -110,10 +110,11 @@ class Flattening:
         return Never(all_of(check.holds for check in checks), predicate.span)
 
     def _checks(self, expr: Expr, what: str, span: Span, *notes: Note) -> list[Check]:
-        checks = []
+        checks, earlier = [], list[Term]()
         for conjunct in build.conjuncts(expr):
             with self._expressions.place(span, *notes):
-                checks.append(Check(*self._expressions.lower(conjunct), what, span))
+                checks.append(Check(*self._expressions.lower(conjunct, earlier), what, span))
+                earlier.append(checks[-1].holds)
         return checks
 
     def _predicates(self, predicates: Iterable[Predicate], what: str) -> list[Check]:
@@ -170,7 +171,7 @@ class Flattening:
                 checks.append(self._any_value(local.name, local.type, edge.span)[1])
         checks += self._checks(edge.guard, "the guard", edge.span, *notes)
         checks += jointly(self._exclusions.get(edge.event, ()))
-        updates = Updates(self._expressions, edge.span)
+        updates = Updates(self._expressions, edge.span, checks)
         checks += map(updates.check, edge.updates)
         self._add_step(
             _label(edge.event), describe_origins(edge), checks, updates.values.maps[0], edge.origins

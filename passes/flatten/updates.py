@@ -11,17 +11,19 @@ from cifc.ir.exprs import Expr
 from cifc.ir.model import Assign, IfUpdate, Update
 from cifc.ir.source import Span
 from cifc.ir.terms import FALSE, TRUE, Term, all_of, any_of, negation
-from cifc.passes.emit.lowering import data, terms
-from cifc.passes.emit.lowering.data import Flat, Items
-from cifc.passes.flatten.expressions import Expressions, Lowered, branch_failure
+from cifc.passes.emit.lowering import data
+from cifc.passes.emit.lowering.data import Flat
+from cifc.passes.flatten.expressions import Expressions
+from cifc.passes.flatten.operations import Lowered, branch_failure
 from cifc.passes.flatten.steps import Check
 
 
 class Updates:
     """Applies updates, all of which read the old state. `values.maps[0]` has the new values."""
 
-    def __init__(self, expressions: Expressions, span: Span) -> None:
+    def __init__(self, expressions: Expressions, span: Span, guard: Sequence[Check]) -> None:
         self._expressions = expressions
+        self._guard = [check.holds for check in guard]
         self._span = span
         self.values: ChainMap[str, Flat] = ChainMap({}, expressions.state)
         self._doubted: list[Assign] = []
@@ -35,27 +37,30 @@ class Updates:
         name = walk.assigned_variable(self._doubted[0].target).name
         return Check(TRUE, fails, f"the assignment to {name}", self._doubted[0].span)
 
+    def _lower(self, expr: Expr) -> Lowered:
+        return self._expressions.lower(expr, self._guard)
+
     def _apply(self, update: Update) -> Term:
         if isinstance(update, IfUpdate):
             return self._conditional(update)
         failures = []
         for part in walk.assignments([update]):
             with self._expressions.place(part.span):
-                failures.append(self._assign(part.target, self._expressions.lower(part.value)))
+                failures.append(self._assign(part.target, self._lower(part.value)))
                 if failures[-1] is not FALSE:
                     self._doubted.append(part)
         return any_of(failures)
 
     def _assign(self, target: Expr, new: Lowered) -> Term:
-        fails = self._expressions.lower(target).fails
+        fails = self._lower(target).fails
         misfit = negation(data.fits(new.value, target.type))
         indices: list[Term] = []
         value = data.stored(new.value, target.type)
         while target.args:
             target, index = target.args
-            indices.insert(0, self._expressions.lower(index).value)
+            indices.insert(0, self._lower(index).value)
         name = walk.assigned_variable(target).name
-        self.values[name] = _replaced(self.values[name], indices, value)
+        self.values[name] = data.replaced(self.values[name], indices, value)
         return any_of([new.fails, fails, misfit])
 
     def _branch(self, updates: Sequence[Update]) -> _Branch:
@@ -68,7 +73,7 @@ class Updates:
         tests = [Lowered(FALSE)] * len(update.branches)
         for position, branch in enumerate(update.branches):
             with self._expressions.place(self._span):
-                tests[position] = self._expressions.lower(branch.condition)
+                tests[position] = self._lower(branch.condition)
         bodies = [self._branch(branch.updates) for branch in update.branches]
         bodies.append(self._branch(update.otherwise))
         self._merge([test.value for test in tests], [body.written for body in bodies])
@@ -116,15 +121,3 @@ def _exclusive(conditions: Sequence[Term]) -> list[Term]:
             first.append(all_of([none_yet, condition]))
         none_yet = all_of([none_yet, negation(condition)])
     return first
-
-
-def _replaced(whole: Flat, indices: Sequence[Term], value: Flat) -> Flat:
-    if not indices:
-        return value
-    is_list = isinstance(whole, Items)
-    position = data.position_of(whole, indices[0])[0] if is_list else indices[0]
-    parts = list(whole.items if is_list else whole)
-    for i in range(max(position.low, 0), min(position.high + 1, len(parts))):
-        here = terms.operation("=", position, terms.constant(i))
-        parts[i] = data.select(here, _replaced(parts[i], indices[1:], value), parts[i])
-    return Items(whole.size, tuple(parts)) if is_list else tuple(parts)

@@ -19,10 +19,13 @@ from cifc.ir.text import type_text
 from cifc.ir.types import (
     BOOL,
     INT,
+    MAX_INT,
+    MIN_INT,
     BoolType,
     EnumType,
     IntType,
     ListType,
+    RealType,
     TupleType,
     Type,
     literal_positions,
@@ -49,15 +52,17 @@ Flat = Any
 """A `Term`, a tuple of `Flat` or `Items`. The type of the value says which."""
 
 
-def count_cells(of: Type) -> int:
+def count_cells(of: Type, reals: bool = False) -> int:
     """How many scalars a variable takes. It raises `Unsupported` if there is no bound."""
     match of:
         case BoolType() | IntType() | EnumType():
             return 1
+        case RealType() if reals:
+            return 1
         case TupleType(fields):
-            count = sum(map(count_cells, fields))
+            count = sum([count_cells(field, reals) for field in fields])
         case ListType(element, low, high, True):
-            count = (low < high) + high * count_cells(element)
+            count = (low < high) + high * count_cells(element, reals)
         case ListType():
             raise Unsupported("a list without a greatest size, such as the 5 of 'list[0..5] int'")
         case _:
@@ -72,6 +77,8 @@ def unknowns(op: Literal["cell", "choice"], name: str, of: Type) -> Flat:
     match of:
         case IntType(low, high):
             return terms.unknown(op, name, INT, low, high)
+        case RealType():
+            return terms.unknown(op, name, of, MIN_INT, MAX_INT)
         case EnumType(_, literals):
             return terms.unknown(op, name, terms.enum_sort(of), 0, len(literals) - 1)
         case TupleType(fields, names):
@@ -83,19 +90,21 @@ def unknowns(op: Literal["cell", "choice"], name: str, of: Type) -> Flat:
     return terms.unknown(op, name, BOOL, 0, 1)
 
 
-def flattened(value: Any, of: Type) -> Flat:
+def flattened(value: Any, of: Type, reals: bool = False) -> Flat:
     """The constants for a value of `cifc.ir.values`."""
     match of:
         case BoolType():
             return constant(int(value), BOOL)
         case IntType():
             return constant(value)
+        case RealType() if reals:
+            return terms.number(value)
         case EnumType():
             return constant(literal_positions(of)[value], terms.enum_sort(of))
         case TupleType(fields):
-            return tuple(map(flattened, value, fields))
+            return tuple([flattened(*pair, reals) for pair in zip(value, fields, strict=True)])
         case ListType(element):
-            return listed([flattened(item, element) for item in value])
+            return listed([flattened(item, element, reals) for item in value])
     raise Unsupported(f"the type {type_text(of)}")
 
 
@@ -107,6 +116,8 @@ def default(of: Type) -> Flat:
     match of:
         case IntType(low, high):
             return constant(min(max(low, 0), high))
+        case RealType():
+            return terms.number(0.0)
         case TupleType(fields):
             return tuple(map(default, fields))
         case ListType(element, low):
@@ -223,6 +234,19 @@ def item_at(whole: Items, position: Term) -> Flat:
         return select(early, among(low, middle), among(middle + 1, high))
 
     return among(max(position.low, 0), min(position.high, len(whole.items) - 1))
+
+
+def replaced(whole: Flat, indices: Sequence[Term], value: Flat) -> Flat:
+    """`whole` after `whole[indices[0]][indices[1]]... := value`."""
+    if not indices:
+        return value
+    is_list = isinstance(whole, Items)
+    position = position_of(whole, indices[0])[0] if is_list else indices[0]
+    parts = list(whole.items if is_list else whole)
+    for i in range(max(position.low, 0), min(position.high + 1, len(parts))):
+        here = operation("=", position, constant(i))
+        parts[i] = select(here, replaced(parts[i], indices[1:], value), parts[i])
+    return Items(whole.size, tuple(parts)) if is_list else tuple(parts)
 
 
 def position_of(whole: Items, index: Term) -> tuple[Term, Term]:

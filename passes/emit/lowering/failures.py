@@ -8,7 +8,7 @@ from cifc.ir import terms
 from cifc.ir.intervals import Interval, clamped, interval, restricted
 from cifc.ir.operations import MIRRORED
 from cifc.ir.terms import FALSE, ZERO, Op, Term, all_of, any_of, operation
-from cifc.ir.types import BOOL, MAX_INT, MIN_INT
+from cifc.ir.types import BOOL, MAX_INT, MIN_INT, REAL
 
 Known = dict[Term, Interval]
 """Bounds of terms that are tighter than their own. It has every cell and choice in those terms."""
@@ -45,7 +45,7 @@ def bounds_in(term: Term, known: Known) -> Known:
     for part in terms.subterms([term], lambda part: not known.keys().isdisjoint(part.reads)):
         if part.args:
             args = [found.get(arg, arg.bounds) for arg in part.args]
-            low, high = clamped(interval(part.op, args))
+            low, high = terms.result_bounds(part.op, part.sort, args)
             least, most = known.get(part, (low, high))
             found[part] = (
                 (max(low, least), min(high, most)) if least <= high and low <= most else (low, high)
@@ -62,13 +62,34 @@ def bounds(term: Term, known: Known) -> Interval:
 def assume(condition: Term, known: Known) -> None:
     """Add to `known` what follows from the comparisons that `condition` is a conjunction of."""
     for test in terms.conjuncts(condition):
-        if test.op in MIRRORED:
+        if test.op in MIRRORED and test.args[0].sort != REAL:
             left, right = test.args
             for own, op, other in ((left, test.op, right), (right, MIRRORED[test.op], left)):
                 low, high = restricted(known.get(own, own.bounds), op, bounds(other, known))
                 if low <= high and (low, high) != own.bounds:
                     known.update({read: read.bounds for read in own.reads if read not in known})
                     known[own] = low, high
+
+
+def knowing(condition: Term, known: Known) -> Known:
+    """`known` with what follows from `condition`, which may also negate a disjunction."""
+    more = dict(known)
+    pending = [condition]
+    while pending:
+        for test in terms.conjuncts(pending.pop()):
+            if test.op == "not" and test.args[0].op == "or":
+                pending += map(terms.negation, reversed(test.args[0].args))
+                continue
+            if test.op == "!=":  # it narrows only at the ends of what is known by now
+                more.update(bounds_in(test, more))
+            assume(test, more)
+    return more
+
+
+def common(first: Known, second: Known) -> Known:
+    """What is known if either of the two is."""
+    both = [(term, first[term], second[term]) for term in first if term in second]
+    return {term: (min(a[0], b[0]), max(a[1], b[1])) for term, a, b in both}
 
 
 def simplified(term: Term, known: Known) -> Term:
