@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Literal, get_args
+from typing import TYPE_CHECKING, Literal, get_args
 
 from cifc.ir import operations
 from cifc.ir.exprs import Apply
 from cifc.ir.types import REAL
 from cifc.ir.values import Failure
+
+if TYPE_CHECKING:
+    from typing_extensions import TypeIs
 
 RealFunction = Literal[
     "abs", "acos", "acosh", "asin", "asinh", "atan", "atanh", "cbrt", "cos", "cosh", "exp", "ln",
@@ -20,6 +23,10 @@ RealOp = Literal["number", "real", "finite", "/", "pow", RealFunction, Rounding]
 
 REAL_OPS: frozenset[str] = frozenset(get_args(RealOp))
 ROUNDINGS: tuple[str, ...] = get_args(Rounding)
+
+
+def is_real_op(op: str) -> TypeIs[RealOp]:
+    return op in REAL_OPS
 
 
 def real_value(op: str, args: Sequence[float]) -> float:

@@ -13,6 +13,7 @@ from cifc.ir.types import BOOL, MAX_INT, MIN_INT, REAL
 Known = dict[Term, Interval]
 """Bounds of terms that are tighter than their own. It has every cell and choice in those terms."""
 
+_DEEP = 32
 _MIN, _MAX, _MINUS_ONE = map(terms.constant, (MIN_INT, MAX_INT, -1))
 
 
@@ -39,12 +40,28 @@ def arithmetic_failure(op: Op, a: Term, b: Term) -> Term:
     )
 
 
+def _top(term: Term) -> set[Term]:
+    """The parts nearest to the root. To look at all of an unrolled loop each round is quadratic."""
+    found, seen = [term], {term}
+    for part in found:
+        if len(found) > _DEEP:
+            break
+        found += [arg for arg in part.args if arg not in seen]
+        seen.update(part.args)
+    return seen
+
+
 def bounds_in(term: Term, known: Known) -> Known:
     """The bounds of those parts of `term` that read something known."""
     found: Known = {}
-    for part in terms.subterms([term], lambda part: not known.keys().isdisjoint(part.reads)):
+    top = _top(term) if known and term.depth > _DEEP else None
+
+    def enter(part: Term) -> bool:
+        return (top is None or part in top) and not known.keys().isdisjoint(part.reads)
+
+    for part in terms.subterms([term], enter):
         if part.args:
-            args = [found.get(arg, arg.bounds) for arg in part.args]
+            args = [found.get(arg) or known.get(arg, arg.bounds) for arg in part.args]
             low, high = terms.result_bounds(part.op, part.sort, args)
             least, most = known.get(part, (low, high))
             found[part] = (

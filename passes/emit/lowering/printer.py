@@ -9,13 +9,14 @@ from contextlib import contextmanager
 from typing import ClassVar, assert_never
 
 from cifc.ir.operators import AND, ATOM, COMPARE, PRECEDENCE
+from cifc.ir.reals import is_real_op
 from cifc.ir.types import BOOL, MIN_INT, EnumType
 from cifc.passes.emit.lowering.machine import Machine
 from cifc.passes.emit.lowering.names import NameTable, identifier
 from cifc.passes.emit.lowering.sharing import shared_parts
 from cifc.passes.emit.lowering.terms import Level, Term, constant
 
-SUPPORTED = "booleans, integers, enums, tuples and bounded lists; no reals, time or functions"
+SUPPORTED = "booleans, integers, enums, tuples and bounded lists; no reals or time"
 
 _WIDEST = 12
 _NOT = AND + 0.5  # TLA+ reads `~a = b` as `~(a = b)`
@@ -57,8 +58,14 @@ class Printer(ABC):
                 return self.compound(term)
             case "+" | "-" | "*" | "div" | "mod" | "min" | "max":
                 return self.compound(term)
+            case op if is_real_op(op):
+                return self.real(term)
             case _:  # a new operator needs its spelling in each target
                 assert_never(term.op)
+
+    def real(self, term: Term) -> str:
+        """Only a target that asks for a `timed` machine meets these operators."""
+        raise NotImplementedError(term.op)
 
     def literal(self, sort: EnumType, position: int) -> str:
         return self._literal_of(self.machine.enums.get(sort, "enum"), sort, position)

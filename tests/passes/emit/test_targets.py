@@ -20,7 +20,7 @@ def target(request):
 
 REFUSED = """\
 event e;
-func int twice(int n): return 2 * n; end
+func int twice(int n): while n > 9: n := n - 1; end return 2 * n; end
 automaton a:
   disc real r;
   disc list int queue;

@@ -23,11 +23,11 @@ INTS = [
 ]  # fmt: skip
 BOOLS = [
     "({int} < {int})", "({int} = {int})", "({int} != {int})", "({int} in q)",
-    "({bool} and {bool})", "({bool} or {bool})", "(not {bool})", "({bool} => {bool})",
+    "({bool} and {bool})", "({bool} or {bool})", "(not ({bool}))", "({bool} => {bool})",
 ]  # fmt: skip
 SIMPLE = [
     "s := {int};", "s := s + {int};", "small := {int};", "l[{int} mod 3] := {int};",
-    "(s, n) := (n, s);", "s := m, m := s;", "p := ({int}, {bool});", "p[b] := {bool};",
+    "(s, n) := (n, s);", "s, m := m, s;", "p := ({int}, {bool});", "p[b] := {bool};",
     "q := q + [{int}];", "q := q[1:];", "if {bool}: return {int}; end",
 ]  # fmt: skip
 COMPOUND = [
@@ -37,7 +37,7 @@ COMPOUND = [
     "{i} := min(max(m, 0), 3); while {i} != 0: {i} := {i} - 1; {loop} end",
     "{i} := 0; while true: if {i} >= min(n, 2): break; end {i} := {i} + 1; {loop} end",
 ]
-LOCALS = """int s; int[-2..6] small; list[3] int l = [1, n, m]; list int q = [n]; int i1, i2;
+LOCALS = """int s; int[-2..6] small; list[3] int l = [1, n, m]; list int q = [n]; int i0, i1, i2;
     tuple(int a; bool b) p; int big = 2147483644;"""
 
 
@@ -55,7 +55,7 @@ def random_function(rng, name, calls):
             return " ".join(fill(form, depth - 1, in_loop) for form in rng.choices(forms, k=2))
 
     def fill(form, depth, in_loop=False):
-        return form.format_map(Filler(depth=depth, in_loop=in_loop, i=f"i{depth + 1}"))
+        return form.format_map(Filler(depth=depth, in_loop=in_loop, i=f"i{depth}"))
 
     body = fill("{block} return s + {int};", 2)
     return f"func int {name}(int n, m): {LOCALS} {body} end\n"
@@ -97,7 +97,7 @@ def test_random_functions_are_inlined_exactly(monkeypatch):
     monkeypatch.setattr("cifc.passes.flatten.tables.MOST_ROWS", 1)
     states = [{"x": x, "y": y} for x, y in product(range(-2, 4), range(3))]
     counts = Counter()
-    for seed in range(40 * int(os.environ.get("CIFC_FUZZ", 1))):
+    for seed in range(50 * int(os.environ.get("CIFC_FUZZ", 1))):
         try:
             counts += compare(random_model(seed), states)
         except CifError:
@@ -124,7 +124,7 @@ TABULATED = {
 
 @pytest.mark.parametrize("name", [*BOUNDED, *TABULATED])
 def test_loops_and_recursion(name, monkeypatch):
-    monkeypatch.setattr("cifc.passes.flatten.functions.MOST_STATEMENTS", 300)
+    monkeypatch.setattr("cifc.passes.flatten.functions.MOST_STATEMENTS", 100)
     if name in BOUNDED:
         monkeypatch.setattr("cifc.passes.flatten.tables.MOST_ROWS", 1)
     text = f"func int f(int n): {(BOUNDED | TABULATED)[name]} end"
