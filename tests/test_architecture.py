@@ -4,7 +4,10 @@ import ast
 import re
 
 import pytest
-from support import ROOT
+from support import ROOT, cli
+
+from cifc.compiler.backends import BUILT_IN
+from cifc.ir.walk import dependency_order
 
 LAYERS = ["ir", "passes", "compiler"]
 
@@ -71,3 +74,56 @@ def test_every_folder_is_a_package():
     """setuptools finds the packages by their `__init__.py`."""
     folders = {path.parent for layer in LAYERS for path in (ROOT / layer).rglob("*.py")}
     assert [folder for folder in folders if not (folder / "__init__.py").exists()] == []
+
+
+def entries(folder):
+    return {
+        path.stem for path in folder.iterdir() if path.suffix == ".py" or any(path.glob("*.py"))
+    } - {"__init__"}
+
+
+def modules():
+    """From the name of each module to its file."""
+    paths = [path for layer in LAYERS for path in (ROOT / layer).rglob("*.py")]
+    names = [".".join(("cifc", *path.relative_to(ROOT).with_suffix("").parts)) for path in paths]
+    return {name.removesuffix(".__init__"): path for name, path in zip(names, paths, strict=True)}
+
+
+def test_the_listing_is_the_pipeline():
+    listed = [line.split()[0] for line in cli("passes").out.splitlines()[1:] if line[0] != "("]
+    assert entries(ROOT / "passes") == {name.replace("-", "_") for name in listed} | {"common"}
+
+
+def test_each_back_end_has_one_entry():
+    assert entries(ROOT / "passes" / "emit") == {*BUILT_IN, "lowering"}
+
+
+def test_no_pass_imports_another():
+    """`lowering` is public, and offers the pass `flatten` as a function."""
+    for name, path in modules().items():
+        if name.startswith("cifc.passes.") and name != "cifc.passes.emit.lowering.flatten":
+            own = ".".join(name.split(".")[:3])
+            allowed = (f"{own}.", "cifc.passes.common.", "cifc.passes.emit.lowering.")
+            used = [f"{found}." for found in imports(path) if found.startswith("cifc.passes.")]
+            assert [found for found in used if not found.startswith(allowed)] == [], name
+
+
+def test_no_module_has_an_underscore_to_be_private():
+    assert [name for name in modules() if re.search(r"\._(?!_)", name)] == []
+
+
+def test_no_imports_run_in_a_circle():
+    """Those inside functions and those only for type checking count too."""
+    known = modules()
+    uses = {
+        name: {used if used in known else used.rpartition(".")[0] for used in imports(path)}
+        - {name}
+        for name, path in known.items()
+    }
+    assert [circle for circle in dependency_order(uses) if len(circle) > 1] == []
+
+
+def test_the_tests_have_the_shape_of_the_source():
+    tests = ROOT / "tests"
+    folders = {path.parent.relative_to(tests) for path in tests.rglob("test_*.py")}
+    assert [folder for folder in folders if not (ROOT / folder).is_dir()] == []
