@@ -6,7 +6,7 @@
 Each instance gets its own copy of its definition, under absolute names. Parameters for events,
 locations, inputs and components are replaced by their arguments; an algebraic parameter becomes a
 variable. `switch` and `<string>automaton` become `if`. An edge with several events becomes several
-edges. All independent errors are reported together.
+edges. Equal expressions are one object. All independent errors are reported together.
 
 It grows with the model after instantiation.
 """
@@ -14,7 +14,7 @@ It grows with the model after instantiation.
 from __future__ import annotations
 
 from cifc.ir import ast
-from cifc.ir.composition import Composition
+from cifc.ir.composition import Automaton, Composition
 from cifc.ir.diagnostics import warning
 from cifc.ir.exprs import FALSE
 from cifc.ir.model import Group
@@ -60,11 +60,21 @@ def elaborate(program: ast.Program, options: Options) -> Composition:
     assert composed
     term, automata = composed
     for automaton in automata:
-        starts = (location.initial for location in automaton.locations)
-        if not any(start and all(p.expr != FALSE for p in start) for start in starts):
+        if not _may_start(automaton):
             message = f"'{automaton.name}' has no initial location, so the model has no state"
             options.warn(warning("no-initial-location", message, automaton.span))
     return Composition(model.declarations(), model.conditions(), automata, term)
+
+
+def _may_start(automaton: Automaton) -> bool:
+    for location in automaton.locations:
+        for predicate in location.initial:
+            if predicate.expr is FALSE:
+                break
+        else:
+            if location.initial:
+                return True
+    return False
 
 
 def _namespace(file: ast.File, top: Scope) -> Scope:

@@ -7,14 +7,21 @@ from collections.abc import Iterator, Sequence
 from cifc.ir import walk
 from cifc.ir.composition import Automaton
 from cifc.ir.diagnostics import CifError, Note, error
-from cifc.ir.exprs import At, Expr
+from cifc.ir.exprs import TRUE, At, Derivative, Expr, Lit, Ref
 from cifc.ir.model import Variable
 from cifc.ir.source import Span
 
 
 def _used(expr: Expr) -> list[str]:
-    locations = [part for part in walk.subexpressions(expr) if isinstance(part, At)]
-    return walk.names_used(expr) + [f"{at.automaton}.{at.location}" for at in locations]
+    names, locations = [], []
+    for part in walk.subexpressions(expr):
+        if type(part) is Ref:
+            names.append(part.name)
+        elif type(part) is At:
+            locations.append(f"{part.automaton}.{part.location}")
+        elif type(part) is Derivative:
+            names.append(part.name + "'")
+    return names + locations
 
 
 def find_cycles(variables: Sequence[Variable], automata: Sequence[Automaton]) -> Iterator[CifError]:
@@ -22,7 +29,7 @@ def find_cycles(variables: Sequence[Variable], automata: Sequence[Automaton]) ->
     spans: dict[str, Span] = {}
 
     def depends(name: str, span: Span, expr: Expr) -> None:
-        if used := _used(expr):
+        if type(expr) is not Lit and (used := _used(expr)):
             uses.setdefault(name, []).extend(used)
             spans.setdefault(name, span)
 
@@ -35,7 +42,8 @@ def find_cycles(variables: Sequence[Variable], automata: Sequence[Automaton]) ->
     for automaton in automata:
         for location in automaton.locations:
             for predicate in location.initial:
-                depends(f"{automaton.name}.{location.name}", location.span, predicate.expr)
+                if predicate.expr is not TRUE:
+                    depends(f"{automaton.name}.{location.name}", location.span, predicate.expr)
             for equation in location.equations:
                 name = defined.get(equation.variable, equation.variable)
                 depends(name, equation.span, equation.value)

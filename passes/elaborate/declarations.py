@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
 from typing import Any, assert_never
 
 from cifc.ir import ast, model
@@ -16,8 +17,6 @@ from cifc.passes.elaborate.annotations import check_annotations
 from cifc.passes.elaborate.automata import AutomatonChecker
 from cifc.passes.elaborate.cycles import find_cycles
 from cifc.passes.elaborate.expressions import Checker
-from cifc.passes.elaborate.functions import check_function
-from cifc.passes.elaborate.io import IoChecker
 from cifc.passes.elaborate.meanings import Meanings
 from cifc.passes.elaborate.predicates import Predicates
 from cifc.passes.elaborate.problems import each
@@ -33,20 +32,20 @@ _Found = (
     | model.Io
     | model.Group
 )
+# With what contains them, or as scopes of their own.
+_CHECKED_ELSEWHERE = {ast.Location, ast.Invariant, ast.EnumLiteral, ast.Component, ast.Instance}
 
 
 class Collector:
     def __init__(self, meanings: Meanings, has_system: bool) -> None:
         self._meanings = meanings
-        self._io = IoChecker()
         self._has_system = has_system
-        self._found: dict[type, list[Any]] = {}
+        self._found: dict[type, list[Any]] = {sort: [] for sort in _Found.__args__}
         self._predicates: list[Predicates] = []
         self.automata: list[Automaton] = []
 
     def declarations(self) -> Declarations:
-        sorts = _Found.__args__  # in the order of the fields
-        return Declarations(*(tuple(self._found.get(sort, ())) for sort in sorts))
+        return Declarations(*map(tuple, self._found.values()))  # in the order of the fields
 
     def conditions(self) -> Conditions:
         return Conditions(
@@ -57,41 +56,53 @@ class Collector:
 
     def add(self, found: _Found | None) -> None:
         if found is not None:
-            self._found.setdefault(type(found), []).append(found)
+            self._found[type(found)].append(found)
 
     def collect(self, scope: Scope) -> None:
         meanings = self._meanings
         checker, attempt = Checker(meanings, scope), meanings.problems.attempt
-        predicates = Predicates(checker, scope.body)
-        self._predicates.append(predicates)
+        equations: Sequence[Equation] = ()
+        if scope.predicates:
+            predicates = Predicates(checker)
+            for predicate in scope.predicates:
+                predicates.add(predicate)
+            self._predicates.append(predicates)
+            equations = predicates.equations
         if scope.sort == "automaton":
-            self.automata.append(AutomatonChecker(meanings, scope, self._has_system).check())
-        equations = _Equations(scope, predicates.equations)
+            self.automata.append(AutomatonChecker(checker, self._has_system).check())
+        values = {equation.variable: equation.value for equation in equations}
         for symbol in scope.symbols.values():
-            if not isinstance(symbol.declaration, ast.Location):
-                self.add(attempt(scope, self._declaration, checker, symbol, equations))
-        for item in scope.body:
+            if type(symbol.declaration) not in _CHECKED_ELSEWHERE:
+                self.add(attempt(scope, self._declaration, checker, symbol, values))
+        for item in scope.others:
             if isinstance(item, ast.Io):
-                self.add(attempt(scope, self._io.check, checker, item))
-        if marks := self._annotations(scope):
+                self.add(attempt(scope, self._check_io, checker, item))
+        if marks := self._annotations(checker):
             self.add(model.Group(scope.name, marks))
+
+    @cached_property
+    def _check_io(self) -> Callable[[Checker, ast.Io], model.Io]:
+        from cifc.passes.elaborate.io import IoChecker
+
+        return IoChecker().check
 
     def check_cycles(self) -> None:
         for cycle in find_cycles(self.declarations().variables, self.automata):
             self._meanings.problems.report(self._meanings.problems.if_instantiated(cycle))
 
-    def _annotations(self, scope: Scope) -> tuple[model.Annotation, ...]:
+    def _annotations(self, checker: Checker) -> tuple[model.Annotation, ...]:
         """Those of a definition, then those of its instance, each read where it stands."""
-        meanings, instance = self._meanings, scope.instance
-        written = [mark for component in scope.components for mark in component.annotations]
-        marks = check_annotations(Checker(meanings, scope), written, "a component")
+        meanings, instance = self._meanings, checker.scope.instance
+        marks: tuple[model.Annotation, ...] = ()
+        for component in checker.scope.components:
+            marks += check_annotations(checker, component.annotations, "a component")
         if instance and isinstance(instance.declaration, ast.Instance):
             more = instance.declaration.annotations
             marks += check_annotations(Checker(meanings, instance.scope), more, "a component")
         return marks
 
     def _declaration(
-        self, checker: Checker, symbol: Symbol, equations: _Equations
+        self, checker: Checker, symbol: Symbol, equations: Mapping[str, Expr]
     ) -> _Found | None:
         meanings, written = self._meanings, symbol.declaration
         span = symbol.written.span
@@ -116,6 +127,8 @@ class Collector:
                 marks = check_annotations(checker, written.annotations)
                 return model.Alias(symbol.name, meanings.type_of(symbol), span, marks)
             case ast.Function():
+                from cifc.passes.elaborate.functions import check_function
+
                 return check_function(meanings, symbol, written)
             case ast.Parameter(_, None):
                 meanings.reference(symbol)  # checks its argument
@@ -128,13 +141,13 @@ class Collector:
                 | ast.Component()
                 | ast.Instance()
             ):
-                pass  # checked with what contains it, or as a scope of its own
+                pass
             case _:
                 assert_never(written)
         return None
 
     def _variable(
-        self, checker: Checker, symbol: Symbol, written: ast.Variable, equations: _Equations
+        self, checker: Checker, symbol: Symbol, written: ast.Variable, equations: Mapping[str, Expr]
     ) -> _Found | None:
         meanings, name, span = self._meanings, symbol.name, symbol.written.span
         marks = check_annotations(checker, written.annotations)
@@ -145,55 +158,56 @@ class Collector:
             meanings.reference(symbol)
             variable = model.Variable(name, kind, of, span, annotations=marks)
             return None if symbol.is_parameter else variable
-        what = f"the {'' if kind == 'alg' else 'initial '}value of '{written.name.text}'"
-        given = written.values
-        if symbol.argument and symbol.scope.instance:
-            checker, given = Checker(meanings, symbol.scope.instance.scope), (symbol.argument,)
-        checker = Checker(meanings, checker.scope)
-        checker.makes_distributions = kind in ("disc", "var")
-        values = (
-            None if given is None else tuple(each(lambda v: checker.within(v, of, what), given))
-        )
+        values = self._values(checker, symbol, written)
         if kind == "alg":
             own = values[0] if values else None
-            definition = own if symbol.is_parameter else equations.definition(symbol, own)
+            definition = own if symbol.is_parameter else _definition(symbol, own, equations)
             return model.Variable(name, kind, of, span, None, definition, marks)
         if kind == "cont":
             what, derivative = f"the derivative of '{written.name.text}'", written.derivative
             own = checker.within(derivative, REAL, what) if derivative else None
-            return model.Variable(
-                name, kind, of, span, values, equations.definition(symbol, own), marks
-            )
+            definition = _definition(symbol, own, equations)
+            return model.Variable(name, kind, of, span, values, definition, marks)
         return model.Variable(
             name, "disc" if kind == "disc" else "shared", of, span, values, None, marks
         )
 
+    def _values(
+        self, checker: Checker, symbol: Symbol, written: ast.Variable
+    ) -> tuple[Expr, ...] | None:
+        """The initial values, or the value of an algebraic variable or parameter."""
+        given, of = written.values, self._meanings.type_of(symbol)
+        if symbol.argument and symbol.scope.instance:
+            checker = Checker(self._meanings, symbol.scope.instance.scope)
+            given = (symbol.argument,)
+        if not given:
+            return None if given is None else ()
+        what = f"the {'' if written.kind == 'alg' else 'initial '}value of '{written.name.text}'"
+        checker.makes_distributions = written.kind in ("disc", "var")
+        try:
+            return tuple(each(lambda value: checker.within(value, of, what), given))
+        finally:
+            checker.makes_distributions = False
 
-class _Equations:
+
+def _definition(symbol: Symbol, own: Expr | None, equations: Mapping[str, Expr]) -> Expr | None:
     """A variable is defined in its declaration, by one equation, or once in each location."""
-
-    def __init__(self, scope: Scope, checked: Sequence[Equation]) -> None:
-        self._values = {equation.variable: equation.value for equation in checked}
-        self._locations = [item for item in scope.body if isinstance(item, ast.Location)]
-        self._written = scope.equations
-
-    def definition(self, symbol: Symbol, own: Expr | None) -> Expr | None:
-        name = symbol.written
-        what = "value" if symbol.describe() == "an algebraic variable" else "derivative"
-        everywhere = name.span if own else None
-        places: dict[int, Span] = {}
-        for location, equation in self._written.get(name.text, ()):
-            if first := everywhere or places.get(id(location)):
-                message = f"'{name.text}' gets a second {what}"
-                raise error("duplicate", message, equation.span, Note(first, "the first is here"))
-            places[id(location)] = equation.span
-            everywhere = None if location else equation.span
-        if everywhere:
-            return own or self._values.get(symbol.name)
-        if not places:
-            raise error("incomplete", f"'{name.text}' has no {what}", name.span)
-        for location in self._locations:
-            if id(location) not in places:
-                message = f"'{name.text}' has no {what} in this location"
-                raise error("incomplete", message, location.span, Note(name.span, "declared here"))
-        return None
+    name = symbol.written
+    what = "value" if symbol.describe() == "an algebraic variable" else "derivative"
+    everywhere = name.span if own else None
+    places: dict[int, Span] = {}
+    for location, equation in symbol.scope.equations.get(name.text, ()):
+        if first := everywhere or places.get(id(location)):
+            message = f"'{name.text}' gets a second {what}"
+            raise error("duplicate", message, equation.span, Note(first, "the first is here"))
+        places[id(location)] = equation.span
+        everywhere = None if location else equation.span
+    if everywhere:
+        return own or equations.get(symbol.name)
+    if not places:
+        raise error("incomplete", f"'{name.text}' has no {what}", name.span)
+    for location in symbol.scope.locations:
+        if id(location) not in places:
+            message = f"'{name.text}' has no {what} in this location"
+            raise error("incomplete", message, location.span, Note(name.span, "declared here"))
+    return None

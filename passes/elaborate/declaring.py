@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import assert_never
 
 from cifc.ir import ast
 from cifc.ir.diagnostics import Note, error
@@ -22,30 +23,61 @@ def declare(scope: Scope, name: ast.Name, declaration: Declared, problems: Probl
 
 
 def fill(scope: Scope, body: Sequence[ast.Declaration], problems: Problems) -> None:
-    scope.body += body
     for item in body:
-        if isinstance(item, ast.Component):
-            _add_component(scope, item, problems)
-        elif isinstance(item, Declared) and item.name:
-            symbol = declare(scope, item.name, item, problems)
-            for literal in item.literals if isinstance(item, ast.Enum) else ():
-                declare(scope, literal.name, literal, problems).enum = symbol
-        elif isinstance(item, ast.Import | ast.Namespace | ast.System):
-            span = item.name.span if isinstance(item, ast.Namespace) else item.span
-            message = f"'{type(item).__name__.lower()}' may stand only at the top of a file"
-            problems.report(error("misplaced", message, span), scope)
-        elif isinstance(item, ast.Equation):
-            scope.equations.setdefault(item.name.text, []).append((None, item))
-        if isinstance(item, ast.Location):
-            _add_location_parts(scope, item, problems)
+        match item:
+            case ast.Location():
+                _add_location(scope, item, problems)
+            case ast.Event() | ast.Variable():
+                declare(scope, item.name, item, problems)
+            case ast.Component():
+                _add_component(scope, item, problems)
+            case ast.Invariant() | ast.Condition() | ast.Equation():
+                scope.predicates.append(item)
+                _add_predicate(scope, None, item, problems)
+            case ast.Instance():
+                _add_child(scope, item, problems)
+            case ast.Alias() | ast.Function():
+                declare(scope, item.name, item, problems)
+            case ast.Enum():
+                enum = declare(scope, item.name, item, problems)
+                for literal in item.literals:
+                    declare(scope, literal.name, literal, problems).enum = enum
+            case ast.EventSet() | ast.Io():
+                scope.others.append(item)
+            case ast.Import() | ast.Namespace() | ast.System():
+                span = item.name.span if isinstance(item, ast.Namespace) else item.span
+                message = f"'{type(item).__name__.lower()}' may stand only at the top of a file"
+                problems.report(error("misplaced", message, span), scope)
+            case _:
+                assert_never(item)
 
 
-def _add_location_parts(scope: Scope, location: ast.Location, problems: Problems) -> None:
+def _add_location(scope: Scope, location: ast.Location, problems: Problems) -> None:
+    scope.locations.append(location)
+    if location.name:
+        declare(scope, location.name, location, problems)
     for part in location.body:
-        if isinstance(part, ast.Invariant) and part.name:
-            declare(scope, part.name, part, problems)
-        elif isinstance(part, ast.Equation):
-            scope.equations.setdefault(part.name.text, []).append((location, part))
+        if type(part) is ast.Invariant or type(part) is ast.Equation:
+            _add_predicate(scope, location, part, problems)
+
+
+def _add_predicate(
+    scope: Scope,
+    location: ast.Location | None,
+    predicate: ast.Condition | ast.Invariant | ast.Equation,
+    problems: Problems,
+) -> None:
+    if isinstance(predicate, ast.Invariant) and predicate.name:
+        declare(scope, predicate.name, predicate, problems)
+    elif isinstance(predicate, ast.Equation):
+        scope.equations.setdefault(predicate.name.text, []).append((location, predicate))
+
+
+def _add_child(scope: Scope, child: ast.Component | ast.Instance, problems: Problems) -> Symbol:
+    symbol = declare(scope, child.name, child, problems)
+    if scope.symbols[child.name.text] is symbol:
+        scope.children.append(symbol)
+    return symbol
 
 
 def _add_component(scope: Scope, component: ast.Component, problems: Problems) -> None:
@@ -59,8 +91,8 @@ def _add_component(scope: Scope, component: ast.Component, problems: Problems) -
         and inner.components[-1].span.source is not component.span.source
     )
     if inner is None or not merges:
-        symbol = declare(scope, component.name, component, problems)
-        if symbol.is_definition:
+        symbol = _add_child(scope, component, problems)
+        if component.parameters is not None:
             return
         inner = symbol.inner = Scope(symbol, component.sort, scope)
     inner.components.append(component)
@@ -71,9 +103,9 @@ def top_scope(program: ast.Program, problems: Problems) -> Scope:
     """All files as one group. A namespace puts groups around the rest of its file."""
     top = Scope(None, "group", None)
     for file in program.files:
-        outside = ast.Import | ast.Namespace | ast.System
-        body = tuple(item for item in file.body if not isinstance(item, outside))
-        namespaces = [item.name for item in file.body if isinstance(item, ast.Namespace)]
+        outside = ast.Import, ast.Namespace, ast.System
+        body = tuple([item for item in file.body if type(item) not in outside])
+        namespaces = [item.name for item in file.body if type(item) is ast.Namespace]
         for extra in namespaces[1:]:
             note = Note(namespaces[0].span, "the first is here")
             problems.report(

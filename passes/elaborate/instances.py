@@ -32,13 +32,13 @@ class Instances:
 
     def _expand(self, scope: Scope, every: bool) -> list[Scope]:
         scopes = [scope]
-        for symbol in scope.symbols.values():
+        for symbol in scope.children:
             if symbol.inner:
                 self._tally(symbol, 0)
                 scopes += self._expand(symbol.inner, every)
             elif symbol.is_definition:
                 self._definitions.append(symbol)
-            elif isinstance(symbol.declaration, ast.Instance):
+            else:
                 inner = self._names.problems.attempt(scope, self._checked, symbol)
                 if inner and (every or id(inner.components[0]) not in self._instantiated):
                     scopes += self._enter(symbol, inner, every)

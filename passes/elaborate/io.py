@@ -41,7 +41,7 @@ class IoChecker:
     def _file(self, scope: Scope, keyword: str, near: ast.Io) -> ast.Io | None:
         """The `svgfile` or `printfile` of a scope, by preference in the same source as `near`."""
         if scope not in self._declared:
-            found = [item for item in reversed(scope.body) if isinstance(item, ast.Io)]
+            found = [item for item in reversed(scope.others) if isinstance(item, ast.Io)]
             self._declared[scope] = {
                 (io.clauses[0].word, source): io
                 for io in found
@@ -73,9 +73,8 @@ class IoChecker:
             return Clause(word, checker.within(written.value, BOOL, "a condition"))
         if word in (*_FILES, "file"):
             path = checker.static(written.value, STRING, "a path")
-            return Clause(
-                word, Lit(from_model(path, checker.meanings.folders[io.span.source]), STRING)
-            )
+            path = from_model(path, checker.meanings.folders[io.span.source])
+            return Clause(word, checker.shared.one(Lit(path, STRING)))
         if word == "value" or io.clauses[0].word == "print":
             return Clause(word, checker.check(written.value))
         return Clause(word, _setting(checker, word, written.value))

@@ -4,31 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import NamedTuple, assert_never
+from typing import assert_never
 
 from cifc.ir import ast
 from cifc.ir.diagnostics import error
-from cifc.ir.exprs import At, Expr, Lit, Local, Ref
-from cifc.ir.model import Control
+from cifc.ir.exprs import At, Expr, Lit, Local, New, Ref
 from cifc.ir.text import type_text
-from cifc.ir.types import Type, same
+from cifc.ir.types import same
 from cifc.passes.elaborate.checking import BaseChecker
 from cifc.passes.elaborate.constants import Constants
 from cifc.passes.elaborate.names import mismatch, wrong_kind
 from cifc.passes.elaborate.problems import Problems
-from cifc.passes.elaborate.scopes import Scope, Symbol
+from cifc.passes.elaborate.scopes import EventView, Scope, Symbol
+from cifc.passes.elaborate.sharing import Sharing
 from cifc.passes.elaborate.types import Types
 
 _USES = {"sync": "~", "send": "!", "receive": "?"}
-
-
-class EventView(NamedTuple):
-    """An event as a scope sees it. A parameter hides what it does not declare."""
-
-    name: str
-    type: Type | None
-    control: Control | None
-    flags: str
 
 
 class Meanings(Types):
@@ -42,30 +33,37 @@ class Meanings(Types):
         super().__init__(top, problems, partial(checker, self))
         self.folders = {file.span.source: file.folder for file in files}
         self.constants = Constants()
+        self.shared = Sharing()
+        self.new_values: dict[Symbol, New] = {}
+        self.literals: dict[tuple[str, bool], Expr] = {}  # by text, and whether a real is wanted
 
     def reference(self, symbol: Symbol) -> Expr:
         """The expression for a variable, constant, function, literal or location."""
-        return self.once(symbol, "reference", self._reference)
+        if symbol.reference is None:
+            if symbol.is_parameter:  # what its argument lacks is told with the parameter
+                symbol.reference = self.once(symbol, "reference", self._reference)
+            else:
+                symbol.reference = self._reference(symbol)
+        return symbol.reference
 
     def _reference(self, symbol: Symbol) -> Expr:
         match symbol.declaration:
             case ast.Location():
-                return At(symbol.scope.name, symbol.written.text)
+                return self.shared.at(symbol.scope.name, symbol.written.text)
+            case ast.Variable(kind):
+                if kind == "local":
+                    return self.shared.one(Local(symbol.written.text, self.type_of(symbol)))
+                if kind == "input" and symbol.argument:
+                    return self._input_argument(symbol)
+                if kind == "const":
+                    self.constant(symbol)
             case ast.Parameter():
                 return self._location_argument(symbol)
             case ast.EnumLiteral():
                 assert symbol.enum
                 return Lit(symbol.written.text, self.type_of(symbol.enum))
-            case ast.Variable("local"):
-                return Local(symbol.written.text, self.type_of(symbol))
-            case ast.Variable("input") if symbol.argument:
-                return self._input_argument(symbol)
-            case ast.Variable("const"):
-                self.constant(symbol)
             case ast.Function():
                 self.constants.values[symbol.name] = symbol
-            case ast.Variable():
-                pass
             case (
                 ast.Alias()
                 | ast.Enum()
@@ -111,14 +109,20 @@ class Meanings(Types):
         symbol = self.resolve(name, scope)
         if not isinstance(symbol.declaration, ast.Event):
             raise wrong_kind(name, symbol, "an event")
-        view = self.event_of(symbol)
+        view = symbol.event or self.event_of(symbol)
         if use and view.type and _USES[use] not in view.flags:
             message = f"the parameter '{name.text}' lacks the flag '{_USES[use]}' for this use"
             raise error("event-use", message, name.span)
         return view
 
     def event_of(self, symbol: Symbol) -> EventView:
-        return self.once(symbol, "event", self._event)
+        if symbol.event is None:
+            event = symbol.declaration
+            if isinstance(event, ast.Event) and not (event.type or symbol.is_parameter):
+                symbol.event = EventView(symbol.name, None, event.control, "~")
+            else:
+                symbol.event = self.once(symbol, "event", self._event)
+        return symbol.event
 
     def _event(self, symbol: Symbol) -> EventView:
         event = symbol.declaration

@@ -14,7 +14,8 @@ from cifc.passes.elaborate.scopes import Scope, Symbol
 
 _T = TypeVar("_T")
 _PENDING, _BROKEN = object(), object()
-_DEEPEST = 100
+_DEEPEST = 40
+_WITH_DEFINITION = ast.Instance, ast.Parameter
 
 
 def wrong_kind(name: ast.Name, symbol: Symbol, wanted: str) -> CifError:
@@ -44,10 +45,14 @@ class Names:
         """Work something out about a symbol on first use, and report its errors or cycle once."""
         key = symbol, aspect
         if key not in self._known:
-            job = _Job(symbol, aspect, work_out)
             if self._depth >= _DEEPEST:
-                raise job
-            self._run(job) if self._depth else self._run_deepest_first(job)
+                raise _Job(symbol, aspect, work_out)
+            try:
+                self._run(symbol, aspect, work_out)
+            except _Job:
+                if self._depth:
+                    raise
+                self._run_deepest_first(_Job(symbol, aspect, work_out))
         known: _T = self._known[key]
         if known is _PENDING:
             ring = self._pending[self._pending.index(symbol) :]
@@ -65,7 +70,7 @@ class Names:
         jobs = [first]
         while jobs:
             try:
-                self._run(jobs[-1])
+                self._run(jobs[-1].symbol, jobs[-1].aspect, jobs[-1].work_out)
             except _Job as deeper:
                 self._known[jobs[-1].symbol, jobs[-1].aspect] = _PENDING
                 self._pending.append(jobs[-1].symbol)
@@ -74,15 +79,15 @@ class Names:
                 jobs.pop()
                 del self._pending[-1:]
 
-    def _run(self, job: _Job) -> None:
-        key = job.symbol, job.aspect
+    def _run(self, symbol: Symbol, aspect: str, work_out: Callable[[Symbol], object]) -> None:
+        key = symbol, aspect
         self._known[key] = _PENDING
-        self._pending.append(job.symbol)
+        self._pending.append(symbol)
         self._depth += 1
         try:
-            self._known[key] = job.work_out(job.symbol)
+            self._known[key] = work_out(symbol)
         except CifError as failure:
-            self.problems.report(failure, job.symbol.scope)
+            self.problems.report(failure, symbol.scope)
             self._known[key] = _BROKEN
         except _Job:
             del self._known[key]
@@ -93,19 +98,21 @@ class Names:
 
     def resolve(self, name: ast.Name, scope: Scope) -> Symbol:
         text = name.text
-        around: Scope | None = scope
-        if text[0] in ".^":
-            around, text = scope.root if text[0] == "." else self.top, text[1:]
-        first, *rest = text.split(".")
-        searched = []
-        while around and first not in around.symbols:
-            searched.append(around)
-            around = around.parent if text is name.text else None
-        if around is None:
-            raise self.unknown(first, name, searched)
+        first, _, rest = text.partition(".")
+        if first and first[0] != "^":
+            around = scope
+            while first not in around.symbols:
+                if around.parent is None:
+                    raise self.unknown(first, name, scope.and_parents())
+                around = around.parent
+        else:
+            around = self.top if first else scope.root
+            first, _, rest = text[1:].partition(".")
+            if first not in around.symbols:
+                raise self.unknown(first, name, [around])
         symbol = around.symbols[first]
-        for part in rest:
-            inner = self.scope_of(symbol)
+        for part in rest.split(".") if rest else ():
+            inner = symbol.inner or self.scope_of(symbol)
             if inner is None:
                 message = (
                     f"'{symbol.written.text}' is {symbol.describe()}, so '{part}' is not visible"
@@ -140,15 +147,15 @@ class Names:
     def scope_of(self, symbol: Symbol) -> Scope | None:
         """The scope of a group, an automaton, an instance or a component parameter."""
         declaration = symbol.declaration
-        if isinstance(declaration, ast.Instance | ast.Parameter) and declaration.definition:
+        if isinstance(declaration, _WITH_DEFINITION) and declaration.definition:
             return self.once(symbol, "scope", self._instance)
         return symbol.inner
 
     def _instance(self, symbol: Symbol) -> Scope:
         declaration = symbol.declaration
-        assert isinstance(declaration, ast.Instance | ast.Parameter) and declaration.definition
+        assert isinstance(declaration, _WITH_DEFINITION) and declaration.definition
         definition = self.definition(declaration.definition, symbol.type_scope)
-        if not symbol.is_parameter and definition.scope.root not in _roots(symbol.scope):
+        if not symbol.is_parameter and definition.scope.root not in symbol.scope.and_parents():
             message = "a definition inside another can be instantiated only in there"
             raise error("not-visible", message, declaration.definition.span)
         if symbol.argument is None:
@@ -172,9 +179,3 @@ def mismatch(parameter: Symbol, wanted: str) -> CifError:
     span = (parameter.argument or parameter.written).span
     message = f"the argument for '{parameter.written.text}' must be {wanted}"
     return error("arguments", message, span, Note(parameter.written.span, "the parameter is here"))
-
-
-def _roots(scope: Scope) -> list[Scope]:
-    """The definitions around a scope, and the top."""
-    parent = scope.root.parent
-    return [scope.root, *(_roots(parent) if parent else ())]

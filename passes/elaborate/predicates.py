@@ -2,39 +2,43 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from typing import assert_never
 
 from cifc.ir import ast
 from cifc.ir.composition import Equation
-from cifc.ir.diagnostics import error
+from cifc.ir.diagnostics import CifError, error
 from cifc.ir.exprs import TRUE
 from cifc.ir.model import Invariant, Predicate
-from cifc.ir.node import replace
 from cifc.ir.types import BOOL
 from cifc.passes.elaborate.annotations import check_annotations
 from cifc.passes.elaborate.expressions import Checker
 from cifc.passes.elaborate.names import wrong_kind
-from cifc.passes.elaborate.problems import each
 
 
 class Predicates:
     """Collects those of one body."""
 
-    def __init__(self, checker: Checker, body: Sequence[object]) -> None:
+    def __init__(self, checker: Checker) -> None:
         self._checker = checker
         self.initial: list[Predicate] = []
         self.marked: list[Predicate] = []
         self.invariants: list[Invariant] = []
         self.equations: list[Equation] = []
         self.urgent = False
-        attempt = checker.meanings.problems.attempt
-        for item in body:
-            if isinstance(item, ast.Condition):
-                attempt(checker.scope, self._condition, item)
-            elif isinstance(item, ast.Invariant):
-                attempt(checker.scope, self._invariant, item)
-            elif isinstance(item, ast.Equation):
-                attempt(checker.scope, self._equation, item)
+
+    def add(self, written: ast.Condition | ast.Invariant | ast.Equation) -> None:
+        try:
+            match written:
+                case ast.Condition():
+                    self._condition(written)
+                case ast.Invariant():
+                    self._invariant(written)
+                case ast.Equation():
+                    self._equation(written)
+                case _:
+                    assert_never(written)
+        except CifError as failure:
+            self._checker.meanings.problems.report(failure, self._checker.scope)
 
     def _condition(self, written: ast.Condition) -> None:
         if written.kind == "urgent":
@@ -48,16 +52,17 @@ class Predicates:
     def _invariant(self, written: ast.Invariant) -> None:
         checker, scope = self._checker, self._checker.scope
         meanings = checker.meanings
-        events = meanings.problems.attempt(
-            scope, lambda: each(lambda name: meanings.event(name, scope).name, written.events)
-        )
+        events: list[str | None] = []
+        for event in written.events:
+            if view := meanings.problems.attempt(scope, meanings.event, event, scope):
+                events.append(view.name)
         expr = checker.within(written.predicate, BOOL, "an invariant")
         name = scope.absolute(written.name.text) if written.name else None
         marks = check_annotations(checker, written.annotations)
-        invariant = Invariant(expr, written.span, written.effect, None, written.kind, name, marks)
-        self.invariants += [replace(invariant, event=event) for event in events or ()] or [
-            invariant
-        ]
+        for event_name in events or [None]:
+            self.invariants.append(
+                Invariant(expr, written.span, written.effect, event_name, written.kind, name, marks)
+            )
 
     def _equation(self, written: ast.Equation) -> None:
         checker, name = self._checker, written.name

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from typing import ParamSpec, TypeVar
+from typing import TypeVar, TypeVarTuple
 
 from cifc.ir.diagnostics import CifError, Diagnostic, warning
 from cifc.ir.node import replace
 from cifc.passes.elaborate.scopes import Scope
 
-_P = ParamSpec("_P")
+_Ts = TypeVarTuple("_Ts")
 _T = TypeVar("_T")
 _R = TypeVar("_R")
 
@@ -17,6 +17,10 @@ _R = TypeVar("_R")
 def already_reported() -> CifError:
     """Abandons a construct that depends on a broken one, without a second message."""
     return CifError(())
+
+
+def together(failures: Iterable[CifError]) -> CifError:
+    return CifError(found for failure in failures for found in failure.diagnostics)
 
 
 def each(check: Callable[[_T], _R], items: Iterable[_T]) -> list[_R]:
@@ -29,7 +33,7 @@ def each(check: Callable[[_T], _R], items: Iterable[_T]) -> list[_R]:
         except CifError as failure:
             failures.append(failure)
     if failures:
-        raise CifError(d for failure in failures for d in failure.diagnostics)
+        raise together(failures)
     return results
 
 
@@ -59,11 +63,9 @@ class Problems:
                 found = warning("faulty-definition", message, found.span)
             self._found.setdefault(place, replace(found, notes=notes))
 
-    def attempt(
-        self, scope: Scope, check: Callable[_P, _R], *args: _P.args, **named: _P.kwargs
-    ) -> _R | None:
+    def attempt(self, scope: Scope, check: Callable[[*_Ts], _R], *args: *_Ts) -> _R | None:
         try:
-            return check(*args, **named)
+            return check(*args)
         except CifError as failure:
             self.report(failure, scope)
             return None

@@ -7,6 +7,9 @@ from typing import Literal, assert_never
 
 from cifc.ir import ast
 from cifc.ir.diagnostics import Note
+from cifc.ir.exprs import Expr
+from cifc.ir.model import Control
+from cifc.ir.types import Type
 
 Declared = (
     ast.Alias
@@ -33,18 +36,28 @@ _VARIABLES = {
 }
 
 
+class EventView:
+    """An event as a scope sees it. A parameter hides what it does not declare."""
+
+    __slots__ = ("control", "flags", "name", "type")
+
+    def __init__(self, name: str, of: Type | None, control: Control | None, flags: str) -> None:
+        self.name = name
+        self.type = of
+        self.control = control
+        self.flags = flags
+
+
 class Symbol:
-    """A declared name. `argument` is what an instantiation gives for a parameter."""
+    """A declared name. `argument` is what an instantiation gives for a parameter.
+
+    `type`, `reference` and `event` are None until `Meanings` has worked them out.
+    """
 
     __slots__ = (
-        "argument",
-        "declaration",
-        "enum",
-        "inner",
-        "is_parameter",
-        "scope",
-        "written",
-    )
+        "argument", "declaration", "enum", "event", "inner", "is_parameter", "reference", "scope",
+        "type", "written",
+    )  # fmt: skip
 
     def __init__(self, written: ast.Name, declaration: Declared, scope: Scope) -> None:
         self.written = written
@@ -54,6 +67,9 @@ class Symbol:
         self.argument: ast.Expr | None = None
         self.inner: Scope | None = None
         self.enum: Symbol | None = None
+        self.type: Type | None = None
+        self.reference: Expr | None = None
+        self.event: EventView | None = None
 
     @property
     def name(self) -> str:
@@ -101,8 +117,15 @@ class Symbol:
 class Scope:
     """`parent` is the scope around the text. For an instance, that is around its definition.
 
-    `owner` gives the scope its name. The top has none.
+    `owner` gives the scope its name. The top has none. `children` are its groups, automata,
+    definitions and instances. `predicates` and `others` have the rest of its text that declares no
+    name; `others` are its event sets and its print and SVG declarations.
     """
+
+    __slots__ = (
+        "_name", "children", "components", "equations", "instance", "locations", "others", "owner",
+        "parent", "predicates", "root", "sort", "symbols",
+    )  # fmt: skip
 
     def __init__(
         self,
@@ -116,7 +139,10 @@ class Scope:
         self.parent = parent
         self.root: Scope = parent.root if parent else self
         self.symbols: dict[str, Symbol] = {}
-        self.body: list[ast.Declaration] = []
+        self.children: list[Symbol] = []
+        self.locations: list[ast.Location] = []
+        self.predicates: list[ast.Condition | ast.Invariant | ast.Equation] = []
+        self.others: list[ast.EventSet | ast.Io] = []
         self.components: list[ast.Component] = []
         self.instance: Symbol | None = None
         self.equations: dict[str, list[tuple[ast.Location | None, ast.Equation]]] = {}
@@ -124,7 +150,9 @@ class Scope:
     @property
     def name(self) -> str:
         """Made on demand, since the names of all scopes grow with the square of their depth."""
-        if self._name is None:
+        if self._name is None and self.owner and self.owner.scope._name is not None:
+            self._name = self.owner.name
+        elif self._name is None:
             parts, scope = [], self
             while scope.owner and scope._name is None:
                 parts.append(scope.owner.written.text)
@@ -133,7 +161,14 @@ class Scope:
         return self._name
 
     def absolute(self, name: str) -> str:
-        return f"{self.name}.{name}" if self.owner else name
+        return f"{self._name or self.name}.{name}" if self.owner else name
+
+    def and_parents(self) -> Iterator[Scope]:
+        """The scopes in which a name is looked for, from the inside out."""
+        scope: Scope | None = self
+        while scope:
+            yield scope
+            scope = scope.parent
 
     def instances(self) -> Iterator[Symbol]:
         """The instantiations that this scope is part of, from the inside out."""

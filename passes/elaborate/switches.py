@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from cifc.ir import ast, build, limits, walk
 from cifc.ir.composition import NAMELESS
 from cifc.ir.diagnostics import Note, error
-from cifc.ir.exprs import TRUE, At, Expr, Lit
+from cifc.ir.exprs import TRUE, Expr, Lit
 from cifc.ir.source import Span
 from cifc.ir.text import type_text
 from cifc.ir.types import STRING, Type, compatible, count_values, has_equality
@@ -15,17 +15,19 @@ from cifc.ir.values import Value, fits
 from cifc.passes.elaborate.checking import BaseChecker
 from cifc.passes.elaborate.problems import each
 from cifc.passes.elaborate.scopes import Scope
+from cifc.passes.elaborate.sharing import Sharing
 
 
 def location_names(automaton: Scope) -> list[str]:
-    locations = [item for item in automaton.body if isinstance(item, ast.Location)]
-    return [location.name.text if location.name else NAMELESS for location in locations]
+    return [place.name.text if place.name else NAMELESS for place in automaton.locations]
 
 
-def location_name(automaton: Scope) -> Expr:
-    *names, last = location_names(automaton)
-    branches = [(At(automaton.name, name), Lit(name, STRING)) for name in names]
-    return build.if_else(branches, Lit(last, STRING))
+def location_name(automaton: Scope, shared: Sharing) -> Expr:
+    *branches, (_, last) = [
+        (shared.at(automaton.name, name), shared.one(Lit(name, STRING)))
+        for name in location_names(automaton)
+    ]
+    return shared.one(build.if_else(branches, last))
 
 
 def check_conditional(checker: BaseChecker, written: ast.Conditional, hint: Type | None) -> Expr:
@@ -33,7 +35,7 @@ def check_conditional(checker: BaseChecker, written: ast.Conditional, hint: Type
         if written.subject is None:
             return each(lambda arm: checker.condition(arm.heads, "a condition"), written.arms)
         if automaton := checker.automaton(written.subject):
-            return _location_cases(automaton, written)
+            return _location_cases(automaton, written, checker.shared)
         return _value_cases(checker, checker.check(written.subject), written)
 
     def values() -> list[Expr]:
@@ -46,7 +48,8 @@ def check_conditional(checker: BaseChecker, written: ast.Conditional, hint: Type
         return found
 
     tests, results = each(lambda part: part(), [conditions, values])
-    return build.if_else(list(zip(tests, results[:-1], strict=False)), results[-1])
+    branches = list(zip(tests, results[:-1], strict=False))
+    return checker.shared.one(build.if_else(branches, results[-1])) if branches else results[-1]
 
 
 def _keys(written: ast.Conditional) -> list[ast.Expr]:
@@ -67,7 +70,7 @@ def _check_cases(
         raise error("incomplete", message, written.span)
 
 
-def _location_cases(automaton: Scope, written: ast.Conditional) -> list[Expr]:
+def _location_cases(automaton: Scope, written: ast.Conditional, shared: Sharing) -> list[Expr]:
     locations = dict.fromkeys(location_names(automaton))
 
     def location(key: ast.Expr) -> tuple[str, Span]:
@@ -78,7 +81,7 @@ def _location_cases(automaton: Scope, written: ast.Conditional) -> list[Expr]:
     cases = each(location, _keys(written))
     covered = dict(cases)
     _check_cases(written, cases, next((f"'{n}'" for n in locations if n not in covered), None))
-    return [At(automaton.name, name) for name, _ in cases] or [TRUE]
+    return [shared.at(automaton.name, name) for name, _ in cases] or [TRUE]
 
 
 def _value_cases(checker: BaseChecker, subject: Expr, written: ast.Conditional) -> list[Expr]:
@@ -96,7 +99,7 @@ def _value_cases(checker: BaseChecker, subject: Expr, written: ast.Conditional) 
             raise error("type", f"this case is {type_text(key.type)}, not {type_text(of)}", span)
         if not constants.obstacle(key):
             known.append((constants.evaluate(key, span, "this case"), span))
-        return build.compare("=", subject, key)
+        return checker.shared.infix(("=",), [subject, key])
 
     tests = each(case, _keys(written))
     complete = sum(fits(value, of) for value, _ in known) == count_values(of)

@@ -38,23 +38,26 @@ class Types(Names):
     ) -> None:
         super().__init__(top, problems)
         self._checker = checker
+        self._ranged_ints: dict[tuple[str, str], Type] = {}
         self._measured: dict[int, tuple[Type, int, int]] = {}
 
     def type_of(self, symbol: Symbol) -> Type:
         """The type that an alias or enumeration is, or that a variable or function has."""
-        return self.once(symbol, "type", self._type)
+        if symbol.type is None:
+            symbol.type = self.once(symbol, "type", self._type)
+        return symbol.type
 
     def _type(self, symbol: Symbol) -> Type:
         match symbol.declaration:
-            case ast.Enum(_, literals):
-                return EnumType(symbol.name, tuple(literal.name.text for literal in literals))
-            case ast.Alias(_, of):
-                return self.check_type(of, symbol.scope)
             case ast.Variable(kind, _, of, values):
                 declared = self.check_type(of, symbol.type_scope)
                 if declared is INT and kind in ("const", "alg") and not symbol.is_parameter:
                     return self._narrowed(symbol, values or ())
                 return declared
+            case ast.Enum(_, literals):
+                return EnumType(symbol.name, tuple(literal.name.text for literal in literals))
+            case ast.Alias(_, of):
+                return self.check_type(of, symbol.scope)
             case ast.Function(_, results, parameters):
                 written = [*results, *(parameter.type for parameter in parameters)]
                 types = tuple(each(lambda of: self.check_type(of, symbol.scope), written))
@@ -87,15 +90,20 @@ class Types(Names):
                 raise wrong_kind(written, symbol, "a type")
             return self.type_of(symbol)
         if written.kind in _PLAIN:
-            return (
-                types.int_range(*self._range(written, scope))
-                if written.bounds
-                else _PLAIN[written.kind]
-            )
+            return self._ranged_int(written, scope) if written.bounds else _PLAIN[written.kind]
         parts = each(lambda part: self.check_type(part, scope), written.parts)
         result = self._compound(written, tuple(parts), scope)
         self._measure(result, written)
         return result
+
+    def _ranged_int(self, written: ast.BuiltinType, scope: Scope) -> Type:
+        low, high = written.bounds
+        if not (isinstance(low, ast.Token) and isinstance(high, ast.Token)):
+            return types.int_range(*self._range(written, scope))
+        key = low.text, high.text  # two numbers mean the same in every scope
+        if key not in self._ranged_ints:
+            self._ranged_ints[key] = types.int_range(*self._range(written, scope))
+        return self._ranged_ints[key]
 
     def _compound(self, written: ast.BuiltinType, parts: tuple[Type, ...], scope: Scope) -> Type:
         kind, span = written.kind, written.span

@@ -27,7 +27,7 @@ def check_updates(
     checker: Checker, written: Sequence[ast.Statement], writable: Writable
 ) -> tuple[Update, ...]:
     updates = _updates(checker, written, writable)
-    if len(updates) > 1 or any(not _is_plain(update) for update in updates):
+    if not _are_apart(updates):
         try:
             _parts_written(checker, updates)
         except CifError as failure:
@@ -40,26 +40,33 @@ def _misassigned(checker: Checker, failure: CifError) -> CifError:
     return failure if in_function else checker.meanings.problems.if_instantiated(failure)
 
 
-def _is_plain(update: Update) -> bool:
-    return isinstance(update, Assign) and not update.target.args
+def _are_apart(updates: Sequence[Update]) -> bool:
+    """Whether they plainly assign different, whole variables."""
+    targets = set()
+    for update in updates:
+        if not isinstance(update, Assign) or update.target.args:
+            return False
+        targets.add(id(update.target))  # a variable has one reference
+    return len(targets) == len(updates)
 
 
 def _updates(
     checker: Checker, written: Sequence[ast.Statement], writable: Writable
 ) -> tuple[Update, ...]:
-    def branch(block: ast.Block) -> Branch:
-        condition = checker.condition(block.guards, "a condition")
-        return Branch(condition, _updates(checker, block.body, writable))
-
     def update(item: ast.Statement) -> Update:
         if isinstance(item, ast.Assignment):
             return _assignment(checker, item, writable)
         assert isinstance(item, ast.Compound)
-        branches = each(branch, item.blocks)
+        branches = each(lambda block: _branch(checker, block, writable), item.blocks)
         otherwise = () if item.blocks[-1].guards else branches.pop().updates
         return IfUpdate(tuple(branches), otherwise)
 
     return tuple(each(update, written))
+
+
+def _branch(checker: Checker, block: ast.Block, writable: Writable) -> Branch:
+    condition = checker.condition(block.guards, "a condition")
+    return Branch(condition, _updates(checker, block.body, writable))
 
 
 def _assignment(checker: Checker, written: ast.Assignment, writable: Writable) -> Assign:
@@ -73,8 +80,6 @@ def _assignment(checker: Checker, written: ast.Assignment, writable: Writable) -
 
 
 def _target(checker: Checker, written: ast.Expr, writable: Writable) -> Expr:
-    if isinstance(written, ast.Collection):
-        return build.apply("tuple", *each(lambda t: _target(checker, t, writable), written.items))
     if isinstance(written, ast.Name):
         symbol = checker.meanings.resolve(written, checker.scope)
         try:
@@ -82,6 +87,8 @@ def _target(checker: Checker, written: ast.Expr, writable: Writable) -> Expr:
         except CifError as failure:
             raise _misassigned(checker, failure) from None
         return checker.meanings.reference(symbol)
+    if isinstance(written, ast.Collection):
+        return build.apply("tuple", *each(lambda t: _target(checker, t, writable), written.items))
     assert isinstance(written, ast.Index)
     base = _target(checker, written.base, writable)
     if base.type is STRING:
