@@ -54,7 +54,7 @@ def explore(
         subject = Subject.of(stages_to_run(model, relay))
         if subject.time_warning:
             relay(subject.time_warning)
-        return summary(_search(subject, depth, max_states), subject)
+        return summary(search_all(subject, depth, max_states), subject)
 
 
 def summary(found: Exploration, subject: Subject) -> Explored:
@@ -71,7 +71,9 @@ def too_many_states(limit: int) -> CifError:
     return error("state-limit", message, None)
 
 
-def _search(subject: Subject, depth: int | None, max_states: int) -> Exploration:
+def search_all(
+    subject: Subject, depth: int | None = None, max_states: int = MAX_STATES
+) -> Exploration:
     found = Exploration(subject.machine, max_states)
     try:
         found.run(depth)
@@ -85,24 +87,4 @@ def _search(subject: Subject, depth: int | None, max_states: int) -> Exploration
 @on_large_stack
 def figures(model: Linear, depth: int | None = None, max_states: int = MAX_STATES) -> Figures:
     """Of a linear automaton as it is, with no further pass."""
-    return _search(Subject(model), depth, max_states).figures
-
-
-class StateSpace(NamedTuple):
-    """States go by their position in `states`. The first `initial` of them are initial."""
-
-    states: list[dict[str, Value]]
-    initial: int
-    transitions: list[tuple[int, str, int]]
-    marked: list[int]
-
-
-@on_large_stack
-def state_space(
-    model: Linear, depth: int | None = None, max_states: int = MAX_STATES
-) -> StateSpace:
-    found = _search(Subject(model), depth, max_states)
-    machine = found.machine
-    states = list(map(machine.decode, found.states))
-    marked = [number for number, state in enumerate(found.states) if machine.is_marked(state)]
-    return StateSpace(states, found.figures.initial, list(found.transitions()), marked)
+    return search_all(Subject(model), depth, max_states).figures

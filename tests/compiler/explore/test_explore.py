@@ -5,10 +5,11 @@ import subprocess
 
 import pytest
 from outside_tools import require_tool
+from state_spaces import state_space
 from support import TRAIN_GATE, cli, stage
 
 from cifc.compiler import CifError
-from cifc.compiler.explore import figures, state_space
+from cifc.compiler.explore import figures
 from cifc.compiler.explore.program import Program
 
 COUNTER = """automaton a:

@@ -6,10 +6,10 @@ from random import Random
 
 import pytest
 from random_models import random_model
+from state_spaces import state_space
 from support import stage
 
 from cifc.compiler import CifError
-from cifc.compiler.explore import state_space
 from cifc.ir import build, operations
 from cifc.ir.evaluate import Evaluator
 from cifc.ir.values import Failure, all_values, fits
