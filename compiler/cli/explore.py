@@ -70,7 +70,12 @@ def command(
         if trace and way is not None:
             files[trace] = _joined(way)
         write_files(files)
-        write_result(None, _joined([json.dumps(result._asdict())] if as_json else _text(result)))
+        write_result(
+            None,
+            _joined(
+                [json.dumps(result._asdict())] if as_json else _text(result, found.figures.events)
+            ),
+        )
         if trace and way is None:
             within = " without time" if result.time_left_out else ""
             console.note(f"cifc: no deadlock was found{within}, so '{trace}' is not written")
@@ -101,7 +106,7 @@ def _joined(lines: Iterable[str]) -> str:
     return "".join([f"{line}\n" for line in lines])
 
 
-def _text(result: Explored) -> Iterator[str]:
+def _text(result: Explored, events: dict[str, int]) -> Iterator[str]:
     counts = {name: getattr(result, name) for name in _COUNTS}
     width = len(f"{max(counts.values()):,}")
     yield from (f"{name:11}  {count:{width},}" for name, count in counts.items())
@@ -111,9 +116,9 @@ def _text(result: Explored) -> Iterator[str]:
         yield "\nIncomplete: the states at the given depth are counted, but not expanded."
     elif result.stopped_by:
         yield "\nIncomplete: the search stopped at the limit on states."
-    if result.events:
+    if events:
         yield "\nTransitions by event:"
-        yield from (f"  {count:{width},}  {name}" for name, count in result.events.items())
+        yield from (f"  {count:{width},}  {name}" for name, count in events.items())
     if (way := result.deadlock_trace) is not None:
         end = "a state with no immediate step" if result.time_left_out else "a deadlock"
         yield f"\nA shortest trace to {end}:" if way else f"\nAn initial state is {end}."

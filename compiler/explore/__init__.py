@@ -10,6 +10,7 @@ subject                         run-time errors in the source's terms
 
 from __future__ import annotations
 
+from collections import Counter
 from functools import partial
 from typing import Literal, NamedTuple
 
@@ -20,7 +21,7 @@ from cifc.compiler.pipeline import blaming
 from cifc.ir.diagnostics import CifError, Warn, error
 from cifc.ir.linear import Linear
 from cifc.ir.stack import on_calling_thread, on_large_stack
-from cifc.ir.values import Failure, Value
+from cifc.ir.values import Failure
 
 
 class Explored(NamedTuple):
@@ -60,7 +61,13 @@ def explore(
 def summary(found: Exploration, subject: Subject) -> Explored:
     trace = None if found.deadlock is None else found.trace(found.deadlock)
     is_timed = subject.time_warning is not None
-    return Explored(*found.figures, not found.stopped_by, found.stopped_by, trace, is_timed)
+    *counts, labels = found.figures
+    events: Counter[str] = Counter()
+    for label, count in labels.items():
+        events[label.removeprefix("$")] += count  # absolute names have no `$`
+    return Explored._make(
+        [*counts, dict(events), not found.stopped_by, found.stopped_by, trace, is_timed]
+    )
 
 
 def too_many_states(limit: int) -> CifError:

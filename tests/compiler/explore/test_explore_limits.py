@@ -139,5 +139,7 @@ def test_a_guard_fails_on_a_value_that_it_rules_out_only_later(choice, fails):
     ("declaration", "edges"), [("event $tau;", "edge $tau;"), ("input bool $tau;", "")]
 )
 def test_the_name_tau_is_not_the_silent_step(declaration, edges):
-    found = explored(f"{declaration} automaton a: location: initial; edge tau; {edges} end")
-    assert found.events == {"$tau": found.states, "tau": found.states}
+    text = f"{declaration} automaton a: location: initial; edge tau; {edges} end"
+    found = explored(text)
+    assert found.transitions == found.events["tau"] == 2 * found.states
+    assert f"  {found.states}  $tau\n  {found.states}  tau\n" in cli("explore", "-", stdin=text).out
