@@ -14,7 +14,7 @@ from cifc.compiler.cli.spelling import nearest
 from cifc.compiler.explore.machine import State
 from cifc.compiler.simulate.reasons import Reasons
 from cifc.compiler.simulate.session import START, Option, Session
-from cifc.compiler.simulate.stepper import MOST_OPTIONS, Stepper
+from cifc.compiler.simulate.stepper import MOST_OPTIONS, Stepper, label_written
 from cifc.compiler.simulate.timed import waiting
 from cifc.compiler.simulate.timed.machine import Moment
 from cifc.compiler.simulate.timed.subject import TimedSubject, time_text
@@ -209,7 +209,7 @@ class Dialogue:
         self._session.take(option)
 
     def _event(self, word: str) -> str | None:
-        word, events = word.replace("$", ""), list(self._stepper.events)
+        word, events = label_written(word), list(self._stepper.events)
         found = _ending_in(word, events)
         if len(found) == 1:
             return found[0]

@@ -75,7 +75,7 @@ def read_counterexample(source: Source, model: Linear) -> Counterexample | None:
     for step in steps:
         values = None if step.cells is None else _values(model, step.cells, step.span)
         if step.label is not None:
-            entries.append(Entry(step.label.removeprefix("$"), step.span, values))
+            entries.append(Entry(step.label, step.span, values))
         elif values is not None:
             model = _starting_in(model, values, step.span)
     return Counterexample(model, entries)

@@ -39,7 +39,7 @@ class Reasons:
         self._stepper = stepper
         self._state = state
         self._label = event
-        self._event = None if event == "tau" else event
+        self._event = None if event == "tau" else event.removeprefix("$")
         self._source = stepper.subject.source
         self._evaluator = stepper.subject.evaluator
         self._automata = {automaton.name: automaton for automaton in self._evaluator.model.automata}
@@ -48,12 +48,12 @@ class Reasons:
     def all(self) -> list[Reason]:
         """There is at least one, given that the event is not enabled."""
         declarations = self._evaluator.model.declarations
-        if variable := next((v for v in declarations.variables if v.name == self._label), None):
+        if variable := next((v for v in declarations.variables if v.name == self._event), None):
             unchangeable = Reason(variable.span, f"'{variable.name}' has no other value")
             return self._targets() or [unchangeable]
         parties = self._parties()
         if parties is None:
-            span = next((e.span for e in declarations.events if e.name == self._label), None)
+            span = next((e.span for e in declarations.events if e.name == self._event), None)
             return self._absent() or [Reason(span, self._never())]
         found = [*self._blocking(parties), *self._exclusions()]
         return found or self._targets() or self._disagreement(parties)
@@ -68,7 +68,7 @@ class Reasons:
         return [
             Reason(a.span, f"'{a.name}' synchronizes on '{self._label}', but has no edge for it")
             for a in (self._source.automata if self._source else ())
-            if self._label in a.synchronizing and self._label not in a.monitors
+            if self._event in a.synchronizing and self._event not in a.monitors
             if not any(edge.event == self._event and edge.role == "sync" for edge in a.edges)
         ]
 
@@ -93,7 +93,7 @@ class Reasons:
 
     def _party(self, party: Party) -> list[Reason]:
         automaton = self._automata[party.automaton]
-        if party.role == "sync" and self._label in automaton.monitors:
+        if party.role == "sync" and self._event in automaton.monitors:
             return []
         who = f"'{automaton.name}'" if self._source else "the linear automaton"
         if not (edges := self._edges(automaton, party)):

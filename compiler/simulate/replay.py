@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from cifc.compiler.explore.machine import State
 from cifc.compiler.simulate.reasons import Reasons
-from cifc.compiler.simulate.stepper import Stepper
+from cifc.compiler.simulate.stepper import Stepper, label_written
 from cifc.ir.diagnostics import CifError, Note, error
 from cifc.ir.source import Source, Span
 from cifc.ir.values import Failure, Value
@@ -35,7 +35,7 @@ def read_trace(source: Source) -> list[Entry]:
     for line in source.lines:
         if word := line.partition("//")[0].strip():
             first = start + line.index(word)
-            entries.append(Entry(word.replace("$", ""), Span(source, first, first + len(word))))
+            entries.append(Entry(label_written(word), Span(source, first, first + len(word))))
         start += len(line) + 1
     return entries
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from cifc.compiler.explore.machine import State, Successors
+from cifc.compiler.explore.machine import State, Successors, label_of
 from cifc.compiler.explore.subject import Subject
 from cifc.ir.composition import NAMELESS
 from cifc.ir.types import REAL, Type
@@ -14,13 +14,18 @@ MOST_OPTIONS = 1_000
 """How many targets of one edge, or initial states, are looked at where not all are needed."""
 
 
+def label_written(word: str) -> str:
+    """The `$` of a name does not count, unless it tells an event from the silent `tau`."""
+    return word if word == "$tau" else word.replace("$", "")
+
+
 class Stepper:
     """`events` are all that a trace may name, whether they can ever happen or not."""
 
     def __init__(self, subject: Subject) -> None:
         self.subject = subject
         self.machine = machine = subject.machine
-        declared = [event.name for event in machine.model.declarations.events]
+        declared = [label_of(event.name) for event in machine.model.declarations.events]
         self.events = dict.fromkeys([*declared, *machine.labels, "tau"])
         self._types: dict[str, Type] = {"time": REAL}
         self._types |= {v.name: v.type for v in machine.model.declarations.variables}

@@ -143,3 +143,12 @@ def test_the_name_tau_is_not_the_silent_step(declaration, edges):
     found = explored(text)
     assert found.transitions == found.events["tau"] == 2 * found.states
     assert f"  {found.states}  $tau\n  {found.states}  tau\n" in cli("explore", "-", stdin=text).out
+
+
+def test_a_trace_with_an_event_named_tau_replays(tmp_path):
+    text = "event $tau; automaton a: location x: initial; edge $tau goto y; location y; end"
+    cli("explore", "-", "--trace", trace := tmp_path / "trace", stdin=text)
+    assert trace.read_text() == "$tau\n"
+    assert cli("simulate", "-", "--trace", trace, stdin=text).code == 0
+    trace.write_text("$tau\n$tau\n")
+    assert "has no edge for '$tau'" in cli("simulate", "-", "--trace", trace, stdin=text).err
