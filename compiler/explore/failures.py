@@ -35,6 +35,7 @@ class GuardCheck:
         self._parts = list(conjuncts([guard.expr], translator))
         self._way_to = cache(self._solver_before)
         self._suspects: dict[int, Solver] = {}  # by their positions in `_parts`
+        self._fixed: dict[int, list[int] | None] = {}  # the tries that are the same in all states
         bounds: dict[int, list[Requirement]] = {}  # by the set of the choices that they read
         for position, part in enumerate(self._parts):
             reads = translator.reads(part) & self._choices
@@ -42,6 +43,8 @@ class GuardCheck:
                 own = self._some(reads)
                 earlier = [r for u in own for r in bounds.get(u.field.bit, [])[:_MOST_BOUNDS]]
                 self._suspects[position] = Solver(translator, own, earlier)
+                if not any(translator.reads(r.expr) & ~self._choices for r in earlier):
+                    self._fixed[position] = None
             else:
                 bounds.setdefault(reads, []).append(Requirement(part))
 
@@ -57,14 +60,20 @@ class GuardCheck:
 
     def _failing(self, position: int, state: int) -> Iterator[int]:
         evaluate = self._translator.function(self._parts[position])
-        candidates = self._suspects[position].solutions(state)
-        for candidate in islice(candidates, _MOST_TRIES):
+        for choices in self._fixed.get(position) or self._tries(position, state):
             try:
-                evaluate(candidate)
+                evaluate(state | choices)
             except Failure:
-                yield candidate
-        if next(candidates, None) is not None:
+                yield state | choices
+
+    def _tries(self, position: int, state: int) -> list[int]:
+        found = islice(self._suspects[position].solutions(state), _MOST_TRIES + 1)
+        tries = [solution ^ state for solution in found]
+        if len(tries) > _MOST_TRIES:
             del self._suspects[position]
+        elif position in self._fixed:
+            self._fixed[position] = tries
+        return tries
 
     def _solver_before(self, position: int) -> Solver:
         """For the conjuncts before one, once the choices that it reads have their values."""
