@@ -101,15 +101,16 @@ class Checker(ReferenceChecker):
         return literal
 
     def _junction(self, written: ast.Infix, hint: Type | None) -> Expr:
-        """`and` or `or`. This is `each` written out, since long guards are little else."""
+        """`and` or `or`. Long guards are little else, so `each` and names are written out."""
         args, failures = [], []
         for operand in written.operands:
             try:
-                args.append(self.check(operand, hint))
+                if type(operand) is ast.Name:
+                    args.append(self._values.get(operand.text) or self._name(operand))
+                else:
+                    args.append(self.check(operand, hint or (args[0].type if args else None)))
             except CifError as failure:
                 failures.append(failure)
-            else:
-                hint = hint or args[0].type
         if failures:
             raise together(failures)
         return self.shared.infix(written.ops, args)

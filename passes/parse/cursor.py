@@ -12,7 +12,7 @@ from cifc.passes.common.strings import string_value
 from cifc.passes.parse.lexer import END, tokenize
 
 _T = TypeVar("_T")
-_new = tuple.__new__  # twice as fast as calling Span
+new_tuple = tuple.__new__  # twice as fast as calling Span
 
 
 class Unexpected(CifError):
@@ -36,8 +36,8 @@ class Cursor:
 
     def advance(self) -> str:
         token = self.token
-        self.position += 1
-        self.token = self.texts[self.position]
+        self.position = after = self.position + 1
+        self.token = self.texts[after]
         return token
 
     def peek(self, distance: int = 1) -> str:
@@ -58,10 +58,10 @@ class Cursor:
 
     def since(self, position: int) -> Span:
         """From the token at `position` up to the last one read."""
-        return _new(Span, (self.source, self.starts[position], self.ends[self.position - 1]))
+        return new_tuple(Span, (self.source, self.starts[position], self.ends[self.position - 1]))
 
     def here(self) -> Span:
-        return _new(Span, (self.source, self.starts[self.position], self.ends[self.position]))
+        return new_tuple(Span, (self.source, self.starts[self.position], self.ends[self.position]))
 
     def expected(self, what: str) -> CifError:
         return Unexpected(what, self.token, self.here())
@@ -97,7 +97,9 @@ class Cursor:
             raise self.expected("a name") from None
         self.position = after = position + 1
         self.token = self.texts[after]
-        return ast.Name(text, _new(Span, (self.source, self.starts[position], self.ends[position])))
+        return ast.Name(
+            text, new_tuple(Span, (self.source, self.starts[position], self.ends[position]))
+        )
 
     def identifier(self) -> ast.Name:
         if ("." in self.token or "^" in self.token) and self.token in self.names:

@@ -7,8 +7,9 @@ from typing import Any
 from cifc.ir import ast
 from cifc.ir.diagnostics import error
 from cifc.ir.operators import COMPARE, IMPLIES, PRECEDENCE
+from cifc.ir.source import Span
 from cifc.ir.typing_rules import STANDARD_FUNCTIONS
-from cifc.passes.parse.cursor import Cursor
+from cifc.passes.parse.cursor import Cursor, new_tuple
 from cifc.passes.parse.lexer import END
 
 _ALONE = {op: (op,) for op in PRECEDENCE}  # one tuple for all nodes with this operator
@@ -44,26 +45,31 @@ class ExpressionParser(Cursor):
         return result
 
     def _infix(self, left: ast.Expr, start: int, lowest: int) -> ast.Expr:
-        """`left`, with all that is joined to it by operators of the level `lowest` or higher."""
+        """`left`, with all that is joined to it by operators of the level `lowest` or higher.
+
+        Long guards spend their time here, so `advance` and `since` are written out.
+        """
+        texts, level_of = self.texts, PRECEDENCE.get
         following = PRECEDENCE[self.token]
         while following >= lowest:
             level, depth = following, self.depth
-            ops: list[str] = []
-            operands = [left]
-            while following == level:
-                if ops:
-                    self._another_operator(level)
-                ops.append(self.advance())
-                right_start = self.position
+            ops, operands = [self.token], [left]
+            while True:
+                self.position = right_start = self.position + 1
+                self.token = texts[right_start]
                 right = self._operand()
-                following = PRECEDENCE.get(self.token, -1)
+                following = level_of(self.token, -1)
                 if following > level:
                     right = self._infix(right, right_start, level + 1)
-                    following = PRECEDENCE.get(self.token, -1)
+                    following = level_of(self.token, -1)
                 operands.append(right)
+                if following != level:
+                    break
+                self._another_operator(level)
+                ops.append(self.token)
             self.depth = depth
-            joined = tuple(ops) if len(ops) > 1 else _ALONE[ops[0]]
-            left = ast.Infix(joined, tuple(operands), self.since(start))
+            span = new_tuple(Span, (self.source, self.starts[start], self.ends[self.position - 1]))
+            left = ast.Infix(_ALONE[ops[0]] if len(ops) == 1 else tuple(ops), tuple(operands), span)
         return left
 
     def _another_operator(self, level: int) -> None:
@@ -86,7 +92,10 @@ class ExpressionParser(Cursor):
             self.depth -= 1
             return ast.Unary(op, operand, self.since(start))
         depth = self.depth
-        result = self._standard_call() if token in STANDARD_FUNCTIONS else self._factor()
+        if token == "(":
+            result = self._parenthesized()
+        else:
+            result = self._standard_call() if token in STANDARD_FUNCTIONS else self._factor()
         while self.token == "[" or self.token == "(":
             self.deeper()
             if self.token == "(":
@@ -119,13 +128,6 @@ class ExpressionParser(Cursor):
 
     def _factor(self) -> ast.Expr:
         start, token = self.position, self.token
-        if token == "(":
-            self.advance()
-            items = self.separated(self.expression)
-            self.expect(")")
-            return (
-                items[0] if len(items) == 1 else ast.Collection("tuple", items, self.since(start))
-            )
         if token in self.names:
             name = self.name()
             if self.token != "'" and self.token != "^+":
@@ -138,6 +140,8 @@ class ExpressionParser(Cursor):
             return ast.Token(self.advance(), self.since(start))
         if token.startswith('"'):
             return self.string()
+        if token == "(":
+            return self._parenthesized()
         if token == "[":
             items = self.enclosed("[", self.expression, "]")
             return ast.Collection("list", items, self.since(start))
@@ -151,6 +155,16 @@ class ExpressionParser(Cursor):
         if token in ("if", "switch"):
             return self._conditional()
         raise self.expected("an expression")
+
+    def _parenthesized(self) -> ast.Expr:
+        start = self.position
+        self.advance()
+        first = self.expression()
+        if self.accept(")"):
+            return first
+        items = (first, *self.expressions()) if self.accept(",") else ()
+        self.expect(")")
+        return ast.Collection("tuple", items, self.since(start))
 
     def _braces(self) -> ast.Expr:
         start = self.position

@@ -14,6 +14,7 @@ KINDS = ("plant", "requirement", "supervisor")
 
 _LOCATION_WORDS = {*KINDS, "edge", "invariant", "initial", "marked", "urgent", "equation"}
 _CLAUSES = {"choose", "when", "now", "do", "where"}
+_AFTER_EVENTS = {*_CLAUSES, "goto", ";"}
 
 Annotations = tuple[ast.Annotation, ...]
 _Element = ast.Condition | ast.Invariant | ast.Equation | ast.Edge
@@ -104,7 +105,11 @@ class LocationParser(StatementParser):
     def _edge(self, annotations: Annotations) -> ast.Edge:
         start = self.position
         self.advance()
-        triggers = () if self.token in ("when", "now", "do") else self.separated(self._trigger)
+        triggers: tuple[ast.Trigger, ...] = ()
+        if self.token in self.names and self.texts[start + 2] in _AFTER_EVENTS:
+            triggers = (ast.Trigger(self.name()),)  # as most edges have it
+        elif self.token not in ("when", "now", "do"):
+            triggers = self.separated(self._trigger)
         choices: tuple[ast.Variable, ...] = ()
         guards: tuple[ast.Expr, ...] = ()
         urgent = False
