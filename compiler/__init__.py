@@ -9,6 +9,7 @@ from types import ModuleType
 
 TYPE_CHECKING = False  # `typing` is slow to import, and the command is not yet ready for Ctrl-C
 if TYPE_CHECKING:
+    from cifc.compiler.analyze import analyze
     from cifc.compiler.api import compile_file, compile_string, emit, load_file, load_string, run_to
     from cifc.compiler.explore import explore
     from cifc.compiler.lint import lint
@@ -25,6 +26,7 @@ __all__ = [
     "Diagnostic",
     "Stage",
     "UserPass",
+    "analyze",
     "compile_file",
     "compile_string",
     "emit",

@@ -80,17 +80,30 @@ def _run_on_new_thread(work: _Call) -> bool:
             work.run()
             requests.put(None)
 
-    with _starting:
-        before = _thread.stack_size(_STACK_BYTES)
-        try:
-            thread = _thread.start_new_thread(run, ())
-        except RuntimeError:
-            return False
-        finally:
-            _thread.stack_size(before)
+    if (thread := start_thread(run)) is None:
+        return False
     while request := _next_request(requests, thread):
         request.run()
     return True
+
+
+def start_thread(run: Callable[[], None]) -> int | None:
+    """A thread with a large stack, unless the system has none to give. Nothing waits for it."""
+    with _starting:
+        before = _thread.stack_size(_STACK_BYTES)
+        try:
+            return _thread.start_new_thread(run, ())
+        except RuntimeError:
+            return None
+        finally:
+            _thread.stack_size(before)
+
+
+def interrupt(thread: int) -> None:
+    """Raise `KeyboardInterrupt` in a thread, as soon as it runs Python code."""
+    from ctypes import c_ulong, py_object, pythonapi
+
+    pythonapi.PyThreadState_SetAsyncExc(c_ulong(thread), py_object(KeyboardInterrupt))
 
 
 def _next_request(requests: SimpleQueue[_Call | None], thread: int) -> _Call | None:
@@ -100,9 +113,7 @@ def _next_request(requests: SimpleQueue[_Call | None], thread: int) -> _Call | N
             with suppress(Empty):
                 return requests.get(timeout=_SECONDS_ASLEEP)
     except BaseException:
-        from ctypes import c_ulong, py_object, pythonapi
-
-        pythonapi.PyThreadState_SetAsyncExc(c_ulong(thread), py_object(KeyboardInterrupt))
+        interrupt(thread)
         with suppress(Empty):
             if request := requests.get(timeout=_SECONDS_TO_STOP):
                 return request

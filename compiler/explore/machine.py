@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
+from itertools import islice
 
 from cifc.compiler.explore.definitions import Definitions
 from cifc.compiler.explore.dispatch import Case
@@ -13,7 +14,7 @@ from cifc.compiler.explore.program import Line, Program, Site
 from cifc.compiler.explore.solutions import Solver, Unknown
 from cifc.compiler.explore.steps import PARAMETERS, Steps, requirement
 from cifc.ir import build, limits
-from cifc.ir.exprs import Ref
+from cifc.ir.exprs import Expr, Ref
 from cifc.ir.linear import Linear, LinearEdge
 from cifc.ir.model import Declarations, Variable
 from cifc.ir.values import Failure, Value
@@ -107,6 +108,33 @@ class Machine:
     def decode(self, state: State) -> dict[str, Value]:
         """From the name of each variable and pointer to its value."""
         return self._layout.decode(_as_integer(state))
+
+    def encode(self, values: Mapping[str, Value]) -> State:
+        """The state with these values. An integer variable that has none gets its least."""
+        fields = self._layout.own
+        packed = sum([fields[name][value] << fields[name].shift for name, value in values.items()])
+        return packed.to_bytes(self._bytes) if self._bytes else packed
+
+    def splitter(self, count: int) -> Callable[[State], tuple[State, int]]:
+        """From a state to one with just its first `count` variables, and a code for the rest."""
+        width = sum([field.width for field in islice(self._layout.own.values(), count)])
+        mask, size = (1 << width) - 1, self._bytes
+
+        def split(state: State) -> tuple[State, int]:
+            packed = _as_integer(state)
+            return (packed & mask).to_bytes(size) if size else packed & mask, packed >> width
+
+        return split
+
+    def values(self, name: str, states: Iterable[State]) -> list[Value]:
+        """Each value that a variable or pointer has in these states."""
+        field = self._layout.own[name]
+        return list(map(field.value, {_as_integer(s) >> field.shift & field.mask for s in states}))
+
+    def function(self, expr: Expr) -> Callable[[State], Value]:
+        """From a state to the value of an expression."""
+        of_integer = self._translator.function(expr)
+        return lambda state: of_integer(_as_integer(state))
 
     def algebraic(self, state: State) -> Iterator[tuple[str, Value | Failure]]:
         """Each algebraic variable that depends on the state, with its value or why it has none."""

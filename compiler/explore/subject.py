@@ -82,19 +82,24 @@ class Subject:
 
     def error(self, failure: Failure, state: State | None, trace: Sequence[str]) -> CifError:
         """For a failure in `state`, which `trace` leads to, or in making the initial states."""
+        message, notes = self.describe(failure, state)
+        if state is not None:
+            message += f", {self.when(state, trace)}"
+        code = _CODES.get(type(failure), "runtime")
+        return error(code, message, notes[0].span if notes else None, *notes[1:_MOST_NOTES])
+
+    def describe(self, failure: Failure, state: State | None) -> tuple[str, list[Note]]:
+        """What went wrong, and the places where it may have, from the likeliest."""
         sites = self.machine.sites(failure)
         named = sites if len(sites) <= 2 else [sites[0], sites[-1]]
         message = f"{failure}{''.join(f', in {site.what}' for site in named)}"
-        if state is not None:
-            message += f", {self.when(state, trace)}"
         is_limit = isinstance(failure, OverLimit)  # finding the edge would take as long again
         notes = [
             Note(span, f"{'in' if position == 0 else 'or in'} {site.what}")
             for site in named
             for position, span in enumerate(self._places(site, None if is_limit else state))
         ]
-        code = _CODES.get(type(failure), "runtime")
-        return error(code, message, notes[0].span if notes else None, *notes[1:_MOST_NOTES])
+        return message, notes
 
     def when(self, state: State, trace: Sequence[str]) -> str:
         return _after(trace)

@@ -1,0 +1,69 @@
+"""Answers about a model: can it fail, get stuck, block or reach an unsafe state, and what is dead.
+
+questions, edges      the linear automaton with what is asked of it; which source edges are taken
+space                 what an engine knows of the states
+symbolic, explicit    the engines; `failing` takes the steps that are left beside a run-time error
+verdicts, reasons     the properties; what is wrong with a state
+engines, watch        which engine runs; limits on time and memory
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import get_args
+
+from cifc.compiler.analyze import engines
+from cifc.compiler.analyze.questions import Questions
+from cifc.compiler.analyze.results import Analysis, Engine
+from cifc.compiler.analyze.space import Stopped
+from cifc.compiler.analyze.verdicts import Verdicts
+from cifc.compiler.analyze.watch import watched
+from cifc.compiler.api import Model
+from cifc.compiler.explore.subject import stages_to_run
+from cifc.compiler.pipeline import blaming
+from cifc.ir.diagnostics import Warn, error
+from cifc.ir.stack import on_calling_thread, on_large_stack
+
+TIMEOUT = 600
+MAX_MEMORY = 1_800
+
+
+@on_large_stack
+def analyze(
+    model: Model,
+    *,
+    never: Sequence[str] = (),
+    engine: Engine = "auto",
+    timeout: float = TIMEOUT,
+    max_memory: int = MAX_MEMORY,
+    warn: Warn | None = None,
+) -> Analysis:
+    """Decide the properties. After `timeout` seconds or `max_memory` MB, the rest are `unknown`."""
+    if engine not in get_args(Engine):
+        raise error("arguments", f"'{engine}' is not one of {', '.join(get_args(Engine))}", None)
+    if not (timeout > 0 and max_memory > 0):
+        raise error("arguments", "'timeout' and 'max_memory' must be more than 0", None)
+    relay = partial(on_calling_thread, warn) if warn else lambda _: None
+    with blaming("analyzing"):
+        texts = [never] if isinstance(never, str) else never
+        questions = Questions(stages_to_run(model, relay), texts, relay)
+        return answer(questions, engine, timeout, max_memory)
+
+
+def answer(
+    questions: Questions,
+    engine: Engine,
+    timeout: float,
+    max_memory: int,
+    progress: Callable[[str], None] = lambda _: None,
+) -> Analysis:
+    verdicts = Verdicts(questions)
+    work = partial(engines.run, questions, engine, max_memory, verdicts)
+    try:
+        watched(
+            work, timeout, max_memory, lambda used: progress(f"{verdicts.activity}, {used:,.0f} MB")
+        )
+    except Stopped as limit:
+        return verdicts.analysis._replace(stopped=str(limit))
+    return verdicts.analysis

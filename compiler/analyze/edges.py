@@ -1,0 +1,96 @@
+"""Which edges of the source are taken.
+
+In the product form a linear edge takes all of its origins. A merged or factored one takes only
+some, so there each source edge gets an update that leaves a mark:
+
+    edge e when x = 0 goto B;      =>      edge e when x = 0 do a#edge := 1 goto B;
+
+The engines read the marks off each step, and keep these variables out of the states.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from cifc.compiler.analyze.results import DeadEdge
+from cifc.compiler.analyze.space import Seen
+from cifc.compiler.explore.machine import label_of
+from cifc.ir import build
+from cifc.ir.exprs import Ref
+from cifc.ir.lits import Lits, Move, Stay, Step, Together
+from cifc.ir.model import Assign, Variable
+from cifc.ir.node import replace
+from cifc.ir.source import Span
+from cifc.ir.sync import Synchronized
+from cifc.ir.types import int_range
+from cifc.passes.common.steps import leaves
+
+
+def mark_variable(name: str, greatest: int, span: Span) -> Variable:
+    return Variable(f"{name}#edge", "shared", int_range(0, greatest), span, (build.integer(0),))
+
+
+def is_mark(name: str) -> bool:
+    return name.endswith("#edge")
+
+
+def marking(variable: Variable, number: int) -> Assign:
+    return Assign(Ref(variable.name, variable.type), build.integer(number), variable.span)
+
+
+def _source_edge(move: Move) -> DeadEdge:
+    return DeadEdge(move.automaton, label_of(move.edge.event), move.edge.span)
+
+
+def _is_product(step: Step) -> bool:
+    return (
+        all(map(_is_product, step.steps))
+        if isinstance(step, Together)
+        else isinstance(step, Move | Stay)
+    )
+
+
+class Marks:
+    def __init__(self) -> None:
+        self._numbers: dict[str, dict[DeadEdge, int]] = {}
+        self._variables: dict[str, Variable] = {}
+
+    def added_to(self, model: Lits) -> Lits:
+        folded = [t.step for t in model.transitions if not _is_product(t.step)]
+        if not folded:
+            return model
+        for move in (leaf for step in folded for leaf in leaves(step) if isinstance(leaf, Move)):
+            own = self._numbers.setdefault(move.automaton, {})
+            own.setdefault(_source_edge(move), len(own) + 1)
+        for automaton, own in self._numbers.items():
+            self._variables[automaton] = mark_variable(automaton, len(own), next(iter(own)).span)
+        variables = *model.declarations.variables, *self._variables.values()
+        return replace(
+            model,
+            declarations=replace(model.declarations, variables=variables),
+            transitions=tuple(replace(t, step=self._marked(t.step)) for t in model.transitions),
+        )
+
+    def _marked(self, step: Step) -> Step:
+        if not isinstance(step, Move | Stay):
+            return replace(step, steps=tuple(map(self._marked, step.steps)))
+        if isinstance(step, Stay) or not (number := self._number(_source_edge(step))):
+            return step
+        updates = *step.edge.updates, marking(self._variables[step.automaton], number)
+        return replace(step, edge=replace(step.edge, updates=updates))
+
+    def _number(self, edge: DeadEdge) -> int | None:
+        return self._numbers.get(edge.automaton, {}).get(edge)
+
+    def dead(self, source: Synchronized, seen: Seen) -> Iterator[DeadEdge]:
+        origins = {DeadEdge(o.automaton, label, o.span) for label, o in seen.origins if o.source}
+        for automaton in source.automata:
+            for edge in dict.fromkeys(
+                _source_edge(Move(automaton.name, e)) for e in automaton.edges
+            ):
+                if number := self._number(edge):
+                    is_taken = (self._variables[automaton.name].name, number) in seen.marks
+                else:
+                    is_taken = edge in origins
+                if not is_taken:
+                    yield edge

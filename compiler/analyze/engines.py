@@ -1,0 +1,106 @@
+"""Choosing the engine, and running it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+
+from cifc.compiler.analyze.questions import Questions
+from cifc.compiler.analyze.results import Engine
+from cifc.compiler.analyze.space import StartFails, Stopped
+from cifc.compiler.analyze.verdicts import Verdicts
+from cifc.compiler.analyze.watch import out_of_memory
+from cifc.ir import walk
+from cifc.ir.diagnostics import CifError, error
+from cifc.ir.exprs import TIME, Ref
+from cifc.ir.source import Span
+
+_FIRST_STATES = 10_000
+_GROWTH = 4
+_STATES_TO_TRY = 200_000
+
+
+def run(questions: Questions, engine: Engine, megabytes: int, verdicts: Verdicts) -> None:
+    """It raises `Stopped` if it cannot come to an end."""
+    try:
+        if engine == "explicit" or not _symbolic(questions, engine, megabytes, verdicts):
+            _refuse_time(questions)
+            _explicit(questions, verdicts)
+    except StartFails as failure:
+        verdicts.start_fails(failure)
+        raise Stopped("the initial states have a run-time error") from None
+
+
+def _symbolic(questions: Questions, engine: Engine, megabytes: int, verdicts: Verdicts) -> bool:
+    """False if the model is left to the explicit engine, as it has no finite encoding."""
+    from cifc.compiler.analyze.symbolic.attempts import Attempts
+
+    try:
+        attempts = Attempts(questions, megabytes, partial(verdicts.decide, "symbolic"))
+    except CifError:
+        _refuse_time(questions)
+        if engine == "symbolic":
+            raise
+        return False
+    if attempts.briefly() or (engine == "auto" and _has_few_states(questions, verdicts)):
+        return True
+    attempts.nearby()
+    if not attempts.to_the_end():
+        raise out_of_memory(megabytes)
+    return True
+
+
+def _has_few_states(questions: Questions, verdicts: Verdicts) -> bool:
+    """Arithmetic can make diagrams large even where the states are few. If so, this decides."""
+    if any(variable.kind == "input" for variable in questions.variables):
+        return False
+    try:
+        return _explicit(questions, verdicts, _STATES_TO_TRY)
+    except (CifError, Stopped):
+        return False
+
+
+def _explicit(questions: Questions, verdicts: Verdicts, limit: int | None = None) -> bool:
+    """What is found is judged now and then, since the search may never end."""
+    from cifc.compiler.analyze.explicit import ExplicitSpace
+
+    space, most = ExplicitSpace(questions), _FIRST_STATES
+    while not space.complete and (limit is None or most <= limit):
+        try:
+            space.search(most)
+        except Stopped:
+            verdicts.decide("explicit", space)
+            raise
+        verdicts.decide("explicit", space)
+        most *= _GROWTH
+    return space.complete
+
+
+def _refuse_time(questions: Questions) -> None:
+    for cause, span in _uses_of_time(questions):
+        message = (
+            f"a model with time cannot be analyzed, and {cause}: a verdict that leaves time out "
+            "would not hold for it; 'cifc simulate --until T' runs it"
+        )
+        raise error("unsupported", message, span)
+
+
+def _uses_of_time(questions: Questions) -> Iterator[tuple[str, Span]]:
+    """A print declaration, or an algebraic variable that nothing reads, does no harm."""
+    model = questions.linear
+    variables, conditions = model.declarations.variables, model.conditions
+    yield from ((f"'{v.name}' is continuous", v.span) for v in variables if v.kind == "cont")
+    predicates = *conditions.initial, *conditions.marked, *questions.predicates
+    readers: list[tuple[object, Span]] = [
+        *(((edge.guard, edge.updates, edge.relation), edge.span) for edge in model.edges),
+        *((invariant.expr, invariant.span) for invariant in conditions.invariants),
+        *((predicate.expr, predicate.span) for predicate in predicates),
+        *((variable.values, variable.span) for variable in variables),
+    ]
+    unread = {variable.name: variable for variable in variables if variable.kind == "alg"}
+    for reader, span in readers:
+        for node in walk.nodes(reader):
+            if node == TIME:
+                yield "this reads 'time'", span
+            elif isinstance(node, Ref) and (variable := unread.pop(node.name, None)):
+                readers.append((variable.definition, variable.span))

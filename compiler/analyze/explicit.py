@@ -1,0 +1,211 @@
+"""The explicit engine: every state and transition, found by the code that `explore` generates.
+
+A set of states is an integer, with a byte for each state in the order in which they were found.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import compress, count, islice
+
+from cifc.compiler.analyze.edges import is_mark, mark_variable, marking
+from cifc.compiler.analyze.failing import steps_that_do_not_fail
+from cifc.compiler.analyze.questions import Questions
+from cifc.compiler.analyze.space import LONGEST_TRACE, Path, Seen, StartFails, Stopped, TraceTooLong
+from cifc.compiler.explore.expressions import Unsupported
+from cifc.compiler.explore.machine import State, label_of
+from cifc.compiler.explore.subject import Subject
+from cifc.compiler.simulate.stepper import Stepper
+from cifc.ir.exprs import Expr
+from cifc.ir.linear import Linear
+from cifc.ir.node import replace
+from cifc.ir.types import EnumType, literal_positions
+from cifc.ir.values import Failure, OverLimit, Value
+
+_UNLIMITED = 2**62
+
+
+def _numbered(model: Linear) -> Linear:
+    """Each edge also leaves its own number as a mark."""
+    if not model.edges:
+        return model
+    variable = mark_variable("", len(model.edges), model.edges[0].span)
+    edges = [
+        replace(edge, updates=(*edge.updates, marking(variable, number)))
+        for number, edge in enumerate(model.edges, 1)
+    ]
+    declarations = replace(model.declarations, variables=(*model.declarations.variables, variable))
+    return replace(model, declarations=declarations, edges=tuple(edges))
+
+
+class ExplicitSpace:
+    """`states` are those whose steps have been taken."""
+
+    def __init__(self, questions: Questions) -> None:
+        self._questions = questions
+        self._subject = Subject(_numbered(questions.linear), questions.source)
+        self._stepper = Stepper(self._subject)
+        self._machine = machine = self._subject.machine
+        self._successors = machine.successors()
+        self._split = machine.splitter(len(questions.variables))
+        inputs = {label_of(v.name) for v in questions.variables if v.kind == "input"}
+        self._is_input = [label in inputs for label in machine.labels]
+        self._found: list[State] = []
+        self._numbers: dict[State, int] = {}
+        self._sources: list[list[int]] = []  # `~n` for a change of an input in the state n
+        self._arrivals: list[int | None] = []  # the label of the step from the first source
+        self._marks: dict[int, State] = {}
+        self._fails, self._has_event = bytearray(), bytearray()
+        self._starts = machine.initial_states()
+        self.states = self.initial = 0
+        self.complete = False
+
+    def search(self, most: int) -> None:
+        """Go on until there are this many states. It may raise `Stopped`, and still be asked."""
+        found = self._found
+        try:
+            self._start(most)
+            while len(self._fails) < len(found) < most:
+                self._expand(len(self._fails))
+            self.complete = len(found) < most
+        finally:
+            self.states = int.from_bytes(b"\1" * len(self._fails), "little")
+
+    def _start(self, most: int) -> None:
+        try:
+            for state in islice(self._starts, max(most - len(self._found), 0)):
+                self._add(state, None)
+        except Failure as failure:
+            self._stop_unless_in_model(failure, None)
+            message, notes = self._subject.describe(failure, None)
+            raise StartFails(notes[0].span if notes else None, message) from None
+        if not self._fails:
+            self.initial = int.from_bytes(b"\1" * len(self._found), "little")
+
+    def _add(self, state: State, label: int | None) -> int:
+        number = self._numbers[state] = len(self._found)
+        self._found.append(state)
+        self._sources.append([])
+        self._arrivals.append(label)
+        return number
+
+    def _expand(self, source: int) -> None:
+        state, fails, has_event = self._found[source], False, False
+        steps: Iterable[tuple[int, State]]
+        try:
+            steps = self._successors(state, _UNLIMITED)
+            self._machine.is_marked(state)
+        except Failure as failure:
+            self._stop_unless_in_model(failure, state)
+            steps, fails = list(self._steps_one_by_one(state)), True
+        for label, marked in steps:
+            target, marks = self._split(marked)
+            self._marks[marks] = marked
+            if (number := self._numbers.get(target)) is None:
+                number = self._add(target, label)
+            self._sources[number].append(~source if self._is_input[label] else source)
+            has_event = has_event or not self._is_input[label]
+        self._fails.append(fails)
+        self._has_event.append(has_event)
+
+    def _steps_one_by_one(self, state: State) -> Iterator[tuple[int, State]]:
+        machine = self._machine
+        for number, label in enumerate(machine.labels):
+            try:
+                targets = self._stepper.steps(state, label, _UNLIMITED).get(label, [])
+            except Failure as failure:
+                self._stop_unless_in_model(failure, state)
+                found = steps_that_do_not_fail(machine.model, label, machine.decode(state))
+                targets = list(map(machine.encode, found))
+            yield from ((number, target) for target in targets)
+
+    def _stop_unless_in_model(self, failure: Failure, state: State | None) -> None:
+        """What cifc cannot or will not evaluate is no run-time error of the model."""
+        if isinstance(failure, OverLimit):
+            message, notes = self._subject.describe(failure, state)
+            raise Stopped(f"{notes[0].span}: {message}" if notes else message) from None
+        if isinstance(failure, Unsupported):
+            raise self._subject.error(failure, None, ()) from None
+
+    def _flags(self, states: int) -> bytes:
+        return (states & self.states).to_bytes(len(self._fails), "little")
+
+    def _satisfying(self, test: Callable[[State], bool]) -> int:
+        flags = bytearray(len(self._fails))
+        for number, state in enumerate(islice(self._found, len(flags))):
+            try:
+                flags[number] = test(state)
+            except Failure as failure:
+                self._stop_unless_in_model(failure, state)
+        return int.from_bytes(flags, "little")
+
+    def count(self, states: int) -> int:
+        return states.bit_count()
+
+    def where(self, predicate: Expr) -> int:
+        return self._satisfying(self._machine.function(predicate))
+
+    def marked(self) -> int:
+        return self._satisfying(self._machine.is_marked)
+
+    def failing(self) -> int:
+        return int.from_bytes(self._fails, "little")
+
+    def deadlocks(self) -> int:
+        """A state whose steps are yet to be taken may have an event."""
+        flags = self._has_event + b"\1" * (len(self._found) - len(self._has_event))
+        return self.states & ~self._closure(flags, b"\1" * len(flags), inputs_only=True)
+
+    def before(self, states: int) -> int:
+        flags = bytearray(len(self._found))
+        for sources in compress(self._sources, self._flags(states)):
+            for source in sources:
+                flags[max(source, ~source)] = 1
+        return int.from_bytes(flags, "little")
+
+    def reaching(self, goal: int, through: int | None = None) -> int:
+        allowed = self._flags(self.states if through is None else through)
+        return self._closure(bytearray(self._flags(goal)), allowed, inputs_only=False)
+
+    def reaching_by_inputs(self, goal: int) -> int:
+        flags = bytearray(self._flags(goal))
+        return self._closure(flags, self._flags(self.states), inputs_only=True)
+
+    def _closure(self, flags: bytearray, allowed: bytes, inputs_only: bool) -> int:
+        pending = list(compress(count(), flags)) if any(self._is_input) or not inputs_only else []
+        while pending:
+            for source in self._sources[pending.pop()]:
+                if source < 0:
+                    source = ~source
+                elif inputs_only:
+                    continue
+                if allowed[source] and not flags[source]:
+                    flags[source] = 1
+                    pending.append(source)
+        return int.from_bytes(flags, "little")
+
+    def path(self, goal: int) -> Path:
+        """States are numbered by their distance, so the first in the goal is the nearest."""
+        number, decode = self._flags(goal).index(1), self._machine.decode
+        steps: list[tuple[str, dict[str, Value]]] = []
+        while (label := self._arrivals[number]) is not None:
+            if len(steps) == LONGEST_TRACE:
+                raise TraceTooLong
+            steps.append((self._machine.labels[label], decode(self._found[number])))
+            number = max(self._sources[number][0], ~self._sources[number][0])
+        start = {name: v for name, v in decode(self._found[number]).items() if not is_mark(name)}
+        return Path(start, steps[::-1], shortest=True)
+
+    def seen(self) -> Seen:
+        seen, machine = Seen(set(), set(), set(), set()), self._machine
+        for values in map(machine.decode, self._marks.values()):
+            seen.marks.update((name, value) for name, value in values.items() if is_mark(name))
+        for number, edge in enumerate(self._questions.linear.edges, 1):
+            if ("#edge", number) in seen.marks:
+                seen.labels.add(label := label_of(edge.event))
+                seen.origins.update((label, origin) for origin in edge.origins)
+        for name, of in self._questions.pointers.items():
+            assert isinstance(of, EnumType)
+            positions = literal_positions(of)
+            seen.locations.update((name, positions[v]) for v in machine.values(name, self._found))
+        return seen

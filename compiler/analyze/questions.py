@@ -1,0 +1,109 @@
+"""The linear automaton, and what is to be asked of it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from cifc.compiler.analyze.edges import Marks, is_mark
+from cifc.compiler.explore.subject import Subject, stages_to_run
+from cifc.ir import build
+from cifc.ir.diagnostics import Warn
+from cifc.ir.exprs import FALSE, TRUE, Expr
+from cifc.ir.linear import Linear
+from cifc.ir.lits import Lits
+from cifc.ir.model import Annotation, Declarations, Predicate
+from cifc.ir.source import Source, Span
+from cifc.ir.stages import Stage
+from cifc.ir.sync import Synchronized
+from cifc.ir.text import expr_text
+
+_REACHABLE = "requirement:reachable"
+
+
+class Never(NamedTuple):
+    """A state is `safe` if the predicate has the value false there."""
+
+    text: str
+    predicate: Predicate
+    safe: Expr
+
+
+class Reachable(NamedTuple):
+    """An `@requirement:reachable`. `allowed` joins its `stay` and `avoid`."""
+
+    text: str
+    goal: Expr
+    sources: Expr
+    allowed: Expr
+    bound: Expr | None
+
+
+class Questions:
+    """`stages` come from `stages_to_run`. `source` is None if they start after `sync`."""
+
+    def __init__(self, stages: Iterable[Stage], never: Sequence[str], warn: Warn) -> None:
+        self.marks = Marks()
+        self.source: Synchronized | None = None
+        earlier = None
+        for stage in stages:
+            self.source = stage.ir if isinstance(stage.ir, Synchronized) else self.source
+            earlier = earlier or (stage.ir if stage.name != "ast" else None)
+            if isinstance(stage.ir, Lits):
+                *_, stage = stages_to_run(Stage(stage.name, self.marks.added_to(stage.ir)), warn)
+                break
+        assert isinstance(stage.ir, Linear)
+        self.linear = stage.ir
+        variables = self.linear.declarations.variables
+        self.variables = [v for v in variables if v.kind != "alg" and not is_mark(v.name)]
+        self.pointers = {v.name: v.type for v in variables if v.kind == "pointer"}
+        self.never = self._never(never, earlier) if never else []
+        self.reachable = list(self._reachable())
+
+    def _never(self, texts: Sequence[str], earlier: object) -> list[Never]:
+        from cifc.compiler.predicate import read_predicates
+
+        pairs = zip(texts, read_predicates(texts, self.linear, earlier), strict=True)
+        return [Never(text, p, build.negation(p.expr)) for text, p in pairs]
+
+    def _reachable(self) -> Iterator[Reachable]:
+        written = _requirements((self.source or self.linear).declarations)
+        for own, shown in zip(_requirements(self.linear.declarations), written, strict=True):
+            given = {argument.name: argument.value for argument in own.arguments}
+            words = [f"{a.name}: " * bool(a.name) + expr_text(a.value) for a in shown.arguments]
+            allowed = [given.get("stay", TRUE), build.negation(given.get("avoid", FALSE))]
+            if None in given:  # a stage from before these were checked may lack the goal
+                yield Reachable(
+                    ", ".join(words),
+                    given[None],
+                    given.get("from", TRUE),
+                    build.all_of(allowed),
+                    given.get("bound"),
+                )
+
+    @cached_property
+    def predicates(self) -> list[Predicate]:
+        """All that a `Space` must be able to evaluate."""
+        found = [Predicate(never.safe, never.predicate.span) for never in self.never]
+        for each in self.reachable:
+            text = f"@{_REACHABLE}({each.text})"  # an annotation has no place in the IR
+            span = Span(Source(f"@{_REACHABLE}", text), 0, len(text))
+            found += [Predicate(expr, span) for expr in (each.goal, each.sources, each.allowed)]
+        return found
+
+    @cached_property
+    def marks_something(self) -> bool:
+        if self.source is None:
+            return any(marker.expr != FALSE for marker in self.linear.conditions.marked)
+        locations = (location for a in self.source.automata for location in a.locations)
+        return bool(self.source.conditions.marked) or any(place.marked for place in locations)
+
+    @cached_property
+    def subject(self) -> Subject:
+        """The model made ready to run, which only the explicit engine and a fault need."""
+        return Subject(self.linear, self.source)
+
+
+def _requirements(declarations: Declarations) -> list[Annotation]:
+    return [a for group in declarations.groups for a in group.annotations if a.name == _REACHABLE]

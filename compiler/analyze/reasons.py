@@ -1,0 +1,134 @@
+"""What is wrong with the last state of a trace, in the source's terms."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cached_property
+from itertools import islice
+
+from cifc.compiler.analyze.questions import Never, Questions, Reachable
+from cifc.compiler.analyze.results import Reason
+from cifc.compiler.explore.machine import label_of
+from cifc.compiler.simulate.reasons import Reasons
+from cifc.compiler.simulate.stepper import MOST_OPTIONS, Stepper
+from cifc.ir import walk
+from cifc.ir.composition import Automaton
+from cifc.ir.diagnostics import CifError
+from cifc.ir.exprs import Expr, Ref
+from cifc.ir.values import Failure, Value
+
+_MOST_REASONS = 8
+
+Values = dict[str, Value]
+
+
+class Explainer:
+    """The first reason says what is wrong, and any others give details."""
+
+    def __init__(self, questions: Questions) -> None:
+        self._questions = questions
+
+    @cached_property
+    def _stepper(self) -> Stepper:
+        return Stepper(self._questions.subject)
+
+    def failure(self, values: Values) -> list[Reason]:
+        subject = self._questions.subject
+        state = subject.machine.encode(values)
+        try:
+            subject.machine.is_marked(state)
+            for label in subject.machine.labels:
+                with suppress(CifError):  # a choice among more values than can be tried
+                    self._stepper.steps(state, label, MOST_OPTIONS)
+        except Failure as failure:
+            message, notes = subject.describe(failure, state)
+            return [
+                Reason(notes[0].span if notes else None, f"there is a run-time error: {message}")
+            ]
+        return [Reason(None, "some value of a choice or input gives a run-time error")]
+
+    def deadlock(self, values: Values) -> list[Reason]:
+        has_inputs = any(variable.kind == "input" for variable in self._questions.variables)
+        message = "no event can happen" + ", however the inputs change" * has_inputs
+        return [Reason(None, message), *_some(self._obstacles(values))]
+
+    def _obstacles(self, values: Values) -> Iterator[Reason]:
+        subject = self._questions.subject
+        state = subject.machine.encode(values)
+        events: dict[str, None] = {}
+        for automaton in self._automata():
+            here = subject.evaluator.location(automaton, values)
+            own = [label_of(edge.event) for edge in automaton.edges if edge.source == here.name]
+            events |= dict.fromkeys(own)
+            if not own and automaton.edges:
+                yield Reason(
+                    here.span, f"'{automaton.name}' is in '{here.name}', which has no edge"
+                )
+        for event in events:
+            try:
+                self._stepper.steps(state, event)
+                found = Reasons(self._stepper, state, event).all()
+            except Failure as failure:
+                message, notes = subject.describe(failure, state)
+                yield Reason(notes[0].span if notes else None, f"{event}: {message}")
+            except CifError:  # a choice among more values than can be tried
+                continue
+            else:
+                shown = found if event == "tau" else found[:1]
+                yield from (Reason(span, f"{event}: {message}") for span, message in shown)
+
+    def blocking(self, values: Values) -> list[Reason]:
+        return [Reason(None, "no marked state can be reached"), *_some(self._unmarked(values))]
+
+    def _unmarked(self, values: Values) -> Iterator[Reason]:
+        evaluator = self._questions.subject.evaluator
+        markers = list(evaluator.model.conditions.marked)
+        for automaton in self._automata():
+            here = evaluator.location(automaton, values)
+            markers += here.marked
+            if not any(location.marked for location in automaton.locations):
+                yield Reason(automaton.span, f"'{automaton.name}' has no marked location")
+            elif not here.marked:
+                message = f"'{automaton.name}' is in '{here.name}', which is not marked"
+                yield Reason(here.span, message)
+        everything = self._with_locations(values)
+        for marker in markers:
+            with suppress(Failure):
+                if not evaluator.value(marker.expr, everything):
+                    yield Reason(marker.span, "this marker predicate is false")
+
+    def never(self, never: Never, values: Values) -> list[Reason]:
+        expr = never.predicate.expr
+        try:
+            self._questions.subject.evaluator.value(expr, self._with_locations(values))
+            outcome = "is true"
+        except Failure as failure:
+            outcome = f"has no value ({failure})"
+        return [Reason(None, f"'{never.text}' {outcome}{self._facts(expr, values)}")]
+
+    def unreachable(self, requirement: Reachable, values: Values) -> list[Reason]:
+        return [Reason(None, f"the goal cannot be reached{self._facts(requirement.goal, values)}")]
+
+    def _automata(self) -> tuple[Automaton, ...]:
+        return self._questions.source.automata if self._questions.source else ()
+
+    def _with_locations(self, values: Values) -> Values:
+        return {a.name: a.locations[0].name for a in self._automata()} | values
+
+    def _facts(self, expr: Expr, values: Values) -> str:
+        """The values of the variables that a predicate reads."""
+        subject = self._questions.subject
+        read: Values = {}
+        variables = {variable.name for variable in subject.machine.model.declarations.variables}
+        for leaf in walk.subexpressions(expr):
+            if isinstance(leaf, Ref) and leaf.name in variables and len(read) < _MOST_REASONS:
+                with suppress(Failure):
+                    read[leaf.name] = subject.evaluator.value(leaf, self._with_locations(values))
+        facts = [f"{name} {words}" for name, words in self._stepper.words(read).items()]
+        return f": {', '.join(facts)}" if facts else ""
+
+
+def _some(reasons: Iterator[Reason]) -> list[Reason]:
+    found = list(islice(reasons, _MOST_REASONS + 1))
+    return found[:_MOST_REASONS] + [Reason(None, "and more")] * (len(found) > _MOST_REASONS)

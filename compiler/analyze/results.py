@@ -1,0 +1,71 @@
+"""What an analysis finds."""
+
+from __future__ import annotations
+
+from typing import Literal, NamedTuple
+
+from cifc.compiler.explore.traces import Trace
+from cifc.ir.source import Span
+
+Kind = Literal["no-failure", "no-deadlock", "nonblocking", "never", "reachable"]
+Verdict = Literal["holds", "violated", "unknown"]
+Engine = Literal["auto", "symbolic", "explicit"]
+
+
+class Reason(NamedTuple):
+    span: Span | None
+    message: str
+
+
+class Property(NamedTuple):
+    """`predicate` is that of `never`, or the arguments of `reachable`.
+
+    `reasons` say what is wrong with the last state of the trace, or why the verdict is `unknown`.
+    A violated property lacks a trace only if that is too long or a limit came first.
+    """
+
+    kind: Kind
+    predicate: str | None = None
+    verdict: Verdict = "unknown"
+    trace: Trace | None = None
+    reasons: tuple[Reason, ...] = ()
+
+
+class DeadEdge(NamedTuple):
+    automaton: str
+    event: str
+    span: Span
+
+
+class DeadLocation(NamedTuple):
+    automaton: str
+    name: str
+    span: Span
+
+
+class DeadEvent(NamedTuple):
+    name: str
+    span: Span
+
+
+class Analysis(NamedTuple):
+    """What is None was not found, for the reason in `stopped`.
+
+    Dead edges and locations are also None if the input is a stage after `sync`.
+    """
+
+    properties: tuple[Property, ...]
+    engine: Engine | None = None
+    initial: int | None = None
+    states: int | None = None
+    marked: int | None = None
+    deadlocks: int | None = None
+    blocking: int | None = None
+    dead_events: tuple[DeadEvent, ...] | None = None
+    dead_edges: tuple[DeadEdge, ...] | None = None
+    dead_locations: tuple[DeadLocation, ...] | None = None
+    stopped: str | None = None
+
+    @property
+    def holds(self) -> bool:
+        return all(each.verdict == "holds" for each in self.properties)

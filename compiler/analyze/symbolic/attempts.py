@@ -1,0 +1,79 @@
+"""Which orders of the variables are tried, and for how long."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from math import inf
+
+from oxidd.util import DDMemoryError
+
+from cifc.compiler.analyze.questions import Questions
+from cifc.compiler.analyze.symbolic.order import (
+    NARROW,
+    Blocks,
+    Dependencies,
+    better_orders,
+    source_order,
+)
+from cifc.compiler.analyze.symbolic.space import SymbolicSpace
+from cifc.compiler.analyze.symbolic.system import System
+from cifc.compiler.analyze.symbolic.variables import OverBudget, Room, Variables
+
+_FIRST = Room(nodes=2**21, cache=2**16, work=60_000)
+_WORK_PER_STEP = 200
+_TRIAL = Room(nodes=2**23, cache=2**18, work=3_000_000)
+_WORK_NEARBY = 3_000_000
+_MOST_TRIALS = 2
+_LARGEST_CACHE = 2**23
+_BYTES_PER_NODE = 48  # with its share of the tables and of the cache
+
+Decide = Callable[[SymbolicSpace], None]
+
+
+class Attempts:
+    """Each calls `decide`, which keeps what it finds, and says whether that came to its end."""
+
+    def __init__(self, questions: Questions, megabytes: int, decide: Decide) -> None:
+        self._questions = questions
+        self._system = System(questions)
+        self._nodes = megabytes * 10**6 // _BYTES_PER_NODE
+        self._decide = decide
+        self._known: Dependencies | None = None
+        self._best = source_order(self._system)
+
+    def briefly(self) -> bool:
+        """In the source's order, and then in some others."""
+        system, blocks = self._system, self._best
+        work = _FIRST.work + _WORK_PER_STEP * len(system.steps)
+        if self._attempt(blocks, _FIRST._replace(work=work)):
+            return True
+        orders = better_orders(system, blocks, self._known)[:_MOST_TRIALS] or [blocks]
+        self._best = orders[0]
+        if any(self._attempt(order, _TRIAL) for order in orders):
+            return True
+        interleaved = source_order(system, NARROW)
+        return interleaved != blocks and self._attempt(interleaved, _TRIAL)
+
+    def nearby(self) -> None:
+        """Look for faults close to the initial states, in case all states are too many."""
+        self._attempt(self._best, _TRIAL._replace(work=inf), _WORK_NEARBY)
+
+    def to_the_end(self) -> bool:
+        """It fails only for want of memory."""
+        return self._attempt(
+            self._best, Room(self._nodes, min(self._nodes // 4, _LARGEST_CACHE), inf)
+        )
+
+    def _attempt(self, blocks: Blocks, room: Room, nearby: int = 0) -> bool:
+        space = None
+        try:
+            variables = Variables(blocks, room._replace(nodes=min(room.nodes, self._nodes)))
+            space = SymbolicSpace(self._questions, self._system, variables)
+            space.search_nearby(nearby) if nearby else space.search()
+            self._decide(space)
+        except (OverBudget, DDMemoryError):
+            if space and (reduction := space.reduction):
+                core = [relation.cells for relation in reduction.core]
+                self._known = Dependencies(core, [group.cells for group in reduction.groups])
+            return False
+        return True

@@ -1,0 +1,221 @@
+"""The reachable states as a decision diagram, under one order of the variables."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+from cifc.compiler.analyze.questions import Questions
+from cifc.compiler.analyze.space import Path, Seen, StartFails
+from cifc.compiler.analyze.symbolic.encoding import Encoding
+from cifc.compiler.analyze.symbolic.free import Reduction
+from cifc.compiler.analyze.symbolic.relations import Relation, joined
+from cifc.compiler.analyze.symbolic.runs import Run, some_path
+from cifc.compiler.analyze.symbolic.saturation import Saturation
+from cifc.compiler.analyze.symbolic.shortest import BreadthFirst
+from cifc.compiler.analyze.symbolic.system import System
+from cifc.compiler.analyze.symbolic.variables import AND, OLD, Bdd, Cells, State, Variables
+from cifc.ir.exprs import Expr
+
+_WORK_FOR_A_SHORTEST_PATH = 1_500_000
+_FEW_SUPPORTS = 4
+
+
+class SymbolicSpace:
+    """`states` are the initial ones, until `search` or `search_nearby` finds more."""
+
+    def __init__(self, questions: Questions, system: System, variables: Variables) -> None:
+        self._questions, self._system, self._variables = questions, system, variables
+        self._all = frozenset(system.cells)
+        self._care: dict[Cells, Bdd] = {}
+        self._encoding = Encoding(variables, self._cared_for)
+        failure = system.machine.start_failure
+        if failure and self._encoding.condition(failure.condition).satisfiable():
+            raise StartFails(failure.span, failure.message)
+        self.states = self.initial = self._encoding.relation(system.start, OLD)
+        self.complete = False
+        self.reduction: Reduction | None = None
+        self._encode_steps()
+
+    def _cared_for(self, cells: Cells) -> Bdd:
+        if cells not in self._care:
+            self._care[cells] = self._projected(self.states, cells)
+        return self._care[cells]
+
+    def _projected(self, states: Bdd, cells: Cells) -> Bdd:
+        cube = self._variables.cube
+        return states.exists(cube(self._all).exists(cube(cells)))
+
+    def _encode_steps(self) -> None:
+        system, variables = self._system, self._variables
+        self._steps = []
+        for number, step in enumerate(system.steps):
+            bdd = self._encoding.relation(step)
+            for cells in system.costly.get(number, ()):
+                bdd &= self._cared_for(cells)
+            cells = system.cells_of(step)
+            self._steps.append(Relation(variables, bdd, cells, frozenset(step.updates)))
+        self._moving = joined(step for step in self._steps if step.writes)
+
+    def search(self) -> None:
+        """Find all states. Costly operations are worked out for more of them in each round."""
+        variables = self._variables
+        while self.states.satisfiable():
+            self.reduction = reduction = Reduction(variables, self._moving, self._starting_values)
+            reduction.reduce()
+            self._forward = Saturation(variables, reduction.core)
+            self._core_start = reduction.in_core(self.initial)
+            self._core_domain = variables.domain(self._all - reduction.free)
+            self._core = self._forward.closure(self._core_start, self._core_domain)
+            self.states = self._core & reduction.values_of(reduction.free)[1]
+            if all(self.states.imp(care).valid() for care in self._care.values()):
+                break
+            self._care = {cells: self._widened(cells) for cells in self._care}
+            self._encoding = Encoding(variables, self._cared_for)
+            self._encode_steps()
+            variables.check()
+        self.complete = True
+
+    def _widened(self, cells: Cells) -> Bdd:
+        """The values so far, and those that differ from them in their lowest bits alone."""
+        lowest = [bit for cell in cells for bit in self._variables.bits(cell)[: 6 // len(cells)]]
+        return self._projected(self.states, cells).exists(self._variables.all_of(lowest))
+
+    def search_nearby(self, work: int) -> None:
+        """Find states close to the initial ones, in all of which the steps are known."""
+        cares = self._variables.all_of(self._care.values())
+        self.states = self._breadth_first.nearby(work) & cares
+
+    def _starting_values(self, cells: Cells) -> Bdd:
+        values = self._system.start.updates
+        if all(values[cell].op == "constant" for cell in cells):
+            return self._variables.only({cell: values[cell].low - cell.low for cell in cells})
+        return self._projected(self.initial, cells)
+
+    def count(self, states: Bdd) -> int:
+        return self._variables.count(states)
+
+    def where(self, predicate: Expr) -> Bdd:
+        return self._encoding.condition(self._system.predicates[predicate])
+
+    def marked(self) -> Bdd:
+        return self._encoding.condition(self._system.machine.marked)
+
+    def failing(self) -> Bdd:
+        conditions = [failure.condition for failure in self._system.machine.failures]
+        found = [
+            self._encoding.condition(conditions[number]) & states
+            for number, states in self._projections([c.reads for c in conditions])
+        ]
+        return self._variables.any_of(found)
+
+    def deadlocks(self) -> Bdd:
+        """An input that no invariant reads can take any value at once. Others need a search."""
+        variables, system = self._variables, self._system
+        inputs = [r.writes for r in self._input_steps]
+        loose = frozenset().union(*filter(system.machine.invariant.reads.isdisjoint, inputs))
+        pairs = zip(self._steps, system.steps, strict=True)
+        events = joined(relation for relation, step in pairs if step.label not in system.inputs)
+        stuck = self.states
+        for relation in sorted(events, key=lambda relation: len(relation.cells)):
+            enabled = relation.bdd.exists(variables.frame(relation.writes).new)
+            own = relation.cells & loose
+            stuck &= ~enabled.apply_exists(AND, variables.domain(own), variables.cube(own))
+            if not stuck.satisfiable():
+                return stuck
+        if all(cells <= loose for cells in inputs):
+            return stuck
+        if not self.complete:
+            return variables.false
+        return stuck & ~self.reaching_by_inputs(self.states & ~stuck)
+
+    @cached_property
+    def _input_steps(self) -> list[Relation]:
+        pairs = zip(self._steps, self._system.steps, strict=True)
+        return [r for r, step in pairs if step.label in self._system.inputs and r.writes]
+
+    def reaching_by_inputs(self, goal: Bdd) -> Bdd:
+        search = Saturation(self._variables, self._input_steps, backward=True)
+        return search.closure(goal & self.states, self.states)
+
+    def before(self, states: Bdd) -> Bdd:
+        return self._variables.any_of([r.before(states) & self.states for r in self._moving])
+
+    def reaching(self, goal: Bdd, through: Bdd | None = None) -> Bdd:
+        variables, reduction = self._variables, self.reduction
+        if through is not None:
+            search = Saturation(variables, self._moving, backward=True, leaps=False)
+            return search.closure(goal & self.states, self.states & (through | goal))
+        if reduction is None:
+            return variables.false
+        search = Saturation(variables, reduction.core, backward=True)
+        return search.closure(reduction.in_core(goal) & self._core, self._core)
+
+    def seen(self) -> Seen:
+        system, encoding, seen = self._system, self._encoding, Seen(set(), set(), set(), set())
+        pointers = [
+            cell for cell, name in system.owners.items() if name in self._questions.pointers
+        ]
+        supports = [system.cells_of(step) for step in system.machine.steps]
+        supports = [cells & self._all for cells in supports] + [frozenset([p]) for p in pointers]
+        for number, states in self._projections(supports):
+            if number >= len(system.steps):
+                cell = pointers[number - len(system.steps)]
+                seen.locations.update((cell.name, v) for v in encoding.values(cell, states))
+                continue
+            step = system.steps[number]
+            tests = [encoding.condition(step.guard), *encoding.tests(step.levels)]
+            if (enabled := self._variables.all_of(tests) & states).satisfiable():
+                seen.labels.add(step.label)
+                seen.origins.update((step.label, origin) for origin in step.origins)
+                for name, value in system.marks(number):
+                    seen.marks.update((name, mark) for mark in encoding.values(value, enabled))
+        return seen
+
+    def _projections(self, supports: Sequence[Cells]) -> Iterator[tuple[int, Bdd]]:
+        """For each support, the states over few other cells. Halving the rest is cheap."""
+        top, cube = self._variables.top, self._variables.cube
+
+        def among(numbers: list[int], states: Bdd, cells: Cells) -> Iterator[tuple[int, Bdd]]:
+            needed = frozenset().union(*[supports[number] for number in numbers])
+            states = states.exists(cube(cells - needed))
+            if len(numbers) <= _FEW_SUPPORTS or states.node_count() < 100:
+                yield from ((number, states) for number in numbers)
+            else:
+                yield from among(numbers[: len(numbers) // 2], states, needed)
+                yield from among(numbers[len(numbers) // 2 :], states, needed)
+
+        middles = [sum(map(top.__getitem__, cells)) / max(len(cells), 1) for cells in supports]
+        return among(sorted(range(len(supports)), key=middles.__getitem__), self.states, self._all)
+
+    @cached_property
+    def _breadth_first(self) -> BreadthFirst:
+        return BreadthFirst(self._variables, self._moving, self.initial, self._all)
+
+    def path(self, goal: Bdd) -> Path:
+        variables, system = self._variables, self._system
+        if states := self._breadth_first.path(goal, _WORK_FOR_A_SHORTEST_PATH):
+            start = states[0]
+            run = Run(variables, self._steps, (), start)
+            run.follow(states, 0)
+        else:
+            start, run = self._any_run(goal)
+        state, steps = dict(start), []
+        for number, values in run.moves:
+            names = [system.owners[cell] for cell in system.steps[number].updates]
+            state |= values
+            steps.append((system.steps[number].label, system.values(state, names)))
+        return Path(system.values(start, system.variables), steps, shortest=bool(states))
+
+    def _any_run(self, goal: Bdd) -> tuple[State, Run]:
+        variables, reduction = self._variables, self.reduction
+        assert reduction
+        near = variables.pick(self.initial, dict.fromkeys(self._all, 0))
+        core = {cell: near[cell] for cell in self._all - reduction.free}
+        end = variables.pick(reduction.in_core(goal) & self._core, core)
+        states = some_path(self._forward, self._core_start, self._core_domain, end)
+        start = variables.pick(self.initial & variables.only(states[0]), near)
+        run = Run(variables, self._steps, reduction.groups, start)
+        run.follow(states, len(reduction.groups))
+        run.reach(goal & variables.only(end))
+        return start, run

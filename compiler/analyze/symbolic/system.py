@@ -1,0 +1,165 @@
+"""The machine that the symbolic engine works on, and what it needs to know of its terms."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
+
+from cifc.compiler.analyze.questions import Questions
+from cifc.compiler.analyze.symbolic.encoding import costly_cells
+from cifc.compiler.analyze.symbolic.variables import Cells, State, width
+from cifc.compiler.explore.machine import label_of
+from cifc.ir.backend import Lowering
+from cifc.ir.diagnostics import CifError
+from cifc.ir.exprs import Expr, Not
+from cifc.ir.machine import Step
+from cifc.ir.model import Predicate
+from cifc.ir.node import replace
+from cifc.ir.terms import ZERO, Term, in_order, negation, substitute
+from cifc.ir.types import BoolType, EnumType, ListType, TupleType, Type
+from cifc.ir.values import Value
+from cifc.passes.emit.lowering import data
+from cifc.passes.flatten.flattening import Flattening
+
+_TARGET = "symbolic"
+_NARROW_BITS = 4
+
+
+class System:
+    """`steps` and `start` are without the variables that only tell which edge is taken.
+
+    It raises a `CifError` for a model that has no finite encoding.
+    """
+
+    def __init__(self, questions: Questions) -> None:
+        linear = questions.linear
+        negated = [Predicate(Not((p.expr,)), p.span) for p in questions.predicates]
+        try:
+            machine = Flattening(linear, _TARGET, Lowering(enumerates=False)).machine(negated)
+        except CifError as refusal:
+            raise CifError(
+                replace(d, message=d.message.replace(f"'--emit {_TARGET}'", "the symbolic engine"))
+                for d in refusal.diagnostics
+            ) from None
+        self.machine = machine
+        self.predicates: dict[Expr, Term] = {
+            predicate.expr: negation(not_true.condition)
+            for predicate, not_true in zip(questions.predicates, machine.never, strict=True)
+        }
+        self.variables = {
+            v.name: (data.unknowns("cell", v.name, v.type), v.type) for v in questions.variables
+        }
+        self.owners = {
+            cell: name
+            for name, (value, _) in self.variables.items()
+            for cell in data.scalars(value)
+            if cell.op == "cell"
+        }
+        self.inputs = {label_of(v.name) for v in questions.variables if v.kind == "input"}
+        self.cells = [cell for cell in machine.cells if cell in self.owners]
+        self.start = self._without_marks(machine.start)
+        self.steps = list(map(self._without_marks, machine.steps))
+
+    def _without_marks(self, step: Step) -> Step:
+        if self.owners.keys() >= step.updates.keys():
+            return step
+        return replace(step, updates={c: v for c, v in step.updates.items() if c in self.owners})
+
+    def marks(self, number: int) -> list[tuple[str, Term]]:
+        """For a step, each variable that tells which edge is taken, with the value that it gets."""
+        return [
+            (cell.name, substitute(value, {cell: ZERO}))
+            for cell, value in self.machine.steps[number].updates.items()
+            if cell not in self.owners
+        ]
+
+    def cells_of(self, step: Step) -> Cells:
+        cells = step.guard.reads.union(step.updates, *[v.reads for v in step.updates.values()])
+        if not step.parts:
+            return cells
+        cells = cells.union(*[level.test.reads for level in step.levels])
+        return frozenset([cell for cell in cells if cell.op == "cell"])
+
+    @cached_property
+    def _questions(self) -> list[Term]:
+        machine = self.machine
+        failures = [f.condition for f in (*machine.failures, machine.start_failure) if f]
+        return [machine.marked, *self.predicates.values(), *failures]
+
+    @cached_property
+    def unknowns(self) -> list[Term]:
+        """The cells in the source's order, each after the choices that have to do with it."""
+        position = {cell: number for number, cell in enumerate(self.cells)}
+        places: dict[Term, int] = {}
+
+        def place(reads: Iterable[Term], default: int) -> None:
+            first = min([position[read] for read in reads if read in position], default=default)
+            for choice in in_order(read for read in reads if read.op == "choice"):
+                places.setdefault(choice, first)
+
+        choosing = [step for step in (self.start, *self.steps) if step.parts]
+        for step in choosing:
+            for cell in sorted(step.updates, key=position.__getitem__):
+                place([cell, *(r for r in step.updates[cell].reads if r.op == "choice")], 0)
+        levels = [level for step in choosing for level in step.levels]
+        quantified = _subterms([*self._questions, *(level.test for level in levels)])
+        for level in levels + [level for term in quantified for level in term.levels]:
+            neighbours = [places[read] for read in level.test.reads if read in places]
+            place([level.choice, *level.test.reads], min(neighbours, default=0))
+        return sorted([*places, *self.cells], key=(places | position).__getitem__)
+
+    @cached_property
+    def _numbers(self) -> Cells:
+        return frozenset([term for term in self.unknowns if width(term) > _NARROW_BITS])
+
+    def _numeric(self, roots: Iterable[Term]) -> list[Term]:
+        wide = self._numbers
+        return list(_subterms(roots, lambda t: bool(t.levels) or not wide.isdisjoint(t.reads)))
+
+    @cached_property
+    def numeric_terms(self) -> list[Term]:
+        """All terms that read a wide number."""
+        steps = (self.start, *self.steps) if self._numbers else ()
+        return self._numeric([*self._questions, *(t for step in steps for t in _terms(step))])
+
+    @cached_property
+    def costly(self) -> dict[int, list[Cells]]:
+        """From the number of a step to the cells of each costly operation in it."""
+        if not any(map(costly_cells, self.numeric_terms)):
+            return {}
+        each = [map(costly_cells, self._numeric(_terms(step))) for step in self.steps]
+        return {number: list(dict.fromkeys(filter(None, own))) for number, own in enumerate(each)}
+
+    def tests(self, of_steps: bool) -> Iterator[Term]:
+        """The terms of the questions, of the initial states, and perhaps of the steps."""
+        steps = (self.start, *self.steps) if of_steps else (self.start,)
+        return _subterms([*self._questions, *(term for step in steps for term in _terms(step))])
+
+    def values(self, state: State, names: Iterable[str]) -> dict[str, Value]:
+        return {name: _value(*self.variables[name], state) for name in names}
+
+
+def _terms(step: Step) -> list[Term]:
+    return [step.guard, *step.updates.values(), *(level.test for level in step.levels)]
+
+
+def _subterms(roots: Iterable[Term], enter: Callable[[Term], bool] = bool) -> Iterator[Term]:
+    """Each term once, also those inside an `exists`."""
+    pending, seen = list(roots), set()
+    while pending:
+        if (term := pending.pop()) not in seen and enter(term):
+            seen.add(term)
+            yield term
+            pending += term.args or [level.test for level in term.levels]
+
+
+def _value(flat: data.Flat, of: Type, state: State) -> Value:
+    if isinstance(of, TupleType):
+        return tuple([_value(*field, state) for field in zip(flat, of.fields, strict=True)])
+    if isinstance(of, ListType):
+        size = flat.size.low + state.get(flat.size, 0)
+        return tuple([_value(item, of.element, state) for item in flat.items[:size]])
+    number = flat.low + state.get(flat, 0)
+    if isinstance(of, EnumType):
+        return of.literals[number]
+    return bool(number) if isinstance(of, BoolType) else number

@@ -1,0 +1,177 @@
+"""The variables of the decision diagrams, and sets of states over them.
+
+A cell holds its distance from its least value, in bits. Each bit has three neighbouring variables:
+its value before a step, after it, and between two steps that are joined into one.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
+from typing import NamedTuple
+
+from oxidd.bcdd import BCDDFunction, BCDDManager
+from oxidd.util import BooleanOperator
+
+from cifc.ir.terms import Term
+
+Bdd = BCDDFunction
+AND, IMPLIES = BooleanOperator.AND, BooleanOperator.IMP
+OLD, BETWEEN, NEW = range(3)
+
+Cells = frozenset[Term]
+State = Mapping[Term, int]
+"""From a cell to its distance from its least value."""
+
+_WORK_PER_TICK = 20
+_TICKS_PER_CHECK = 128
+_FEW_NODES = 2**21
+_IDLE_STACK_BYTES = 2**20  # OxiDD would reserve a gigabyte for a thread that gets no work here
+
+
+class Frame(NamedTuple):
+    """For some cells: their old variables, their new ones, and that the two are equal."""
+
+    old: Bdd
+    new: Bdd
+    same: Bdd
+
+
+def width(unknown: Term) -> int:
+    return (unknown.high - unknown.low).bit_length()
+
+
+class Room(NamedTuple):
+    """How many nodes there may be at once, entries in the cache, and `work` in all."""
+
+    nodes: int
+    cache: int
+    work: float
+
+
+class OverBudget(Exception):
+    """There has been more work than the `Room` allows."""
+
+
+class Variables:
+    """`blocks` are in their order from the top. The members of a block interleave their bits.
+
+    `work` counts the nodes that were made and the steps that were applied. Unlike time, it is the
+    same on every run, and so is all that is decided by it.
+    """
+
+    def __init__(self, blocks: Sequence[Sequence[Term]], room: Room) -> None:
+        os.environ.setdefault("OXIDD_STACK_SIZE", str(_IDLE_STACK_BYTES))
+        self._manager = manager = BCDDManager(room.nodes, room.cache, 1)
+        self._room = room
+        self._ticks = self._collected = 0
+        self._collect_at = max(_FEW_NODES, room.cache)
+        self.true, self.false = manager.true(), manager.false()
+        self._levels: dict[Term, list[int]] = {term: [] for block in blocks for term in block}
+        count = 0
+        for block in blocks:
+            for bit in reversed(range(max(map(width, block)))):
+                for term in block:
+                    if bit < width(term):
+                        self._levels[term].insert(0, count)
+                        count += 3
+        self.at_level = [manager.var(number) for number in manager.add_vars(count)]
+        self.top = {term: levels[-1] for term, levels in self._levels.items()}
+        self.cells = self.ordered(term for term in self._levels if term.op == "cell")
+        self._cell_bits = sum(map(width, self.cells))
+        self.frame = cache(self._frame)
+        self.cube = cache(self._cube)
+        self.domain = cache(self._domain)
+        self._cubes: dict[tuple[Term, int, int], Bdd] = {}
+
+    @property
+    def work(self) -> int:
+        return self._collected + self._manager.num_inner_nodes() + _WORK_PER_TICK * self._ticks
+
+    def tick(self) -> None:
+        """Called for each application of a relation."""
+        self._ticks += 1
+        if self._ticks % _TICKS_PER_CHECK == 0:
+            self.check()
+
+    def check(self) -> None:
+        """Free the nodes that are no longer used, if it is time to; or raise `OverBudget`."""
+        if self.work > self._room.work:
+            raise OverBudget
+        if (nodes := self._manager.num_inner_nodes()) > self._collect_at:
+            self._collected += (freed := self._manager.gc())
+            self._collect_at = max(self._collect_at, 3 * (nodes - freed))
+
+    def ordered(self, terms: Iterable[Term]) -> list[Term]:
+        return sorted(terms, key=self.top.__getitem__)
+
+    def bits(self, unknown: Term, when: int = OLD) -> list[Bdd]:
+        """From the least significant."""
+        return [self.at_level[level + when] for level in self._levels[unknown]]
+
+    def all_of(self, parts: Iterable[Bdd]) -> Bdd:
+        result = self.true
+        for part in _from_the_bottom(parts):
+            result &= part
+        return result
+
+    def any_of(self, parts: Iterable[Bdd]) -> Bdd:
+        result = self.false
+        for part in _from_the_bottom(parts):
+            result |= part
+        return result
+
+    def _cube(self, terms: Cells, when: int = OLD) -> Bdd:
+        """The variables of these cells or choices, as a quantifier takes them."""
+        return self.all_of([bit for term in terms for bit in self.bits(term, when)])
+
+    def equal(self, cells: Cells, one: int, other: int) -> Bdd:
+        pairs = [zip(self.bits(c, one), self.bits(c, other), strict=True) for c in cells]
+        return self.all_of([a.equiv(b) for own in pairs for a, b in own])
+
+    def _frame(self, cells: Cells) -> Frame:
+        return Frame(self.cube(cells), self.cube(cells, NEW), self.equal(cells, OLD, NEW))
+
+    def _domain(self, terms: Cells) -> Bdd:
+        """That each holds a value of its range, where its bits have room for more."""
+        return self.all_of([self.at_most(term, term.high - term.low) for term in terms])
+
+    def at_most(self, term: Term, code: int) -> Bdd:
+        result = self.true
+        for position, bit in enumerate(self.bits(term)):
+            result = bit.imp(result) if code >> position & 1 else bit.imp_strict(result)
+        return result
+
+    def holds(self, cell: Term, code: int, when: int = OLD) -> Bdd:
+        if (cube := self._cubes.get((cell, code, when))) is None:
+            cube = self.true
+            for position, bit in enumerate(self.bits(cell, when)):
+                cube &= bit if code >> position & 1 else ~bit
+            self._cubes[cell, code, when] = cube
+        return cube
+
+    def only(self, state: State, cells: Iterable[Term] | None = None, when: int = OLD) -> Bdd:
+        """The states that agree with this one, on `cells` or on all that it has."""
+        cells = state if cells is None else cells
+        return self.all_of([self.holds(cell, state[cell], when) for cell in cells])
+
+    def pick(self, states: Bdd, near: State, when: int = OLD) -> dict[Term, int]:
+        """Values for the cells of `near` in one of the states, like those in `near` if they can."""
+        found = states.pick_cube_dd_set(self.only(near, when=when)).pick_cube()
+        assert found is not None
+        state = dict(near)
+        for cell, code in near.items():
+            for position, level in enumerate(self._levels[cell]):
+                if (value := found[level + when]) is not None:
+                    code = code & ~(1 << position) | value << position
+            state[cell] = code
+        return state
+
+    def count(self, states: Bdd) -> int:
+        return states.sat_count(len(self.at_level)) >> (len(self.at_level) - self._cell_bits)
+
+
+def _from_the_bottom(parts: Iterable[Bdd]) -> list[Bdd]:
+    """In this order, joining each to those before it takes little more than its own size."""
+    return sorted(parts, key=lambda part: -(part.node_level() or 0))

@@ -1,0 +1,185 @@
+"""The properties, decided on the states that an engine has found."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from cifc.compiler.analyze.questions import Questions, Reachable
+from cifc.compiler.analyze.reasons import Explainer
+from cifc.compiler.analyze.results import (
+    Analysis,
+    DeadEvent,
+    DeadLocation,
+    Engine,
+    Property,
+    Reason,
+)
+from cifc.compiler.analyze.space import LONGEST_TRACE, Seen, Space, StartFails, States, TraceTooLong
+from cifc.compiler.explore.machine import label_of
+from cifc.compiler.explore.traces import make_trace
+from cifc.ir import walk
+from cifc.ir.evaluate import Evaluator
+from cifc.ir.exprs import TRUE, Expr
+from cifc.ir.types import EnumType
+from cifc.ir.values import Failure, Value
+
+_NO_FAILURE, _NO_DEADLOCK, _NONBLOCKING = range(3)
+
+_Explain = Callable[[dict[str, Value]], list[Reason]]
+
+
+class Verdicts:
+    """`analysis` is what is known so far. It may be read at any time, from another thread too."""
+
+    def __init__(self, questions: Questions) -> None:
+        self._questions = questions
+        self._explainer = Explainer(questions)
+        properties = [Property("no-failure"), Property("no-deadlock")]
+        properties += [Property("nonblocking")] * questions.marks_something
+        self._first_never = len(properties)
+        properties += [Property("never", never.text) for never in questions.never]
+        self._first_reachable = len(properties)
+        properties += [Property("reachable", each.text) for each in questions.reachable]
+        self.analysis = Analysis(tuple(properties))
+        self.activity = "finding the reachable states"
+
+    def decide(self, engine: Engine, space: Space[States]) -> None:
+        """Add what this space tells. Traces come last, as the verdicts matter more."""
+        self.activity = "deciding the properties"
+        self.analysis = self.analysis._replace(engine=engine)
+        faults = []
+        for position, bad, explain in self._bad_states(space):
+            if self.analysis.properties[position].reasons:
+                continue
+            if space.count(bad & space.states):
+                self._set(position, verdict="violated")
+                faults.append((position, bad, explain))
+            elif space.complete:
+                self._set(position, verdict="holds")
+        if space.complete:
+            self.activity = "finding what is dead"
+            self._note_dead(space.seen())
+        self.activity = "finding traces"
+        for position, bad, explain in faults:
+            self._trace(position, space, bad, explain)
+        self.activity = "finding the reachable states"
+
+    def start_fails(self, failure: StartFails) -> None:
+        trace = make_trace(self._questions.variables, {}, [])
+        reason = Reason(failure.span, f"the initial states cannot be made: {failure.message}")
+        self._set(_NO_FAILURE, verdict="violated", trace=trace, reasons=(reason,))
+
+    def _set(self, position: int, **fields: Value) -> None:
+        properties = list(self.analysis.properties)
+        properties[position] = properties[position]._replace(**fields)
+        self.analysis = self.analysis._replace(properties=tuple(properties))
+
+    def _count(self, name: str, space: Space[States], states: States) -> States:
+        if space.complete:
+            counts: dict[str, Value] = {name: space.count(states & space.states)}
+            self.analysis = self.analysis._replace(**counts)
+        return states
+
+    def _bad_states(self, space: Space[States]) -> Iterator[tuple[int, States, _Explain]]:
+        questions, explainer = self._questions, self._explainer
+        self._count("initial", space, space.initial)
+        self._count("states", space, space.states)
+        yield _NO_FAILURE, space.failing(), explainer.failure
+        for position, never in enumerate(questions.never, self._first_never):
+            yield position, ~space.where(never.safe), partial(explainer.never, never)
+        yield _NO_DEADLOCK, self._count("deadlocks", space, space.deadlocks()), explainer.deadlock
+        if not space.complete:
+            return
+        marked = self._count("marked", space, space.marked())
+        blocking = self._count("blocking", space, space.states & ~space.reaching(marked))
+        if questions.marks_something:
+            yield _NONBLOCKING, blocking, explainer.blocking
+        for position, requirement in enumerate(questions.reachable, self._first_reachable):
+            bad = self._unmet(space, requirement)
+            if isinstance(bad, str):
+                self._set(position, reasons=(Reason(None, bad),))
+            else:
+                yield position, bad, partial(explainer.unreachable, requirement)
+
+    def _unmet(self, space: Space[States], requirement: Reachable) -> States | str:
+        """The states from which the goal cannot be reached, or why that is not known.
+
+        `stay`, `avoid` and `bound` leave some cases open. A verdict needs both extremes to agree.
+        """
+        _, goal, sources, allowed, bound = requirement
+        starts, ends = space.states & space.where(sources), space.where(goal)
+        if allowed == TRUE and bound is None:
+            return starts & ~space.reaching(ends)
+        steps = None if bound is None else self._constant(bound)
+        if bound is not None and (steps is None or steps < 0):
+            return "'bound' is not a constant of at least 0"
+        through = space.where(allowed)
+        strictly = starts & ~_reaching(space, ends & through, through, steps, count_inputs=True)
+        if not space.count(strictly):
+            return strictly
+        leniently = starts & through & ~_reaching(space, ends, through, steps, count_inputs=False)
+        if space.count(leniently):
+            return leniently
+        return (
+            "it depends on whether 'stay' and 'avoid' bind the first and last state of a path, or "
+            "on whether a change of an input counts towards 'bound'"
+        )
+
+    def _constant(self, expr: Expr) -> int | None:
+        declarations = self._questions.linear.declarations
+        if set(walk.names_used(expr)) <= {constant.name for constant in declarations.constants}:
+            try:
+                return int(Evaluator(declarations).value(expr, {}))
+            except Failure:
+                pass
+        return None
+
+    def _trace(self, position: int, space: Space[States], bad: States, explain: _Explain) -> None:
+        try:
+            start, steps, shortest = space.path(bad)
+        except TraceTooLong:
+            message = f"the trace that was found has more than {LONGEST_TRACE:,} steps"
+            self._set(position, reasons=(Reason(None, message),))
+            return
+        trace = make_trace(self._questions.variables, start, steps, shortest)
+        self._set(position, trace=trace)
+        self._set(position, reasons=tuple(explain(trace.last)))
+
+    def _note_dead(self, seen: Seen) -> None:
+        questions, source = self._questions, self._questions.source
+        declared = questions.linear.declarations.events
+        events = [
+            DeadEvent(e.name, e.span) for e in declared if label_of(e.name) not in seen.labels
+        ]
+        self.analysis = self.analysis._replace(dead_events=tuple(events))
+        if source is None:
+            return
+        entered = {(a.name, a.locations[0].name) for a in source.automata if not a.locations[1:]}
+        for automaton, position in seen.locations:
+            if isinstance(of := questions.pointers[automaton], EnumType):
+                entered.add((automaton, of.literals[position]))
+        locations = [
+            DeadLocation(automaton.name, location.name, location.span)
+            for automaton in source.automata
+            for location in automaton.locations
+            if (automaton.name, location.name) not in entered or not self.analysis.states
+        ]
+        edges = tuple(questions.marks.dead(source, seen))
+        self.analysis = self.analysis._replace(dead_edges=edges, dead_locations=tuple(locations))
+
+
+def _reaching(
+    space: Space[States], goal: States, through: States, steps: int | None, count_inputs: bool
+) -> States:
+    if steps is None:
+        return space.reaching(goal, through)
+    found = goal & space.states
+    for left in range(steps, -1, -1):
+        if not count_inputs:
+            found |= space.reaching_by_inputs(found) & through
+        more = space.before(found) & through & ~found if left else found & ~found
+        if not space.count(more):
+            break
+        found |= more
+    return found

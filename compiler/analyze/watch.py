@@ -1,0 +1,66 @@
+"""Limits on time and memory.
+
+One operation on diagrams can take minutes and cannot be interrupted. So the work runs on a thread
+of its own, and at a limit the caller goes on without it. That thread ends with the operation.
+"""
+
+from __future__ import annotations
+
+import sys
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+from cifc.compiler.analyze.space import Stopped
+from cifc.ir.stack import interrupt, start_thread
+
+_SECONDS_PER_LOOK = 0.05
+_SECONDS_TO_STOP = 0.2
+
+
+def out_of_memory(megabytes: int) -> Stopped:
+    return Stopped(f"it needs more than {megabytes:,} MB of memory; raise '--max-memory'")
+
+
+def watched(
+    work: Callable[[], None], seconds: float, megabytes: int, look: Callable[[float], None]
+) -> None:
+    """Do the work, or raise `Stopped`. `look` is told now and then how many megabytes it uses."""
+    problems: list[BaseException] = []
+    done = threading.Event()
+
+    def run() -> None:
+        with suppress(KeyboardInterrupt):
+            try:
+                work()
+            except Exception as problem:
+                problems.append(problem)
+            finally:
+                done.set()
+
+    end, before = time.monotonic() + seconds, _peak_megabytes()
+    if (thread := start_thread(run)) is None:
+        run()
+    try:
+        while not done.wait(_SECONDS_PER_LOOK):
+            if time.monotonic() > end:
+                raise Stopped(f"it takes more than {seconds:g} s; raise '--timeout'")
+            if (used := _peak_megabytes() - before) > megabytes:
+                raise out_of_memory(megabytes)
+            look(used)
+    finally:
+        if thread and not done.is_set():
+            interrupt(thread)
+            done.wait(_SECONDS_TO_STOP)
+    if problems:
+        raise out_of_memory(megabytes) if isinstance(problems[0], MemoryError) else problems[0]
+
+
+def _peak_megabytes() -> float:
+    """Of the process. Where that is not known, only the diagrams are held to the limit."""
+    if sys.platform == "win32":
+        return 0
+    from resource import RUSAGE_SELF, getrusage
+
+    return getrusage(RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 10**6

@@ -1,0 +1,189 @@
+"""`cifc analyze MODEL`."""
+
+import json
+import sys
+from collections.abc import Iterator, Sequence
+from typing import Annotated
+
+from cifc.compiler.analyze import MAX_MEMORY, TIMEOUT, answer
+from cifc.compiler.analyze.questions import Questions
+from cifc.compiler.analyze.results import Analysis, Engine, Property, Reason
+from cifc.compiler.cli.console import FAILED, Console
+from cifc.compiler.cli.diagnostics import printable
+from cifc.compiler.cli.options import DiagnosticsOption, JsonOption, ModelArgument, Option
+from cifc.compiler.cli.output import write_files, write_result, write_styled
+from cifc.compiler.cli.progress import progress_line
+from cifc.compiler.explore.subject import stages_to_run
+from cifc.ir.limits import count_text
+from cifc.ir.source import Span
+
+_COUNTS = ("states", "initial", "marked", "deadlocks", "blocking")
+_STYLES = {"holds": "green", "violated": "bold red", "unknown": "yellow"}
+_MOST_DEAD = 20
+
+_Pieces = Iterator[tuple[str, str]]
+
+
+def command(
+    model: ModelArgument,
+    never: Annotated[
+        list[str] | None,
+        Option(metavar="PREDICATE", help="Check that no reachable state satisfies it. Repeatable."),
+    ] = None,
+    engine: Annotated[Engine, Option(help="How the states are found.")] = "auto",
+    timeout: Annotated[
+        float, Option(min=0, metavar="SECONDS", help="Stop then, and keep the verdicts so far.")
+    ] = TIMEOUT,
+    max_memory: Annotated[
+        int, Option(min=1, metavar="MB", help="Likewise, when the search takes this much memory.")
+    ] = MAX_MEMORY,
+    trace: Annotated[
+        str | None, Option(metavar="FILE", help="Save the first trace, for 'simulate --trace'.")
+    ] = None,
+    as_json: JsonOption = False,
+    diagnostics: DiagnosticsOption = "text",
+) -> None:
+    """Decide whether the model can fail, deadlock, block or reach an unsafe state.
+
+    \b
+    Examples:
+      cifc analyze model.cif
+      cifc analyze model.cif --never "gate.open and train.crossing"
+      cifc analyze model.cif --trace bad.txt; cifc simulate model.cif --trace bad.txt
+    """
+    console = Console(model, diagnostics)
+    if trace in ("", "-"):
+        console.wrong_usage("'--trace' takes a file of its own")
+    if not timeout > 0:
+        console.wrong_usage("'--timeout' must be more than 0")
+    sys.set_int_max_str_digits(0)  # the counts are exact
+    with console.running("analyze"):
+        stages = map(console.note_imports, stages_to_run(console.read(), console.report))
+        questions = Questions(stages, never or (), console.report)
+        console.protect_inputs(filter(None, [trace]))
+        with progress_line(console) as show:
+            found = answer(questions, engine, timeout, max_memory, show)
+        if as_json:
+            write_result(None, json.dumps(_json(found)) + "\n")
+        else:
+            write_styled(sys.stdout, _text(found))
+        if trace:
+            _save(found, trace, console)
+    if not found.holds:
+        raise SystemExit(FAILED)
+
+
+def _save(found: Analysis, path: str, console: Console) -> None:
+    if first := next((each.trace for each in found.properties if each.trace), None):
+        write_files({path: (f"{line}\n" for line in first.saved())})
+    else:
+        console.note(f"cifc: there is no trace, so '{path}' is not written")
+
+
+def _json(found: Analysis) -> dict[str, object]:
+    events, edges, locations = found.dead_events, found.dead_edges, found.dead_locations
+    return {name: getattr(found, name) for name in _COUNTS} | {
+        "dead_events": events and [event.name for event in events],
+        "dead_edges": edges
+        and [{"automaton": e.automaton, "event": e.event, **_place(e.span)} for e in edges],
+        "dead_locations": locations
+        and [{"automaton": a, "location": name, **_place(span)} for a, name, span in locations],
+        "properties": list(map(_property_json, found.properties)),
+        "engine": found.engine,
+        "stopped": found.stopped,
+    }
+
+
+def _property_json(each: Property) -> dict[str, object]:
+    fields: dict[str, object] = {"kind": each.kind, "verdict": each.verdict}
+    if each.predicate is not None:
+        fields["predicate"] = each.predicate
+    if each.verdict == "violated":
+        fields["trace"] = each.trace and each.trace.events
+        fields["shortest"] = bool(each.trace and each.trace.is_shortest)
+    if each.reasons:
+        fields["reasons"] = [{"message": text, **_place(span)} for span, text in each.reasons]
+    return fields
+
+
+def _place(span: Span | None) -> dict[str, object]:
+    return {"file": span.source.path, "line": span.line} if span else {}
+
+
+def _line(text: str, style: str = "") -> tuple[str, str]:
+    return printable(text) + "\n", style
+
+
+def _title(each: Property) -> str:
+    return " ".join([each.kind, *(each.predicate or "").split()])
+
+
+def _text(found: Analysis) -> _Pieces:
+    counts = {name: n for name in _COUNTS if (n := getattr(found, name)) is not None}
+    if not any(each.kind == "nonblocking" for each in found.properties):
+        counts = {name: n for name, n in counts.items() if name not in ("marked", "blocking")}
+    width = len(f"{max(counts.values(), default=0):,}")
+    for name, count in counts.items():
+        if count < 10**15:
+            yield _line(f"{name:9}  {count:{width if width < 20 else 0},}")
+        else:
+            yield _line(f"{name:9}  {count:,} ({count_text(count)})")
+    if found.states == 0:
+        yield _line("The model has no initial state, so no state is there to violate anything.")
+    if counts:
+        yield _line("")
+    for each in found.properties:
+        yield f"{each.verdict:9}  ", _STYLES[each.verdict]
+        yield _line(_title(each))
+    if found.stopped:
+        yield _line("")
+        yield _line(f"The analysis is incomplete: {found.stopped}.", "yellow")
+    for each in found.properties:
+        if each.reasons or each.trace:
+            yield _line("")
+            yield from _details(each)
+    yield from _dead(found)
+
+
+def _details(each: Property) -> _Pieces:
+    heading = f"{_title(each)} is {each.verdict}"
+    if trace := each.trace:
+        shortest = "a shortest" if trace.is_shortest else "this"
+        heading += f" by {shortest} trace" if trace.steps else " at the start"
+    yield _line(heading + ":", "bold")
+    yield from (_line(f"  {line}") for line in (trace.lines() if trace else ()))
+    for number, reason in enumerate(each.reasons):
+        if number or not trace:
+            yield _line(f"    {_located(reason)}" if trace else f"  {_located(reason)}")
+        else:
+            where = f", at {_file_and_line(reason.span)}" if reason.span else ""
+            yield _line(f"  Here {reason.message}{where}.")
+
+
+def _file_and_line(span: Span) -> str:
+    return f"{span.source.path}:{span.line}"
+
+
+def _located(reason: Reason) -> str:
+    return f"{_file_and_line(reason.span)}: {reason.message}" if reason.span else reason.message
+
+
+def _dead(found: Analysis) -> _Pieces:
+    events = [Reason(span, name) for name, span in found.dead_events or ()]
+    edges = [Reason(span, f"{event} in {owner}") for owner, event, span in found.dead_edges or ()]
+    locations = [
+        Reason(span, f"{owner}.{name}") for owner, name, span in found.dead_locations or ()
+    ]
+    if found.states:
+        yield from _listed("Events that never happen", events)
+        yield from _listed("Locations that are never reached", locations)
+        yield from _listed("Edges that are never taken", edges)
+
+
+def _listed(heading: str, items: Sequence[Reason]) -> _Pieces:
+    if items:
+        yield _line("")
+        yield _line(f"{heading}:", "bold")
+        yield from (_line(f"  {_located(item)}") for item in items[:_MOST_DEAD])
+    if len(items) > _MOST_DEAD:
+        yield _line(f"  and {len(items) - _MOST_DEAD:,} more; '--json' lists all")
