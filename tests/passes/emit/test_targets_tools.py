@@ -92,7 +92,30 @@ automaton a:
 end
 """
 
-MODELS = {"data": DATA, "numbers": NUMBERS, "names": NAMES, "chain": CHAIN, "range": OUT_OF_RANGE}
+# A loop, a recursion and several results, in a guard, an update, an invariant and the marking.
+CALLS = """
+func int total(list[3] int[0..2] items):
+  int sum = 0, i = 0;
+  while i < 3: sum := sum + items[i]; i := i + 1; end
+  return sum;
+end
+func int gcd(int a, b): if b = 0: return a; end return gcd(b, a mod b); end
+func int, bool after(int n): return (n + 1) mod 3, n = 2; end
+event e;
+automaton a:
+  disc list[3] int[0..2] digits;
+  disc int[0..2] at;
+  disc bool wrapped;
+  invariant total(digits) < 5;
+  location:
+    initial; marked gcd(total(digits), 6) = 3;
+    edge e when gcd(at, 4) != 2 do (digits[at], wrapped) := after(digits[at]);
+    edge tau do at := after(at)[0];
+end
+"""
+
+MODELS = {"data": DATA, "numbers": NUMBERS, "names": NAMES, "chain": CHAIN, "calls": CALLS}
+MODELS["range"] = OUT_OF_RANGE
 
 
 def explored(model):
