@@ -100,8 +100,10 @@ def command(
     with console.running("simulate"):
         stepper = Stepper(read_subject(console))
         if trace is None:
-            Dialogue(Stepper(for_stepping(stepper.subject, seed)), seed).run()
+            Dialogue(Stepper(for_stepping(stepper.subject, seed, console.report)), seed).run()
             return
+        if stepper.subject.time_warning:
+            console.report(stepper.subject.time_warning)
         source = read_stream(sys.stdin.buffer, "<stdin>") if trace == "-" else read_source(trace)
         if found := read_counterexample(source, stepper.machine.model):
             stepper = Stepper(Subject(found.model, stepper.subject.source))

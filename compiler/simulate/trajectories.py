@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
 from fnmatch import fnmatchcase
 from typing import NamedTuple
@@ -98,6 +99,8 @@ def _csv_line(cells: Iterable[str]) -> str:
 
 
 def _csv_cell(text: str) -> str:
+    """Some spreadsheets split a line at `;`, quotes or not, so no formula may follow one."""
     if not any(character in text for character in '",'):
         return text
+    text = re.sub(r";(?=\s*[-+=@])", ";'", text)
     return '"' + text.replace('"', '""').replace("\r", "\\r") + '"'

@@ -29,12 +29,13 @@ _MOST_STEPS_OF_DOUBT = 1_000
 
 
 class Step(NamedTuple):
-    """`doubts` say how far the integration so far may have put each variable off."""
+    """The integration may have put a variable off by its `doubt`, or that `share` of its value."""
 
     length: float
     curves: list[Polynomial]
     ends: list[float]
     doubts: list[float]
+    share: float
 
 
 class Integrator:
@@ -46,7 +47,7 @@ class Integrator:
     def __init__(self, settings: Settings, variables: int) -> None:
         self._settings = settings
         self._method: str = "DOP853" if settings.method == "auto" else settings.method
-        self._length = _FIRST_STEP
+        self._length = self._first_length = _FIRST_STEP
         self._steps = 0
         self._peaks = np.zeros(variables)
         self._failure: Failure | None = None
@@ -68,7 +69,7 @@ class Integrator:
                 rtol=settings.rtol,
                 atol=settings.atol,
                 max_step=settings.max_step,
-                first_step=min(self._length, self._end - start) if is_explicit else None,
+                first_step=min(self._first_length, self._end - start) if is_explicit else None,
             )
 
     def _strict(self, time: float, values: Array) -> list[float]:
@@ -92,15 +93,18 @@ class Integrator:
                 self._solver = self._new_solver(self._solver.t, self._solver.y)
             solver = self._solver
             start, before = solver.t, solver.y.copy()
+            if start > 0:  # a step that a delay has used up is a good one to start the next with
+                self._first_length = self._length
             solver.step()
             if solver.status == "failed" or solver.t == start:
                 raise self._failure or _stuck()
             self._length = length = float(solver.t - start)
+            self._first_length = min(self._first_length, length)
             terms = self._terms(start, length, before)
             self._follow_decay(before)
         if not np.isfinite(terms).all():
             raise self._failure or _stuck()
-        return Step(length, terms.tolist(), solver.y.tolist(), self._doubts(before))
+        return Step(length, terms.tolist(), solver.y.tolist(), self._doubts(before), self._share())
 
     def _terms(self, start: float, length: float, before: Array) -> Array:
         """The solver's own interpolant, from its values at Chebyshev points."""
@@ -125,12 +129,12 @@ class Integrator:
     def _doubts(self, before: Array) -> list[float]:
         """Errors add up over the steps, and fade as the variable does."""
         peaks = np.maximum(0.8 * self._peaks[self._numbers], abs(before))
-        self._peaks[self._numbers] = peaks = np.maximum(peaks, abs(self._solver.y))
-        steps = 10 + min(self._steps, _MOST_STEPS_OF_DOUBT)
-        found: list[float] = (
-            10 * self._settings.atol + steps * self._settings.rtol * peaks
-        ).tolist()
+        self._peaks[self._numbers] = peaks
+        found: list[float] = (10 * self._settings.atol + self._share() * peaks).tolist()
         return found
+
+    def _share(self) -> float:
+        return (10 + min(self._steps, _MOST_STEPS_OF_DOUBT)) * self._settings.rtol
 
     def _has_become_stiff(self) -> bool:
         """The largest eigenvalue of the Jacobian comes from a few rounds of the power method."""

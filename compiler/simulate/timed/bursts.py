@@ -53,30 +53,40 @@ class Bursts:
         ahead: list[Step] = []
         rest = self.steps(moment)
         try:
-            if self._repeats(moment, rest, ahead) and (past := just_past(moment)):
+            again = self._repeated(moment, rest, ahead)
+            if again and (past := just_past(moment)):
                 fewer = self._all_steps(past)
-                ahead.extend(islice(rest, max(len(fewer) + 1 - len(ahead), 0)))
-                if 0 < len(fewer) < len(ahead):
+                counts = Counter(self._effects(past, fewer))
+                if any(0 < counts[effect] < times for effect, times in again.items()):
                     return past, iter(fewer)
         except Failure as failure:
             rest = _failing(failure)
         return moment, chain(ahead, rest)
 
-    def _repeats(self, moment: Moment, steps: Iterator[Step], taken: list[Step]) -> bool:
-        """Take steps until the same event has changed the same things a few times."""
+    def _repeated(
+        self, moment: Moment, steps: Iterator[Step], taken: list[Step]
+    ) -> Counter[object]:
+        """Take steps until one effect has come a few times, and count them all. Else count none."""
         seen: Counter[object] = Counter()
+        done = 0
         for step in steps:
             taken.append(step)
-            if len(taken) <= _SHORT:
-                continue
-            for number in range(seen.total(), len(taken)):
-                source = taken[number - 1].target if number else moment
-                changes = self._changes(source, taken[number].target)
-                effect = [(n, v if n in self._automata else None) for n, v in changes.items()]
-                seen[key := (taken[number].event, *effect)] += 1
-                if seen[key] >= _BACK_AND_FORTH:
-                    return True
-        return False
+            if len(taken) > _SHORT:
+                effects = self._effects(taken[done - 1].target if done else moment, taken[done:])
+                seen.update(effects)
+                done = len(taken)
+                if max([seen[effect] for effect in effects]) >= _BACK_AND_FORTH:
+                    return seen
+        return Counter()
+
+    def _effects(self, source: Moment, steps: list[Step]) -> list[object]:
+        """For each step, its event, the locations that it enters and the variables it changes."""
+        effects: list[object] = []
+        for event, target, _ in steps:
+            changes = self._changes(source, target).items()
+            effects.append((event, *[(n, v) if n in self._automata else n for n, v in changes]))
+            source = target
+        return effects
 
     def _all_steps(self, moment: Moment) -> list[Step]:
         """There are none if they fail, or if there are very many."""

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 _ONE_INSTANT = 64  # comparisons that leave their bounds within this factor do so together
 _MOST_CLOSEST = 2_000
+_MOST_ROUNDINGS = 10_000
 _SAME_TIME = 1e-10
 _VAGUE = 1e-3
 _FIRST_SPAN = 64.0
@@ -126,7 +127,8 @@ class Delays:
     def _advance(self, flow: Flow, delay: Decimal, slack: float = 0) -> Iterator[Moment]:
         """A delay that ends within rounding of the limit, or within `slack`, ends at the limit."""
         left = self._left(flow)
-        if float(DIGITS.subtract(left, delay)) <= max(slack, 4 * ROUNDING * self._limit):
+        roundings = 4 + min(flow.moment.steps, _MOST_ROUNDINGS)  # the model may add up times
+        if float(DIGITS.subtract(left, delay)) <= max(slack, roundings * ROUNDING * self._limit):
             delay = left
         if self._settings.step is not None:
             now, step = exact_value(flow.moment, TIME), decimal(self._settings.step)

@@ -121,8 +121,12 @@ class Flow:
         return values
 
     def doubts(self) -> dict[int, float]:
-        step = self._step
-        return dict(zip(self.equations.integrated, step.doubts, strict=True)) if step else {}
+        """How far the integration may have put each of its variables off."""
+        if not (step := self._step):
+            return {}
+        values, places = self.moment.values, self.equations.integrated
+        pairs = zip(places, step.doubts, strict=True)
+        return {place: max(doubt, step.share * abs(values[place])) for place, doubt in pairs}
 
     def delay_to(self, place: int, level: float) -> Decimal | None:
         """When a timer is at a level, exactly. None for any other variable."""

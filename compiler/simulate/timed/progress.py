@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from cifc.compiler.simulate.numerics.curves import ROUNDING
 from cifc.compiler.simulate.settings import Settings
 from cifc.compiler.simulate.timed.machine import Moment
@@ -12,7 +14,18 @@ from cifc.ir.source import Span
 
 _EVENTS_PER_DELAY = 50  # what a delay counts for in a burst
 _NEXT_TO_NO_TIME = 1e-7
+_ROUNDED_AWAY = 1e-11
+_FEW = 5
 _MOST_NAMED = 10
+
+
+class _Gaps(NamedTuple):
+    """When an event last happened, and the row of `shrinking` gaps that has led up to that."""
+
+    time: float
+    first: float
+    latest: float
+    shrinking: int
 
 
 class Progress:
@@ -23,6 +36,7 @@ class Progress:
         self._at_once = self._delays = 0
         self._milestone: tuple[object, ...] = ()
         self._since_milestone: dict[str, None] = {}
+        self._gaps: dict[str, _Gaps] = {}
         self._burst_start = 0.0
         self._in_burst: dict[str, None] = {}
 
@@ -34,6 +48,7 @@ class Progress:
         """
         self._at_once += 1
         self._since_milestone[event] = self._in_burst[event] = None
+        self._check_gaps(event, target.time)
         where = f"time cannot pass {time_text(target.time)}"
         if is_determined and target[:3] == self._milestone:
             message = f"{where}: the same events follow each other without end"
@@ -47,10 +62,20 @@ class Progress:
         if not is_determined:
             self._milestone = ()
         if self._at_once & (self._at_once - 1) == 0:
-            self._milestone = target[:3]
-            self._since_milestone = (
-                {} if self._at_once < self._settings.max_burst else {event: None}
-            )
+            self._milestone, self._since_milestone = target[:3], {}
+
+    def _check_gaps(self, event: str, time: float) -> None:
+        """An event that comes ever sooner is stopped before rounding decides what follows."""
+        last = self._gaps.get(event)
+        if last is None or (gap := time - last.time) > 1.01 * last.latest:
+            gap = time - (last.time if last else 0.0)
+            self._gaps[event] = _Gaps(time, gap, gap, 0)
+        elif gap > 0:
+            self._gaps[event] = _Gaps(time, last.first, gap, last.shrinking + 1)
+            if last.shrinking >= _FEW and gap < min(_ROUNDED_AWAY * time, last.first / 1e6):
+                message = f"this is a Zeno run: ever more events crowd up to time {time_text(time)}"
+                crowd = [name for name, gaps in self._gaps.items() if time - gaps.time <= 1e4 * gap]
+                raise self._error(message, dict.fromkeys(crowd))
 
     def waited(self, moment: Moment) -> None:
         self._at_once, self._milestone = 0, ()

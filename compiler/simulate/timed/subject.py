@@ -8,7 +8,7 @@ from typing import Any
 from cifc.compiler.explore.subject import Subject
 from cifc.compiler.simulate.timed.machine import TimedMachine, is_packed
 from cifc.ir import build, walk
-from cifc.ir.diagnostics import CifError
+from cifc.ir.diagnostics import CifError, Warn, warning
 from cifc.ir.evaluate import Evaluator
 from cifc.ir.exprs import Apply
 from cifc.ir.linear import Linear
@@ -40,15 +40,15 @@ class TimedSubject(Subject):
         return f"at time {time_text(state.time)}"
 
 
-def for_stepping(subject: Subject, seed: int | None) -> Subject:
-    """A timed subject, if the model's steps depend on time or on chance.
-
-    An input variable with too many values to list keeps its default value there.
-    """
+def for_stepping(subject: Subject, seed: int | None, warn: Warn) -> Subject:
+    """A timed subject, if the model's steps depend on time or on chance."""
     model = subject.machine.model
     if not _is_timed(model):
         return subject
     fixed = [v for v in model.declarations.variables if v.kind == "input" and not is_packed(v)]
+    for variable in fixed:
+        message = f"'{variable.name}' has too many values to list, so it keeps its default value"
+        warn(warning("input-values", message, variable.span))
     return TimedSubject(subject, default_values(model, fixed), seed)
 
 

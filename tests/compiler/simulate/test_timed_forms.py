@@ -1,0 +1,55 @@
+"""A random timed model has the same run in every form of its edges."""
+
+from random import Random
+
+from pytest import approx
+from random_models import seeds
+
+from cifc.compiler import load_string, run_to, simulate
+
+LOCATIONS = ("l0", "l1", "l2")
+
+
+def timed_model(seed):
+    """An edge waits for its clock, and resets it. Edges often overlap, to force a choice."""
+    random = Random(seed)
+    names = random.sample(["m", "k", "n"], random.randint(2, 3))
+
+    def condition(name):
+        other, level = random.choice(names), random.choice([0.5, 1, 1.5, 2])
+        tests = [f"{other}.x {op} {level}" for op in ("<", ">=", ">")]
+        tests += [f"{other}.{random.choice(LOCATIONS)}", f"{name}.i = {random.randint(0, 2)}"]
+        return random.choice([*tests, f"{name}.i != 1", f"sin(time) > {level - 1.2}", "true"])
+
+    def edge(name):
+        event = random.choice(["a", "a", "b", "tau", "tau", "h?" if name != names[0] else "h!i"])
+        value = "?" if event == "h?" else random.choice(["(i + 1) mod 3", "0", "1", "2"])
+        jump = random.choice(["", "", ", x := x / 2", ", x := 0"])
+        return (
+            f"edge {event} when c >= {random.choice([0.25, 0.5, 0.5, 1])}, {condition(name)} "
+            f"do c := 0, i := {value}{jump} goto {random.choice(LOCATIONS)};"
+        )
+
+    lines = ["event a, b; event int[0..2] h;", f"invariant b needs {condition(names[0])};"]
+    for name in names:
+        rates = ["1", "0.5", "0", "2 - x" if seed % 4 == 0 else "-0.25"]
+        lines.append(f"automaton {name}: disc int[0..2] i; cont c der 1; cont x;")
+        for location in LOCATIONS:
+            lines.append(f"location {location}: {'initial;' * (location == 'l0')}")
+            lines.append(f"equation x' = {random.choice(rates)};")
+            lines += [edge(name) for _ in range(random.randint(3, 6))]
+        lines.append("end")
+    return "\n".join(lines)
+
+
+@seeds(12)
+def test_the_run_is_the_same_for_every_form(seed):
+    model = load_string(timed_model(seed))
+    choice = seed if seed % 3 == 0 else None
+    first = simulate(model, 3.1, seed=choice, step=9)
+    for form in ("merged", "factored"):
+        stage = run_to("simplified", model, edges=form, backend="core")
+        other = simulate(stage, 3.1, seed=choice, step=9)
+        assert [name for _, name in other.events] == [name for _, name in first.events]
+        assert [t for t, _ in other.events] == approx([t for t, _ in first.events], abs=1e-9)
+        assert (other.end, other.final) == (first.end, approx(first.final, abs=1e-9))
