@@ -1,12 +1,11 @@
-"""Expressions, updates and declarations in CIF's syntax, indented and wrapped."""
+"""Updates, edges and declarations in CIF's syntax, indented and wrapped."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Sequence
 from typing import assert_never
 
-from cifc.ir.exprs import TRUE, And, Apply, Expr, If, Implies, Lit, Local, Not, Or
+from cifc.ir.exprs import TRUE, Expr, Lit, Local
 from cifc.ir.keywords import escaped
 from cifc.ir.model import (
     Alias,
@@ -28,117 +27,31 @@ from cifc.ir.model import (
     Variable,
     While,
 )
-from cifc.ir.operators import AND, COMPARE, IMPLIES, OR, UNARY
-from cifc.ir.text import LONG_CHAIN, Printer
+from cifc.ir.operators import IMPLIES
+from cifc.ir.text import Printer
 from cifc.ir.values import quoted
+from cifc.ir.wrapping import STEP, WIDTH, Wrapper, deeper, filled, words_of
 
-__all__ = ["Layout", "filled"]
-
-WIDTH = 100
-STEP = "  "
-_DEEPEST = 40  # indentation stops here, so that deep nesting stays linear in size
-_WORD = r'(?:"(?:[^"\\]|\\.)*"|[^ "])+'
+__all__ = ["STEP", "WIDTH", "Layout", "filled"]
 
 
-def filled(words: Sequence[str], first: str, indent: str) -> str:
-    """`first`, then the words with as many on a line as fit."""
-    lines = []
-    line = first + words[0] if words else first
-    for word in words[1:]:
-        if len(line) + len(word) < WIDTH - 1:
-            line += " " + word
-        else:
-            lines.append(line)
-            line = indent + word
-    lines.append(line)
-    return "\n".join(lines)
-
-
-def _deeper(indent: str) -> str:
-    return indent + STEP if len(indent) < _DEEPEST else indent
-
-
-class Layout:
+class Layout(Wrapper):
     """Each method gives text whose first line follows `first` or starts at `indent`."""
 
     def __init__(self, printer: Printer) -> None:
-        self.printer = printer
-
-    def expr(self, first: str, expr: Expr, indent: str, level: int = IMPLIES) -> str:
-        """Further lines start at `indent`."""
-        line, own = self.printer.text(expr)
-        if own >= level:
-            if len(first) + len(line) < WIDTH:
-                return first + line
-            return self._broken(first, expr, indent)
-        if len(first) + len(line) + len("()") < WIDTH:
-            return f"{first}({line})"
-        return self._broken(first + "(", expr, _deeper(indent)) + ")"
-
-    def exprs(self, first: str, exprs: Sequence[Expr], indent: str) -> str:
-        """A list of predicates, with commas."""
-        lines = [self.expr(first, exprs[0], indent)]
-        for expr in exprs[1:]:
-            word = self.printer.expr(expr)
-            if len(lines[-1]) + len(word) + len(", ,") < WIDTH:
-                lines[-1] += ", " + word
-            else:
-                lines.append(self.expr(indent, expr, _deeper(indent)))
-        return ",\n".join(lines)
-
-    def _broken(self, first: str, expr: Expr, indent: str) -> str:
-        """An expression that is too long for one line."""
-        if type(expr) is And or type(expr) is Or:
-            args = expr.args if len(expr.args) <= LONG_CHAIN else self.printer.regrouped(expr).args
-            if type(expr) is And:
-                return self._joined(first, "and ", args, indent, COMPARE)
-            return self._joined(first, "or ", args, indent, AND)
-        if isinstance(expr, Implies):
-            return self._joined(first, "=> ", expr.args, indent, OR)
-        if isinstance(expr, Not):
-            return self.expr(first + "not ", expr.args[0], indent, UNARY)
-        if isinstance(expr, If):
-            return self._conditional(first, expr, indent)
-        return filled(re.findall(_WORD, self.printer.expr(expr)), first, indent)
-
-    def _conditional(self, first: str, expr: If, indent: str) -> str:
-        lines: list[str] = []
-        for condition, value in expr.branches:
-            head = self.expr(f"{indent}elif " if lines else f"{first}if ", condition, indent)
-            lines.append(self._after(head + ": ", value, _deeper(indent)))
-        lines.append(self.expr(f"{indent}else ", expr.otherwise, _deeper(indent)))
-        return "\n".join(lines) + " end"
-
-    def _after(self, text: str, expr: Expr, indent: str) -> str:
-        start = text.rfind("\n") + 1
-        return text[:start] + self.expr(text[start:], expr, indent)
-
-    def _joined(self, first: str, op: str, args: Sequence[Expr], indent: str, level: int) -> str:
-        inner, text = _deeper(indent), self.printer.text
-        room = WIDTH - 1 - len(op)
-        lines = [self.expr(first, args[0], inner, level)]
-        for arg in args[1:]:
-            word, own = text(arg)
-            if own < level:
-                word = f"({word})"
-            if len(lines[-1]) + len(word) < room:
-                lines[-1] += f" {op}{word}"
-            elif len(indent) + len(word) <= room:
-                lines.append(indent + op + word)
-            else:
-                lines.append(self.expr(indent + op, arg, inner, level))
-        return "\n".join(lines)
-
-    def value(self, first: str, expr: Expr, indent: str) -> str:
-        """As `expr`, for a place that tells CIF the type."""
-        if isinstance(expr, Apply) and not expr.args:
-            return first + self.printer.value(expr)
-        return self.expr(first, expr, indent)
+        super().__init__(printer)
+        self._assignments: dict[tuple[int, int], str] = {}
 
     def _update_line(self, update: Update) -> str:
         printer = self.printer
-        if isinstance(update, Assign):
-            return f"{printer.expr(update.target)} := {printer.value(update.value)}"
+        if type(update) is Assign:
+            key = id(update.target), id(update.value)
+            line = self._assignments.get(key)
+            if line is None:
+                line = f"{printer.expr(update.target)} := {printer.value(update.value)}"
+                if type(update.value) is Lit:  # many edges go to one location
+                    self._assignments[key] = line
+            return line
         arms = [f"{printer.expr(b.condition)}: {self._line(b.updates)}" for b in update.branches]
         otherwise = f" else {self._line(update.otherwise)}" if update.otherwise else ""
         return f"if {' elif '.join(arms)}{otherwise} end"
@@ -161,7 +74,7 @@ class Layout:
         return ",\n".join(lines)
 
     def _long_update(self, first: str, update: Update, indent: str) -> str:
-        inner = _deeper(indent)
+        inner = deeper(indent)
         if isinstance(update, Assign):
             return self.value(f"{first}{self.printer.expr(update.target)} := ", update.value, inner)
         lines: list[str] = []
@@ -189,24 +102,31 @@ class Layout:
 
         A list of guards is written with commas.
         """
-        printer = self.printer
-        inner = indent + STEP + STEP
+        short = self._short.get(id(guard))
+        plain = len(updates) == 1 and relation is TRUE and not (choices or urgent)
+        if short and plain and type(guard) is not Lit:
+            line = f"{indent}{head} when {short} do {self._update_line(updates[0])}"
+            if len(line) < WIDTH:  # as most edges are
+                return line
+        start = indent + STEP
+        inner = start + STEP
         clauses = []
         if choices:
-            words = [f"{printer.type(c.type)} {printer.local(c.name)}," for c in choices]
-            clauses.append(filled(words, f"{indent}{STEP}choose ", inner)[:-1])
+            words = [f"{self.printer.type(c.type)} {self.printer.local(c.name)}," for c in choices]
+            clauses.append(filled(words, start + "choose ", inner)[len(start) : -1])
         if isinstance(guard, list):
-            clauses.append(self.exprs(f"{indent}{STEP}when ", guard, inner))
+            clauses.append(self.exprs(start + "when ", guard, inner)[len(start) :])
         elif type(guard) is not Lit or not guard.value:
-            clauses.append(self.expr(f"{indent}{STEP}when ", guard, inner))
+            clauses.append("when " + self._placed(guard, len(start) + len("when "), inner, IMPLIES))
         if urgent:
-            clauses.append(f"{indent}{STEP}now")
+            clauses.append("now")
         if updates:
-            clauses.append(self.updates(f"{indent}{STEP}do ", updates, inner))
+            clauses.append(self.updates(start + "do ", updates, inner)[len(start) :])
         if relation is not TRUE and relation != TRUE:
-            clauses.append(self.expr(f"{indent}{STEP}where ", relation, inner))
-        line = " ".join([indent + head, *[clause.lstrip() for clause in clauses]])
-        return line if len(line) < WIDTH else "\n".join([indent + head, *clauses])
+            clauses.append(self.expr(start + "where ", relation, inner)[len(start) :])
+        clauses.insert(0, indent + head)
+        line = " ".join(clauses)
+        return line if len(line) < WIDTH else f"\n{start}".join(clauses)
 
     def annotations(self, annotations: Sequence[Annotation], indent: str, mark: str = "@") -> str:
         """A line for each annotation, to put before what they annotate."""
@@ -280,7 +200,7 @@ class Layout:
         for clause in io.clauses:
             space = "" if clause.word in (",", ":") else " "
             text += space + self._clause(clause)
-        return filled(re.findall(_WORD, text), indent, indent + STEP) + ";"
+        return filled(words_of(text), indent, indent + STEP) + ";"
 
     def _clause(self, clause: Clause) -> str:
         if clause.event is not None:
@@ -306,7 +226,7 @@ class Layout:
         return f"{marks}{printer.type(local.type)} {printer.local(local.name)}{value}"
 
     def _body(self, body: Sequence[Statement], indent: str) -> Iterator[str]:
-        inner = _deeper(indent)
+        inner = deeper(indent)
         for statement in body:
             match statement:
                 case Assign():

@@ -103,6 +103,8 @@ class Printer:
 
     def comparison(self, expr: Compare) -> Text:
         left, right = expr.args
+        if type(left) is Ref and type(right) is Lit and type(right.type) is EnumType:  # a location
+            return f"{self.name(left.name)} {expr.op} {self.text(right)[0]}", COMPARE
         if expr.op == "=" and (type(left) in _PREDICATES or type(right) in _PREDICATES):
             return self.equivalence(left, right)
         second = self.expr(right, SUM) if expr.op == "in" else self.value(right, SUM)
@@ -156,12 +158,12 @@ class Printer:
         match expr:  # the most frequent first
             case Compare():
                 printed = self.comparison(expr)
-            case And() | Or():
-                printed = self._junction(expr)
-            case Ref():
-                printed = self.name(expr.name), ATOM
             case Lit():
                 printed = self._literal(expr)
+            case Ref():
+                printed = self.name(expr.name), ATOM
+            case And() | Or():
+                printed = self._junction(expr)
             case Not():
                 printed = "not " + self.expr(expr.args[0], UNARY), UNARY
             case Implies((premise, conclusion)):
@@ -210,11 +212,11 @@ class Printer:
 
     def _literal(self, expr: Lit) -> Text:
         value = expr.value
-        if isinstance(value, bool):
-            return "true" if value else "false", ATOM
         if isinstance(value, str):
             of = expr.type
             return self.literal(of, value) if isinstance(of, EnumType) else quoted(value), ATOM
+        if isinstance(value, bool):
+            return "true" if value else "false", ATOM
         if isinstance(value, int):
             return _integer(value)
         return repr(value), UNARY if value < 0 else ATOM

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import groupby
+from operator import attrgetter
 
 from cifc.ir import build, walk
 from cifc.ir.document import Block
@@ -18,6 +19,9 @@ from cifc.passes.emit.cif.updates import as_assignments
 from cifc.passes.emit.lowering.origins import describe_origins
 
 INNER = STEP + STEP
+_BLANK = Block("")
+_SPAN, _AUTOMATON = attrgetter("span"), attrgetter("automaton")
+_WATCH = "Never taken: it shows ESCET's simulator where the guard may change."
 
 
 class Edges:
@@ -32,32 +36,28 @@ class Edges:
         return {variable.name: variable.type for variable in self._model.declarations.variables}
 
     def blocks(self) -> Iterator[Block]:
-        for event, edges in groupby(self._model.edges, lambda edge: edge.event):
+        for event, edges in groupby(self._model.edges, attrgetter("event")):
             head = "edge " + ("tau" if event is None else self._layout.printer.name(event))
-            yield Block("")
+            yield _BLANK
             for edge in _in_order(list(edges)):
-                yield Block(self._edge(head, edge), tuple([origin.span for origin in edge.origins]))
+                yield Block(self._edge(head, edge), tuple(map(_SPAN, edge.origins)))
 
     def _edge(self, head: str, edge: LinearEdge) -> str:
-        layout = self._layout
-        merged = len({origin.automaton for origin in edge.origins}) < len(edge.origins)
-        timed = self._may_be_timed(edge.guard)
-        guard = self._guards.elements(edge.guard) if timed and edge.guard.args else edge.guard
+        layout, origins = self._layout, edge.origins
+        merged = len(origins) > 1 and len(_automata(edge)) < len(origins)
         updates = as_assignments(edge.updates) if merged and not self._core else edge.updates
         relation = self._relation(edge) if edge.frame else edge.relation
-        text = layout.edge(head, INNER, edge.choices, guard, updates, relation)
-        marks = layout.annotations(edge.annotations, INNER, "@@")
-        text = f"{INNER}// {describe_origins(edge)}\n{marks}{text};"
-        if timed and merged and not edge.choices and (hidden := self._guards.hidden(edge.guard)):
-            text += (
-                f"\n{INNER}// Never taken: it shows ESCET's simulator where the guard may change."
-            )
-            text += f"\n{layout.edge(head, INNER, (), [FALSE, *hidden], (), TRUE)};"
-        return text
-
-    def _may_be_timed(self, guard: Expr) -> bool:
-        """The text is needed anyway, and searching it is far quicker than walking the guard."""
-        return bool(self._guards.timed_names) or "time" in self._layout.printer.expr(guard)
+        text = layout.edge(head, INNER, edge.choices, edge.guard, updates, relation)
+        # Searching the text is far quicker than walking every guard.
+        if (self._guards.timed_names or "time" in text) and self._guards.is_timed(edge.guard):
+            guards = self._guards.elements(edge.guard)
+            text = layout.edge(head, INNER, edge.choices, guards, updates, relation)
+            if merged and not edge.choices and (hidden := self._guards.hidden(edge.guard)):
+                watch = layout.edge(head, INNER, (), [FALSE, *hidden], (), TRUE)
+                text += f";\n{INNER}// {_WATCH}\n{watch}"
+        if edge.annotations:
+            text = layout.annotations(edge.annotations, INNER, "@@") + text
+        return f"{INNER}// {describe_origins(edge)}\n{text};"
 
     def _relation(self, edge: LinearEdge) -> Expr:
         """A variable is in the frame by occurring in the relation, which it may no longer do."""
@@ -66,11 +66,16 @@ class Edges:
         return build.all_of([edge.relation, *(Compare("=", (new, new)) for new in free)])
 
 
+def _automata(edge: LinearEdge) -> frozenset[str]:
+    return frozenset(map(_AUTOMATON, edge.origins))
+
+
 def _in_order(edges: list[LinearEdge]) -> list[LinearEdge]:
     """Where several automata can do an event, ESCET's simulator lists them by name."""
-    parties = [frozenset([origin.automaton for origin in edge.origins]) for edge in edges]
-    if len(set(parties)) == 1:
+    if len(edges) == 1 or len({o.automaton for e in edges for o in e.origins}) == 1:
         return edges
-    keys = {automata: sorted(map(escet_order, automata)) for automata in set(parties)}
-    pairs = sorted(zip(parties, edges, strict=True), key=lambda pair: keys[pair[0]])
-    return [edge for _, edge in pairs]
+    parties = set(map(_automata, edges))
+    if len(parties) == 1:
+        return edges
+    keys = {automata: sorted(map(escet_order, automata)) for automata in parties}
+    return sorted(edges, key=lambda edge: keys[_automata(edge)])

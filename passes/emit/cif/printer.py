@@ -22,7 +22,7 @@ class ScopedPrinter(Printer):
         self._group = group
         self._hidden = set(local_names)
         self._locals = NameTable()
-        self._spelled: dict[str, str] = {}
+        self._spelled: dict[str | tuple[str, str], str] = {}
 
     def name(self, absolute: str) -> str:
         spelled = self._spelled.get(absolute)
@@ -51,9 +51,13 @@ class ScopedPrinter(Printer):
         return bool(group) or first in self._hidden
 
     def literal(self, enum: EnumType, literal: str) -> str:
-        if (enum.name, literal) in self._names.inside:
-            return escaped(self._inside((enum.name, literal)))
-        return self.name(literal_name(enum, literal))
+        key = enum.name, literal
+        spelled = self._spelled.get(key)
+        if spelled is None:
+            inside = key in self._names.inside
+            name = self._inside(key) if inside else self._name(literal_name(enum, literal))
+            spelled = self._spelled[key] = escaped(name)
+        return spelled
 
     def name_choices(self, choices: Iterable[Local]) -> None:
         self._locals = NameTable(self._names.inside.taken | self._names.top.taken)
@@ -73,6 +77,6 @@ class ScopedPrinter(Printer):
         """`cif2uppaal` takes `<=>` on booleans, and neither `=` nor `!=`."""
         left, right = expr.args
         if type(left.type) is not BoolType or expr.op not in ("=", "!="):
-            return super().comparison(expr)
+            return Printer.comparison(self, expr)
         text, level = self.equivalence(left, right)
         return (text, level) if expr.op == "=" else (f"not ({text})", UNARY)

@@ -12,6 +12,7 @@ from cifc.ir.source import Source, Span
 __all__ = ["describe_origins", "describe_span"]
 
 _SHOWN = 4
+_IMPORT = r'import\s*"'
 _ORIGIN = r"[\w.]+ (?:stays|(?:line \d+|lines \d+ to \d+)(?: of [\w.-]+)?)"
 
 ORIGINS_PATTERN = rf"(?<![\w.]){_ORIGIN}(?:, {_ORIGIN})*(?:, and \d+ more)?"
@@ -23,8 +24,11 @@ def describe_origins(edge: LinearEdge) -> str:
 
     It holds only letters, digits, spaces and `_.,-`.
     """
+    origins = edge.origins
+    if len(origins) == 1 and origins[0].source is not None:
+        return f"{origins[0].automaton} {describe_span(origins[0].span)}"
     spans: dict[str, list[Span]] = {}
-    for origin in edge.origins:
+    for origin in origins:
         own = spans.setdefault(origin.automaton, [])
         if origin.source is not None:
             own.append(origin.span)
@@ -39,7 +43,8 @@ def describe_origins(edge: LinearEdge) -> str:
 
 def describe_span(span: Span) -> str:
     """Such as `line 13`, or with several files, `line 4 of lib.cif`."""
-    return f"line {span.line}{_of_file(span.source)}"
+    source, start, _ = span
+    return f"line {source.position(start)[0]}{_of_file(source)}"
 
 
 def _lines(spans: list[Span]) -> str:
@@ -52,16 +57,12 @@ def _lines(spans: list[Span]) -> str:
 
 
 def _of_file(source: Source) -> str:
-    """Nothing for a model of one file."""
-    return _of_path(source.path) if source.imported_at or _has_imports(source.text) else ""
+    """Nothing for a model of one file. The folder is left out, since the model may be moved."""
+    return _file_words(source.path, None if source.imported_at else source.text)
 
 
-@lru_cache(maxsize=1)
-def _has_imports(text: str) -> bool:
-    return "import" in text and re.search(r'\bimport\s*"', text) is not None
-
-
-@lru_cache(maxsize=4096)
-def _of_path(path: str) -> str:
-    """Without the folder, so that the output is the same wherever the model lies."""
+@lru_cache(maxsize=64)
+def _file_words(path: str, main_text: str | None) -> str:
+    if main_text is not None and not ("import" in main_text and re.search(_IMPORT, main_text)):
+        return ""
     return " of " + re.sub(r"[^A-Za-z0-9_.-]", "_", os.path.basename(path))
