@@ -94,7 +94,7 @@ def match_text(source: Composition, text: Composition, plain: bool) -> Match:
     )
     found = _match(extended, text, Renaming(names | {TIME: TIME}, literals))
     left_out = plain and _has_urgency(source) and not _has_urgency(text)
-    return found._replace(without_urgency=left_out and _is_untimed(source))
+    return found._replace(without_urgency=left_out and _is_untimed(text))
 
 
 def _has_urgency(model: Composition) -> bool:

@@ -12,8 +12,10 @@ It grows with the transitions and the tables.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from typing import get_args
 
 from cifc.ir import build, walk
+from cifc.ir.analysis import Analysis
 from cifc.ir.diagnostics import Note, warning
 from cifc.ir.exprs import Expr, Implies
 from cifc.ir.linear import Linear
@@ -30,9 +32,10 @@ def allocate_pointers(model: Lits, options: Options) -> Linear:
     pointers, tables = Pointers(model.tables), model.tables
     declarations = _declarations(model.declarations, tables, pointers)
     outside = walk.map_exprs(model.conditions, pointers.rewrite)
+    inside = [tuple(_invariants(table, pointers)) for table in tables]
     conditions = Conditions(  # in the order in which ESCET evaluates them in the source
         (*outside.initial, *(p for table in tables for p in _initial(table, pointers))),
-        (*outside.invariants, *(i for table in tables for i in _invariants(table, pointers))),
+        _in_order([outside.invariants, *inside], declarations),
         (*outside.marked, *(_marked(table, pointers) for table in tables)),
     )
     urgent = [
@@ -70,6 +73,20 @@ def _invariants(table: Table, pointers: Pointers) -> Iterator[Invariant]:
             expr = place(pointers, table, row.location, invariant.expr)
             marks = walk.map_exprs(invariant.annotations, pointers.rewrite)
             yield replace(invariant, expr=expr, annotations=marks)
+
+
+def _in_order(
+    groups: Sequence[Sequence[Invariant]], declarations: Declarations
+) -> tuple[Invariant, ...]:
+    """Within each group, ESCET goes by kind. That matters only where an invariant can fail."""
+    invariants = [invariant for group in groups for invariant in group]
+    if len({invariant.kind for invariant in invariants}) > 1:
+        analysis = Analysis(declarations)
+        if any(analysis.may_fail(invariant.expr) for invariant in invariants):
+            kinds = (None, *get_args(Kind))
+            ordered = [sorted(group, key=lambda i: kinds.index(i.kind)) for group in groups]
+            invariants = [invariant for group in ordered for invariant in group]
+    return tuple(invariants)
 
 
 def _marked(table: Table, pointers: Pointers) -> Predicate:
@@ -111,7 +128,7 @@ def _declarations(
 def _kind(tables: Sequence[Table], options: Options) -> Kind | None:
     examples = {table.kind: table for table in reversed(tables)}
     if len(examples) <= 1:
-        return next(iter(examples), None)
+        return next(iter(examples), "plant")  # ESCET's tools for synthesis refuse a kindless one
     first = tables[0]
     kinds = " and ".join(sorted(kind or "kindless" for kind in examples))
     message = (

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
+from typing import get_args
 
 from cifc.ir import build
 from cifc.ir.document import Block
-from cifc.ir.exprs import FALSE, TRUE, Expr
+from cifc.ir.exprs import FALSE, TRUE, Compare, Expr, Not, Ref
 from cifc.ir.keywords import escaped
 from cifc.ir.layout import STEP, Layout, filled
 from cifc.ir.linear import Linear
-from cifc.ir.model import Predicate
+from cifc.ir.model import Kind, Predicate
 from cifc.ir.source import Span
 from cifc.passes.emit.cif.edges import INNER, Edges
 from cifc.passes.emit.cif.guards import Guards
@@ -19,6 +21,7 @@ from cifc.passes.emit.cif.printer import ScopedPrinter
 from cifc.passes.emit.cif.urgency import Urgency
 from cifc.passes.emit.lowering.origins import describe_span
 
+_KINDS = (None, *get_args(Kind))
 _KEYWORDS = {"shared": "disc", "pointer": "disc"}
 
 
@@ -27,11 +30,11 @@ class Automaton:
         self._model = model
         self._names = names
         self._core = core
-        self._invariants = [
+        self._invariant_names = [
             i.name and escaped(names.inside.fresh(i.name)) for i in model.conditions.invariants
         ]
         self._guards = Guards(model.declarations)
-        self._urgency = Urgency(model, names, self._guards)
+        self._urgency = Urgency(model, names, self._guards, core)
         self._printer = ScopedPrinter(names, None)
         self._printer.name_choices(choice for edge in model.edges for choice in edge.choices)
         self._layout = Layout(self._printer)
@@ -44,6 +47,8 @@ class Automaton:
         yield Block(f"{model.kind} automaton {name}:" if model.kind else f"automaton {name}:")
         yield from self._alphabet()
         yield from self._declarations()
+        inner = self._first_in_location()
+        yield from self._invariants(range(inner), STEP)
         yield from self._urgency.declarations()
         initial, marked = model.conditions.initial, model.conditions.marked
         if len(initial) > 1 and any(self._guards.may_fail(p.expr) for p in initial):
@@ -59,6 +64,7 @@ class Automaton:
         yield Block(text + ";", _spans(initial))
         if can_be_marked:
             yield Block(INNER + "marked;", _spans(marked))
+        yield from self._invariants(range(inner, len(model.conditions.invariants)), INNER)
         yield from self._urgency.blocks(self._layout)
         yield from Edges(model, self._layout, self._guards, self._core).blocks()
         for io in model.declarations.io:
@@ -88,10 +94,27 @@ class Automaton:
                 keyword = _KEYWORDS.get(variable.kind, variable.kind)
                 text = layout.variable(variable, keyword, printer.name(variable.name), STEP)
                 yield Block(text, (variable.span,))
+
+    def _invariants(self, positions: range, indent: str) -> Iterator[Block]:
+        for position in positions:
+            invariant = self._model.conditions.invariants[position]
+            text = self._layout.invariant(invariant, self._invariant_names[position], indent)
+            yield Block(f"{indent}// {describe_span(invariant.span)}\n{text}", (invariant.span,))
+
+    def _first_in_location(self) -> int:
+        """The position from which the invariants stand in the location. Mostly none does.
+
+        ESCET's explorer evaluates those of the automaton by kind, and then those of the location.
+        The order matters only if one can fail.
+        """
         invariants = self._model.conditions.invariants
-        for invariant, name in zip(invariants, self._invariants, strict=True):
-            text = layout.invariant(invariant, name, STEP)
-            yield Block(f"{STEP}// {describe_span(invariant.span)}\n{text}", (invariant.span,))
+        ranks = [_KINDS.index(invariant.kind) for invariant in invariants]
+        for position in range(1, len(ranks)):
+            if ranks[position] < ranks[position - 1]:
+                if any(self._guards.may_fail(later.expr) for later in invariants[position:]):
+                    return position
+                break
+        return len(invariants)
 
     def _list(self, keyword: str, predicates: Sequence[Predicate]) -> Block:
         """Predicates in the automaton, with an element for each conjunct that needs no other.
@@ -101,11 +124,27 @@ class Automaton:
         elements: list[Expr] = []
         for predicate in predicates:
             parts = build.conjuncts(predicate.expr)
+            if keyword == "marked":
+                parts = tuple([_as_written(part, predicate.span) for part in parts])
             in_order = len(parts) > 1 and any(map(self._guards.may_fail, parts))
             elements += [predicate.expr] if in_order else parts
         lists = [[e] for e in elements] if any(map(self._guards.may_fail, elements)) else [elements]
         texts = [self._layout.exprs(f"{STEP}{keyword} ", some, INNER) + ";" for some in lists]
         return Block("\n".join(texts), _spans(predicates))
+
+
+def _as_written(expr: Expr, span: Span) -> Expr:
+    """`cif2supremica` takes only `marked b = true`, and `cif2uppaal` only `marked b`."""
+    if expr.args and not isinstance(expr, Not):
+        return expr
+    if not re.search(r"=\s*(true|false)\b", span.source.text[span.start : span.end]):
+        return expr
+    match expr:
+        case Ref():
+            return Compare("=", (expr, TRUE))
+        case Not((Ref() as variable,)):
+            return Compare("=", (variable, FALSE))
+    return expr
 
 
 def _spans(predicates: Sequence[Predicate]) -> tuple[Span, ...]:

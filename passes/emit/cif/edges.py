@@ -12,9 +12,11 @@ from cifc.ir.document import Block
 from cifc.ir.exprs import FALSE, TRUE, Compare, Expr, New
 from cifc.ir.layout import STEP, Layout
 from cifc.ir.linear import Linear, LinearEdge
+from cifc.ir.model import Assign
 from cifc.ir.types import Type
 from cifc.passes.emit.cif.guards import Guards
 from cifc.passes.emit.cif.seeds import escet_order
+from cifc.passes.emit.cif.shielding import shielded
 from cifc.passes.emit.cif.updates import as_assignments
 from cifc.passes.emit.lowering.origins import describe_origins
 
@@ -46,15 +48,18 @@ class Edges:
         layout, origins = self._layout, edge.origins
         merged = len(origins) > 1 and len(_automata(edge)) < len(origins)
         updates = as_assignments(edge.updates) if merged and not self._core else edge.updates
+        if len(origins) > 1 and any(type(u) is not Assign or u.value.args for u in updates):
+            updates = walk.map_updates(updates, shielded)
         relation = self._relation(edge) if edge.frame else edge.relation
         text = layout.edge(head, INNER, edge.choices, edge.guard, updates, relation)
         # Searching the text is far quicker than walking every guard.
         if (self._guards.timed_names or "time" in text) and self._guards.is_timed(edge.guard):
-            guards = self._guards.elements(edge.guard)
-            text = layout.edge(head, INNER, edge.choices, guards, updates, relation)
             if merged and not edge.choices and (hidden := self._guards.hidden(edge.guard)):
                 watch = layout.edge(head, INNER, (), [FALSE, *hidden], (), TRUE)
                 text += f";\n{INNER}// {_WATCH}\n{watch}"
+            else:
+                guards = self._guards.elements(edge.guard)
+                text = layout.edge(head, INNER, edge.choices, guards, updates, relation)
         if edge.annotations:
             text = layout.annotations(edge.annotations, INNER, "@@") + text
         return f"{INNER}// {describe_origins(edge)}\n{text};"

@@ -98,16 +98,18 @@ class Guards:
         return otherwise
 
     def hidden(self, guard: Expr) -> list[Expr]:
-        """The timed guards that merging edges has put under an `or`, each behind its location."""
-        nested = [c for c in build.conjuncts(guard) if isinstance(c, Or)]
-        return list(dict.fromkeys(part for c in nested for part in self._timed_parts(c, [])))
+        """If merging has put timed guards under an `or`: all of them, each behind its location."""
+        if not any(isinstance(c, Or) and self.is_timed(c) for c in build.conjuncts(guard)):
+            return []
+        return list(dict.fromkeys(self._timed_parts(guard, [])))
 
     def _timed_parts(self, expr: Expr, location: list[Expr]) -> Iterator[Expr]:
-        if isinstance(expr, And):
-            location = self._location(list(expr.args), location)
         if isinstance(expr, And | Or):
             for arg in expr.args:
-                yield from self._timed_parts(arg, location)
+                if isinstance(expr, And) and _tests_pointer(arg, self._pointers):
+                    location = [arg]
+                else:
+                    yield from self._timed_parts(arg, location)
         elif self.is_timed(expr) and not self.may_fail(expr):
             yield build.all_of([*location, expr])
 

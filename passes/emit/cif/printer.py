@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from cifc.ir.exprs import And, Apply, Chain, Compare, Expr, Local, Or
+from cifc.ir.exprs import FALSE, TRUE, And, Apply, Chain, Compare, Expr, Local, Or, Ref
 from cifc.ir.keywords import escaped
 from cifc.ir.text import POSTFIX, UNARY, Printer, Text
 from cifc.ir.types import BoolType, EnumType
@@ -77,6 +77,8 @@ class ScopedPrinter(Printer):
         """`cif2uppaal` takes `<=>` on booleans, and neither `=` nor `!=`."""
         left, right = expr.args
         if type(left.type) is not BoolType or expr.op not in ("=", "!="):
+            return Printer.comparison(self, expr)
+        if right in (TRUE, FALSE) and isinstance(left, Ref):
             return Printer.comparison(self, expr)
         text, level = self.equivalence(left, right)
         return (text, level) if expr.op == "=" else (f"not ({text})", UNARY)

@@ -201,3 +201,69 @@ def test_a_marker_predicate_stays_behind_what_protects_it():
 def test_initial_predicates_that_can_fail_are_given_no_order():
     text = automaton("", "disc int[0..2] n in any; initial 2 div n = 1; initial n > 0;")
     assert "initial 2 div a_n = 1; initial a_n > 0; location: initial;" in written(text)
+
+
+def test_a_boolean_is_marked_as_it_was_written():
+    text = automaton("marked;", "disc bool p, q; marked p = true, q = false;")
+    assert "marked a_p = true, a_q = false;" in written(text)
+    assert "marked a_p, not a_q;" in written(text.replace("p = true, q = false", "p, not q"))
+
+
+def test_a_model_without_automata_is_a_plant():
+    assert "plant automaton M" in written("controllable c;")
+
+
+def hurried(edges, declarations=""):
+    return f"""event e, f; automaton a: disc int[0..3] n; {declarations}
+    location calm: initial; edge e goto rush; location rush: urgent; {edges} end"""
+
+
+@pytest.mark.parametrize(
+    "edges", ["edge f goto calm;", "edge f when n < 2 goto calm; edge e when n >= 2;"]
+)
+def test_urgency_that_only_hurries_an_untimed_model_is_left_out_of_plain_cif(edges):
+    assert "may_wait" not in compile_string(hurried(edges))
+    assert "// Urgency is left out" in compile_string(hurried(edges))
+    assert "edge tau when a = rush now" in written(hurried(edges), backend="core")
+
+
+@pytest.mark.parametrize(
+    ("edges", "declarations"),
+    [
+        ("", ""),
+        ("edge f when n < 2;", ""),
+        ("edge f now;", ""),
+        ("edge f;", "invariant f needs n > 0;"),
+        ("edge f do n := 3;", "invariant n < 3;"),
+        ("edge f;", "cont c der 1;"),
+        ("edge f;", "input bool i;"),
+        ("edge f; edge e when time > 1;", ""),
+        ("edge f;", "print time;"),
+    ],
+)
+def test_other_urgency_stays(edges, declarations):
+    assert " now do may_wait := false;" in written(hurried(edges, declarations))
+
+
+def test_an_invariant_of_a_location_stays_behind_one_of_another_kind_that_protects_it():
+    text = automaton("plant 6 div n > 0;", "disc int n = 1;") + "requirement a.n != 0;"
+    assert "requirement a_n != 0; location: initial; plant 6 div a_n > 0;" in written(text)
+    text = automaton("", "disc int n = 1;") + "requirement a.n != 0; plant 6 div a.n > 0;"
+    assert "plant 6 div a_n > 0; requirement a_n != 0; location:" in written(text)
+
+
+@pytest.mark.parametrize(
+    ("value", "expected"),
+    [
+        ("1 / ?", ".same(1) / 0"),
+        ("1 / ? * x", ".same(1) / 0 * r_x"),
+        ("x + ln(? * 1.0)", "r_x + ln(.same(0 * 1.0))"),
+        ("1 / (? + 2)", "1 / 2"),
+    ],
+)
+def test_a_sent_literal_makes_no_constant_that_fails(value, expected):
+    text = f"""event int c; automaton s: location: initial; edge c!0; end
+    automaton r: disc real x; disc bool b;
+    location: initial; edge c? do if b: x := {value} end; end"""
+    assert f"r_x := {expected} end" in written(text)
+    assert space(compile_string(text)) == space(text)
