@@ -11,7 +11,7 @@ from itertools import product
 from math import prod
 from typing import NamedTuple, TypeVar
 
-from cifc.compiler.semantics.states import RECEIVED, Objection, States, TooManyCases
+from cifc.compiler.semantics.states import RECEIVED, States, TooManyCases, Violation
 from cifc.compiler.semantics.terms import pairwise
 from cifc.ir import operations
 from cifc.ir.composition import Atom, Automaton, Composition, Edge, Parallel, Scope, Term
@@ -50,9 +50,9 @@ _Parts = tuple[_Part, ...]
 
 
 class _Action(NamedTuple):
-    """The ways in which a term does one event, and whether that event is synchronizing in it."""
+    """Each derivation of a step of a term for one event, and whether that is synchronizing."""
 
-    ways: Sequence[_Parts]
+    derivations: Sequence[_Parts]
     synchronizing: bool
 
 
@@ -65,21 +65,21 @@ class _Environment(NamedTuple):
 
 def _synchronization(p: _Action, q: _Action) -> list[_Parts]:
     if p.synchronizing and q.synchronizing:
-        return [left + right for left, right in _combinations([p.ways, q.ways])]
+        return [left + right for left, right in _combinations([p.derivations, q.derivations])]
     return []
 
 
 def _interleaving(p: _Action, q: _Action) -> Sequence[_Parts]:
-    return () if q.synchronizing else p.ways
+    return () if q.synchronizing else p.derivations
 
 
 def _parallel_action(p: _Action, q: _Action) -> _Action:
-    ways = [*_synchronization(p, q), *_interleaving(p, q), *_interleaving(q, p)]
-    return _Action(ways, p.synchronizing or q.synchronizing)
+    derivations = [*_synchronization(p, q), *_interleaving(p, q), *_interleaving(q, p)]
+    return _Action(derivations, p.synchronizing or q.synchronizing)
 
 
 def _scope_action(events: Sequence[str], event: str | None, p: _Action) -> _Action:
-    return _Action(p.ways, p.synchronizing or event in events)
+    return _Action(p.derivations, p.synchronizing or event in events)
 
 
 def _parallel_environment(p: _Environment, q: _Environment) -> _Environment:
@@ -124,23 +124,27 @@ class Explicit(States):
         used = [e.event for a in automata for e in a.edges if e.event and e.role != "sync"]
         return self._environment(self.model.term, anywhere).synchronizing.union(used)
 
-    def against_state(self, state: State) -> Objection:
-        """Environment transitions join the states with the same locations and no objection."""
+    def against_state(self, state: State) -> Violation:
+        """Environment transitions join the states with the same locations that violate none."""
         inside = self._environment(self.model.term, state).invariants
         invariants = *inside, *self.model.conditions.invariants
-        return self.objection([i for i in invariants if i.effect == "state"], state)
+        return self.violation([i for i in invariants if i.effect == "state"], state)
 
     def steps(self, event: str | None, state: State) -> dict[Step, tuple[Span, ...]]:
         """The action transitions for an event (None for `tau`), with the edges that make each."""
         if self.against_state(state):
             return {}
         action = self._action(self.model.term, event, state)
-        ways = self._communication(action, event, state) if event in self.channels else action.ways
-        if not ways or self.against_event(event, state):
+        derivations = (
+            self._communication(action, event, state)
+            if event in self.channels
+            else action.derivations
+        )
+        if not derivations or self.against_event(event, state):
             return {}
         return {
             step: tuple([part.edge.span for part in parts])
-            for parts in ways
+            for parts in derivations
             for step in self._frame(parts, state)
             if not (step.in_range and self.against_state(step.target(state)))
         }
@@ -179,10 +183,12 @@ class Explicit(States):
                 return pairwise(_parallel_action, sides, _Action((), False))
 
     def _automaton_action(self, automaton: Automaton, event: str | None, state: State) -> _Action:
-        ways: list[_Parts] = [(part,) for part in self._enabled(automaton, event, "sync", state)]
+        derivations: list[_Parts] = [
+            (part,) for part in self._enabled(automaton, event, "sync", state)
+        ]
         if event in automaton.monitors:
-            ways += self._monitor(automaton, event, state)
-        return _Action(ways, event in automaton.synchronizing)
+            derivations += self._monitor(automaton, event, state)
+        return _Action(derivations, event in automaton.synchronizing)
 
     def _monitor(self, automaton: Automaton, event: str | None, state: State) -> list[_Parts]:
         """Without an enabled edge, it takes part and stays as it is."""
@@ -195,7 +201,7 @@ class Explicit(States):
             [(part,) for a in self.model.automata for part in self._enabled(a, event, role, state)]
             for role in ("send", "receive")
         ]
-        options = [*ends, others.ways if others.synchronizing else [()]]
+        options = [*ends, others.derivations if others.synchronizing else [()]]
         return [sender + receiver + rest for sender, receiver, rest in _combinations(options)]
 
     def leaving(self, automaton: Automaton, event: str | None, state: State) -> Sequence[Edge]:

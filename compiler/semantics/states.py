@@ -26,7 +26,7 @@ TIME = "#time"
 RECEIVED = Received(VOID)
 """The key of `?` among bindings, whatever its type is called."""
 
-Objection = Span | None
+Violation = Span | None
 """The place of a predicate that is false, or None if all hold."""
 
 _MOST_WORK = 200_000
@@ -111,7 +111,7 @@ class States(Evaluator):
         if self._work > _MOST_WORK:
             raise TooManyCases
 
-    def objection(self, predicates: Iterable[Predicate | Invariant], state: State) -> Objection:
+    def violation(self, predicates: Iterable[Predicate | Invariant], state: State) -> Violation:
         failure = None
         for predicate in predicates:
             try:
@@ -123,7 +123,7 @@ class States(Evaluator):
             raise failure
         return None
 
-    def against_initial(self, state: State) -> Objection:
+    def against_initial(self, state: State) -> Violation:
         declared = [
             Predicate(
                 build.any_of(Compare("=", (Ref(v.name, v.type), value)) for value in values), v.span
@@ -132,21 +132,21 @@ class States(Evaluator):
             if v.kind != "alg" and (values := build.initial_values(v)) is not None
         ]
         here = [_together(at.initial, at) for at in self.locations(state)]
-        return self.objection([*declared, *here, *self.model.conditions.initial], state)
+        return self.violation([*declared, *here, *self.model.conditions.initial], state)
 
-    def against_marked(self, state: State) -> Objection:
+    def against_marked(self, state: State) -> Violation:
         here = [_together(at.marked, at) for at in self.locations(state)]
-        return self.objection([*here, *self.model.conditions.marked], state)
+        return self.violation([*here, *self.model.conditions.marked], state)
 
-    def against_event(self, event: str | None, state: State) -> Objection:
+    def against_event(self, event: str | None, state: State) -> Violation:
         """The exclusions in force. All are evaluated, since CIF gives them no order."""
         inside = [invariant for at in self.locations(state) for invariant in at.invariants]
-        objections = [
+        violations = [
             i.span
             for i in (*inside, *self.model.conditions.invariants)
             if event and i.event == event and self.value(i.expr, state) != (i.effect == "needs")
         ]
-        return objections[0] if objections else None
+        return violations[0] if violations else None
 
     def evaluate_urgent_guards(self, state: State) -> None:
         """Raise `Failure` if the guard of an urgent edge in a current location fails."""
@@ -155,7 +155,7 @@ class States(Evaluator):
                 if edge.urgent and edge.source == self.location(automaton, state).name:
                     self.value(edge.guard, state)
 
-    def against_delay(self, state: State) -> Objection:
+    def against_delay(self, state: State) -> Violation:
         """An urgent edge stops time when its own guard holds, whatever its partners do."""
         urgent = list(self.urgent)
         for automaton in self.model.automata:
@@ -166,7 +166,7 @@ class States(Evaluator):
                 for edge in automaton.edges
                 if edge.urgent and edge.source == at.name
             ]
-        return self.objection([Predicate(build.negation(p.expr), p.span) for p in urgent], state)
+        return self.violation([Predicate(build.negation(p.expr), p.span) for p in urgent], state)
 
 
 def _together(predicates: tuple[Predicate, ...], location: Location) -> Predicate:

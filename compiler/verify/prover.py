@@ -28,7 +28,7 @@ Outcome = Counterexample | str | None
 
 
 class Prover:
-    """Each claim that runs out of time halves the limit for those after it."""
+    """Each question that runs out of time halves the limit for those after it."""
 
     def __init__(self, match: Match, replay: Replay, seconds: float) -> None:
         self._replay, self._renaming = replay, match.renaming
@@ -49,10 +49,10 @@ class Prover:
         outcome: Outcome = _NO_ANSWER
         for question in self._encoding.questions(claim):
             outcome = self._ask(claim, question)
-            if outcome != _NO_REPLAY:
+            if outcome == _NO_ANSWER:
+                self._seconds = max(self._seconds / 2, self._least)
+            elif outcome != _NO_REPLAY:
                 break
-        if outcome == _NO_ANSWER:
-            self._seconds = max(self._seconds / 2, self._least)
         return outcome
 
     def _differs(self, question: Question) -> Formula:

@@ -295,7 +295,7 @@ def test_linearization_is_stateless_bisimilar(seed):
 class _Strict(Explicit):
     """It fails if any predicate does, since a back end may print them in any order."""
 
-    def objection(self, predicates, state):
+    def violation(self, predicates, state):
         false = [p.span for p in predicates if not self.value(p.expr, state)]
         return false[0] if false else None
 

@@ -326,3 +326,8 @@ def test_a_variable_may_be_called_time(against):
     assert verdict(text)["result"] == "proved"
     found = json.loads(against(text, text.replace(">", ">="), "--json").out)["counterexample"]
     assert float(found["state"]["time"]) == int(found["state"]["$time"])
+
+
+def test_what_the_invariants_settle_needs_no_time(against):
+    text = DOOR + "invariant false;"
+    assert against(text, text.replace("uses < 3", "uses < 2"), "--timeout", "0").out[:6] == "proved"
