@@ -23,7 +23,10 @@ def escaped(name: str) -> str:
     """A name, with or without dots, as it is written in CIF: with `$` before each keyword."""
     if name.startswith("^"):
         return "^" + escaped(name[1:])
-    return ".".join(["$" + part if part in KEYWORDS else part for part in name.split(".")])
+    parts = name.split(".")
+    if KEYWORDS.isdisjoint(parts):
+        return name
+    return ".".join(["$" + part if part in KEYWORDS else part for part in parts])
 
 
 def harmless(text: str) -> str:

@@ -10,7 +10,7 @@ from operator import attrgetter
 from cifc.ir import build, walk
 from cifc.ir.document import Block
 from cifc.ir.exprs import FALSE, TRUE, Compare, Expr, New
-from cifc.ir.layout import STEP, Layout
+from cifc.ir.layout import STEP, WIDTH, Layout, filled
 from cifc.ir.linear import Linear, LinearEdge
 from cifc.ir.model import Assign
 from cifc.ir.types import Type
@@ -21,6 +21,7 @@ from cifc.passes.emit.cif.updates import as_assignments
 from cifc.passes.emit.lowering.origins import describe_origins
 
 INNER = STEP + STEP
+_COMMENT = INNER + "// "
 _BLANK = Block("")
 _SPAN, _AUTOMATON = attrgetter("span"), attrgetter("automaton")
 _WATCH = "Never taken: it shows ESCET's simulator where the guard may change."
@@ -56,13 +57,17 @@ class Edges:
         if (self._guards.timed_names or "time" in text) and self._guards.is_timed(edge.guard):
             if merged and not edge.choices and (hidden := self._guards.hidden(edge.guard)):
                 watch = layout.edge(head, INNER, (), [FALSE, *hidden], (), TRUE)
-                text += f";\n{INNER}// {_WATCH}\n{watch}"
+                text += f";\n{_COMMENT}{_WATCH}\n{watch}"
             else:
                 guards = self._guards.elements(edge.guard)
                 text = layout.edge(head, INNER, edge.choices, guards, updates, relation)
         if edge.annotations:
             text = layout.annotations(edge.annotations, INNER, "@@") + text
-        return f"{INNER}// {describe_origins(edge)}\n{text};"
+        comment = _COMMENT + describe_origins(edge)
+        if len(comment) > WIDTH:
+            parts = [part + "," for part in comment[len(_COMMENT) :].split(", ")]
+            comment = filled(parts, _COMMENT, _COMMENT)[:-1]
+        return f"{comment}\n{text};"
 
     def _relation(self, edge: LinearEdge) -> Expr:
         """A variable is in the frame by occurring in the relation, which it may no longer do."""

@@ -62,3 +62,11 @@ def test_origins_name_the_file_where_a_model_has_several(tmp_path, backend):
     output = compile_file(tmp_path / "house.cif", backend=backend)
     assert "front.leaf line 2 of a_door.cif" in output
     assert "tap line 3 of house.cif" in output
+
+
+def test_a_long_origin_comment_is_wrapped():
+    names = [f"a_conveyor_with_a_long_name_{number}" for number in range(4)]
+    text = "event e;" + "".join(f"automaton {n}: location: initial; edge e; end\n" for n in names)
+    comments = re.findall(r"// (.*)", compile_string(text))
+    assert len(comments) == 2
+    assert " ".join(comments) == ", ".join(f"{n} line {i}" for i, n in enumerate(names, 1))
