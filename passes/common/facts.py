@@ -235,7 +235,10 @@ def exclude(a: Facts, b: Facts) -> bool:
 
 
 def exclusive_groups(facts: Sequence[Facts], items: Sequence[int] | None = None) -> list[list[int]]:
-    """Split the positions of `facts` into few groups whose members exclude each other."""
+    """Split the positions of `facts` into few groups whose members exclude each other.
+
+    Those that can hold together keep their order, since a run takes the first enabled edge.
+    """
     items = range(len(facts)) if items is None else items
     if len(items) <= 1:
         return [list(items)] if items else []
@@ -249,7 +252,7 @@ def exclusive_groups(facts: Sequence[Facts], items: Sequence[int] | None = None)
                         groups.append([])
                     groups[position] += group
             return [sorted(group) for group in groups]
-    return _first_fit(facts, items)
+    return _in_turn(facts, items)
 
 
 def _clusters(facts: Sequence[Facts], items: Sequence[int], subject: Hashable) -> list[list[int]]:
@@ -268,15 +271,14 @@ def _clusters(facts: Sequence[Facts], items: Sequence[int], subject: Hashable) -
     return [sorted(cluster) for cluster in clusters]
 
 
-def _first_fit(facts: Sequence[Facts], items: Sequence[int]) -> list[list[int]]:
+def _in_turn(facts: Sequence[Facts], items: Sequence[int]) -> list[list[int]]:
+    """An item joins only the latest group, so it never gets ahead of one that it may hold with."""
     groups: list[list[int]] = []
     for item in items:
-        budget = _PAIRS_PER_ITEM if facts[item] else 0
-        for group in reversed(groups[-budget:] if budget else ()):
-            budget -= len(group)
-            if budget >= 0 and all(exclude(facts[item], facts[other]) for other in group):
-                group.append(item)
-                break
+        latest = groups[-1] if groups and facts[item] else []
+        fits = 0 < len(latest) <= _PAIRS_PER_ITEM
+        if fits and all(exclude(facts[item], facts[other]) for other in latest):
+            latest.append(item)
         else:
             groups.append([item])
     return groups

@@ -2,8 +2,10 @@
 
 from random import Random
 
+import pytest
 from pytest import approx
 from random_models import seeds
+from support import automaton
 
 from cifc.compiler import load_string, run_to, simulate
 
@@ -42,11 +44,20 @@ def timed_model(seed):
     return "\n".join(lines)
 
 
+@pytest.mark.parametrize("form", ["product", "merged", "factored"])
+def test_the_first_enabled_edge_is_taken(form):
+    """The first and the third edge exclude each other, but the third may not get ahead."""
+    edges = "edge e when n = 1 do n := 3; edge e when n < 2 do n := 4; edge e when n = 0 do n := 5;"
+    model = load_string(automaton(edges, "disc int n;"))
+    assert simulate(run_to("simplified", model, edges=form, backend="core"), 1).final == {"a.n": 4}
+
+
 @seeds(12)
 def test_the_run_is_the_same_for_every_form(seed):
     model = load_string(timed_model(seed))
     choice = seed if seed % 3 == 0 else None
     first = simulate(model, 3.1, seed=choice, step=9)
+    assert first.events
     for form in ("merged", "factored"):
         stage = run_to("simplified", model, edges=form, backend="core")
         other = simulate(stage, 3.1, seed=choice, step=9)
