@@ -330,4 +330,5 @@ def test_a_variable_may_be_called_time(against):
 
 def test_what_the_invariants_settle_needs_no_time(against):
     text = DOOR + "invariant false;"
-    assert against(text, text.replace("uses < 3", "uses < 2"), "--timeout", "0").out[:6] == "proved"
+    code, out, _ = against(text, text.replace("uses < 3", "uses < 2"), "--timeout", "0")
+    assert (code, "step push" in out) == (0, False)
