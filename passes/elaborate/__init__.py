@@ -68,12 +68,8 @@ def elaborate(program: ast.Program, options: Options) -> Composition:
 
 def _may_start(automaton: Automaton) -> bool:
     for location in automaton.locations:
-        for predicate in location.initial:
-            if predicate.expr is FALSE:
-                break
-        else:
-            if location.initial:
-                return True
+        if location.initial and all(found.expr is not FALSE for found in location.initial):
+            return True
     return False
 
 

@@ -26,7 +26,7 @@ class ReferenceChecker(BaseChecker):
         self.constants = meanings.constants
         self.shared = meanings.shared
         self._values: dict[str, Expr] = {}  # of the names that were read here before
-        self._retyped: dict[int, Expr] = {}
+        self._retyped: dict[int, Expr] = {}  # comparisons whose left side was checked twice
 
     def _name(self, name: ast.Name) -> Expr:
         symbol = self.meanings.resolve(name, self.scope)

@@ -117,9 +117,9 @@ class Symbol:
 class Scope:
     """`parent` is the scope around the text. For an instance, that is around its definition.
 
-    `owner` gives the scope its name. The top has none. `children` are its groups, automata,
-    definitions and instances. `predicates` and `others` have the rest of its text that declares no
-    name; `others` are its event sets and its print and SVG declarations.
+    `owner` gives the scope its name; the top has none. Its text is sorted into `children` (groups,
+    automata, definitions and instances), `locations`, `predicates` (those outside locations) and
+    `others` (event sets, and print and SVG declarations).
     """
 
     __slots__ = (
