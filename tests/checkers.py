@@ -102,6 +102,13 @@ def spin_trail(folder, *flags):
     return _run(folder, "spin", "-t", *flags, "model.pml", check=False)
 
 
+def spin_output(text, folder):
+    """The trail, if there is one."""
+    read_promela(text, folder)
+    output = _pan(folder)
+    return spin_trail(folder, "-p", "-g") if _number(r"errors: (\d+)", output) else output
+
+
 def spin_refutes(text, folder, formula):
     """Whether some run breaks the LTL formula."""
     (folder / "model.pml").write_text(f"{text}ltl p {{ {formula} }}\n")

@@ -12,6 +12,7 @@ from cifc.ir.backend import Backend, Lowering
 from cifc.ir.types import BOOL, EnumType
 from cifc.passes.emit.lowering.machine import Machine, Step
 from cifc.passes.emit.lowering.printer import SUPPORTED, Printer, indented, is_plain_division
+from cifc.passes.emit.lowering.search import FEW_VALUES
 from cifc.passes.emit.lowering.terms import FALSE, TRUE, Level, Term, all_of, conjuncts
 from cifc.passes.emit.lowering.wrapping import wrapped
 
@@ -87,7 +88,21 @@ class _Script(Printer):
         symbol = _SYMBOLS.get(term.op, term.op)
         if term.op in ("min", "max", "div", "mod") and not is_plain_division(term):
             symbol = f"cif_{symbol}"
+        if term.op in ("*", "div", "mod"):
+            left, right = term.args
+            if term.op == "*" and left.high - left.low < right.high - right.low:
+                left, right = right, left
+            if 0 < right.high - right.low < FEW_VALUES:
+                return self._by_cases(symbol, left, right)
         return f"({symbol} {' '.join(map(self.text, term.args))})"
+
+    def _by_cases(self, symbol: str, left: Term, right: Term) -> str:
+        """With a case for each value on the right, it is linear, as a Horn solver needs."""
+        cases = "0"
+        for value in range(right.high, right.low - 1, -1):
+            if value != 0:
+                cases = f"(ite (= b {_number(value)}) ({symbol} a {_number(value)}) {cases})"
+        return f"(let ((a {self.text(left)}) (b {self.text(right)})) {cases})"
 
     def exists(self, levels: Sequence[Level]) -> str:
         bound = {c: self.name(("bound", c), f"x_{c.name}") for c, _, _ in levels}

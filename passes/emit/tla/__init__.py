@@ -91,6 +91,8 @@ class _Module:
         lines += _definition("NoFailure", ["/\\ s = s", *failures])
         for name, never in self._never.items():
             holds = f"~({terms.closed(never.condition)})"
+            if not never.condition.reads:  # TLC would stop at a constant, without a trace
+                holds = f"s = s /\\ {holds}"
             lines += [f"\\* never {never.text}", *_definition(name, [holds])]
         return lines
 

@@ -1,10 +1,13 @@
-"""`--never`: each tool gives the verdicts that a reading of the model gives."""
+"""`--never`: each tool gives the verdicts of `cifc analyze`."""
+
+import re
 
 import checkers
 import pytest
-from support import cli
+from random_models import random_model, seeds
+from support import cli, stage
 
-from cifc.compiler import CifError, compile_string, emit, load_string, run_to
+from cifc.compiler import CifError, analyze, compile_string, emit, load_string, run_to
 
 # Several initial states, none with x = 0, which is what a set-up state holds.
 MODEL = """
@@ -33,6 +36,65 @@ def test_verdicts(target, tmp_path):
 
     assert violated(*HOLD) == []
     assert violated(*HOLD[:2], VIOLATED, HOLD[2]) == [3]
+
+
+def questions(seed):
+    """A model, pairs of its locations, the numbers of those reached, and whether it can fail."""
+    model = random_model(seed)
+    automata = stage("composition", model).automata
+    first, last = (
+        [f"{a.name}.{at.name}" for at in a.locations] for a in (automata[0], automata[-1])
+    )
+    never = [f"{one} and {other}" for one in first[1:] or first for other in last]
+    found = analyze(load_string(model), never=never).properties
+    verdicts = [each.verdict for each in found if each.kind == "never"]
+    violated = [number for number, verdict in enumerate(verdicts, 1) if verdict == "violated"]
+    fails = any(each.kind == "no-failure" and each.verdict == "violated" for each in found)
+    if "unknown" in verdicts and fails:
+        pytest.skip("the initial states cannot be made")
+    return model, never, violated, fails
+
+
+@seeds(8)
+@pytest.mark.parametrize("target", ["smt2", "mcrl2"])
+def test_all_verdicts_are_those_of_analyze(target, seed, tmp_path):
+    checkers.require(target)
+    model, never, violated, fails = questions(seed)
+    text = compile_string(model, backend=target, never=never)
+    if fails and target == "mcrl2":
+        assert checkers.mcrl2(text, tmp_path).fails
+    else:
+        assert checkers.VIOLATED[target](text, tmp_path) == violated
+
+
+@seeds(1)
+@pytest.mark.parametrize("target", ["promela", "tla"])
+def test_a_counterexample_is_one_for_analyze_and_replays(target, seed, tmp_path):
+    checkers.require(target)
+    model, never, violated, fails = questions(seed)
+    text = compile_string(model, backend=target, never=never)
+    output = checkers.tlc_output if target == "tla" else checkers.spin_output
+    printed = output(text, tmp_path)
+    (tmp_path / "printed").write_text(printed)
+    replay = cli("simulate", "-", "--trace", tmp_path / "printed", stdin=model)
+    if found := re.search(r"(?:never_|Never)(\d+) is violated", printed):
+        assert int(found[1]) in violated
+        places = [
+            place.replace(".", " is in ") for place in never[int(found[1]) - 1].split(" and ")
+        ]
+        is_there = all(place in replay.out.partition("ends in this state")[2] for place in places)
+        assert is_there or (fails and "error[runtime]" in replay.err)
+    elif "run-time error" in printed:
+        assert fails
+        assert "error[runtime]" in replay.err
+    else:
+        assert (violated, fails) == ([], False)
+
+
+def test_tlc_takes_a_constant_predicate(tmp_path):
+    checkers.require("tla")
+    text = compile_string(MODEL, backend="tla", never=["false", "still.here"])
+    assert checkers.tlc_violated(text, tmp_path) == [2]
 
 
 def test_a_predicate_without_a_value_is_a_run_time_error():
