@@ -16,12 +16,12 @@ from cifc.compiler.semantics.terms import pairwise
 from cifc.ir import operations
 from cifc.ir.composition import Atom, Automaton, Composition, Edge, Parallel, Scope, Term
 from cifc.ir.evaluate import Bindings, State
-from cifc.ir.exprs import Local, New
+from cifc.ir.exprs import Expr, Local, New
 from cifc.ir.linear import Linear
 from cifc.ir.model import Invariant
 from cifc.ir.source import Span
 from cifc.ir.types import Type, count_values
-from cifc.ir.values import Value, all_values, fits
+from cifc.ir.values import OverLimit, Value, all_values, fits
 
 MOST_CASES = 20_000
 
@@ -116,6 +116,12 @@ class Explicit(States):
         for automaton in self.model.automata:
             for edge in automaton.edges:
                 self._edges.setdefault((automaton.name, edge.source, edge.event), []).append(edge)
+
+    def value(self, expr: Expr, state: State, bindings: Bindings | None = None) -> Value:
+        try:
+            return super().value(expr, state, bindings)
+        except OverLimit:  # a limit of cifc is no failure of the model
+            raise TooManyCases from None
 
     def synchronizing(self) -> frozenset[str]:
         """Whoever sends or receives on a channel synchronizes on it too."""

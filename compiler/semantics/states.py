@@ -18,7 +18,7 @@ from cifc.ir.model import Invariant, Jump, Predicate, Return, Statement
 from cifc.ir.operations import Operation
 from cifc.ir.source import Span
 from cifc.ir.types import VOID, FuncType
-from cifc.ir.values import Failure, OverLimit, Value
+from cifc.ir.values import Failure, Value
 
 TIME = "#time"
 """The entry of a state that holds the time, or else it is 0. A variable may be called `$time`."""
@@ -83,10 +83,7 @@ class States(Evaluator):
 
     def value(self, expr: Expr, state: State, bindings: Bindings | None = None) -> Value:
         self._work = 0
-        try:
-            return super().value(expr, state, bindings or {})
-        except OverLimit:  # a limit of cifc is no failure of the model
-            raise TooManyCases from None
+        return super().value(expr, state, bindings or {})
 
     def fresh_call(self, function: Expr) -> Operation:
         """A function of the model, for use from outside any evaluation."""
