@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import Annotated
 
 from cifc.compiler.cli.console import Console
+from cifc.compiler.cli.diagnostics import printable
 from cifc.compiler.cli.options import DiagnosticsOption, JsonOption, ModelArgument, Option
 from cifc.compiler.cli.output import Content, write_files, write_result
 from cifc.compiler.cli.progress import progress_line
@@ -71,10 +72,7 @@ def command(
             files[trace] = _joined(way)
         write_files(files)
         write_result(
-            None,
-            _joined(
-                [json.dumps(result._asdict())] if as_json else _text(result, found.figures.events)
-            ),
+            None, _joined([json.dumps(result._asdict())] if as_json else _text(result, found))
         )
         if trace and way is None:
             within = " without time" if result.time_left_out else ""
@@ -98,6 +96,10 @@ def _search(
         events = found.trace(found.current)
         if trace and found.current is not None:
             write_files({trace: _joined(events)})
+        if events and found.current is not None:
+            console.note("A shortest trace to the error:")
+            for line in found.shown_trace(found.current).lines():
+                console.note(f"  {printable(line)}")
         raise subject.error(failure, found.current, events) from None
     return found
 
@@ -106,7 +108,7 @@ def _joined(lines: Iterable[str]) -> str:
     return "".join([f"{line}\n" for line in lines])
 
 
-def _text(result: Explored, events: dict[str, int]) -> Iterator[str]:
+def _text(result: Explored, found: Exploration) -> Iterator[str]:
     counts = {name: getattr(result, name) for name in _COUNTS}
     width = len(f"{max(counts.values()):,}")
     yield from (f"{name:11}  {count:{width},}" for name, count in counts.items())
@@ -116,10 +118,11 @@ def _text(result: Explored, events: dict[str, int]) -> Iterator[str]:
         yield "\nIncomplete: the states at the given depth are counted, but not expanded."
     elif result.stopped_by:
         yield "\nIncomplete: the search stopped at the limit on states."
-    if events:
+    if events := found.figures.events:
         yield "\nTransitions by event:"
         yield from (f"  {count:{width},}  {name}" for name, count in events.items())
-    if (way := result.deadlock_trace) is not None:
+    if found.deadlock is not None:
+        way = found.shown_trace(found.deadlock)
         end = "a state with no immediate step" if result.time_left_out else "a deadlock"
-        yield f"\nA shortest trace to {end}:" if way else f"\nAn initial state is {end}."
-        yield from (f"  {event}" for event in way)
+        yield f"\nA shortest trace to {end}:" if way.steps else f"\nAn initial state is {end}."
+        yield from (f"  {printable(line)}" for line in way.lines())

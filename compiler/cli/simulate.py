@@ -17,6 +17,7 @@ from cifc.compiler.explore.search import MAX_STATES
 from cifc.compiler.explore.subject import Subject
 from cifc.compiler.simulate.counterexamples import read_counterexample
 from cifc.compiler.simulate.replay import Entry, Position, Replay, read_trace
+from cifc.compiler.simulate.saved import read_saved
 from cifc.compiler.simulate.settings import ATOL, MAX_BURST, RTOL, Method, Settings
 from cifc.compiler.simulate.stepper import Stepper
 from cifc.compiler.simulate.timed.subject import for_stepping
@@ -105,7 +106,8 @@ def command(
         if stepper.subject.time_warning:
             console.report(stepper.subject.time_warning)
         source = read_stream(sys.stdin.buffer, "<stdin>") if trace == "-" else read_source(trace)
-        if found := read_counterexample(source, stepper.machine.model):
+        linear = stepper.machine.model
+        if found := read_counterexample(source, linear) or read_saved(source, linear):
             stepper = Stepper(Subject(found.model, stepper.subject.source))
         entries = found.entries if found else read_trace(source)
         positions = _positions(stepper, entries, max_states)

@@ -5,7 +5,7 @@ expressions, dispatch, steps    the code for expressions, for long rows of cases
 solutions, relaxing, narrowing  initial states, `choose` values and inputs
 failures                        run-time errors on `choose` values that those leave out
 machine, search, formats        the whole model; breadth-first search; `.aut` and `.dot`
-subject                         run-time errors in the source's terms
+subject, traces                 run-time errors and runs in the source's terms
 """
 
 from __future__ import annotations
@@ -73,7 +73,8 @@ def summary(found: Exploration, subject: Subject) -> Explored:
 def too_many_states(limit: int) -> CifError:
     message = (
         f"the search stopped at the limit of {limit:,} states, so the figures cover only a part "
-        "of the state space; raise '--max-states' or set '--depth'"
+        "of the state space; raise '--max-states' or set '--depth', or run 'cifc analyze', which "
+        "needs no list of the states"
     )
     return error("state-limit", message, None)
 

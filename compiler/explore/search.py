@@ -11,6 +11,7 @@ from itertools import islice
 from typing import Literal, NamedTuple
 
 from cifc.compiler.explore.machine import Machine, State
+from cifc.compiler.explore.traces import Trace, make_trace
 
 MAX_STATES = 1_000_000
 _STEPS_PER_REPORT = 20_000
@@ -113,12 +114,21 @@ class Exploration:
 
     def trace(self, state: State | None) -> list[str]:
         """The events on a shortest way to a state that has been found."""
-        events = []
-        while state is not None and (parent := self._parents[state]) is not None:
+        return [] if state is None else [event for event, _ in self._way_to(state)[1]]
+
+    def shown_trace(self, state: State) -> Trace:
+        """The same way, with what each step changes."""
+        machine, (start, steps) = self.machine, self._way_to(state)
+        values = ((event, machine.decode(target)) for event, target in steps)
+        return make_trace(machine.model.declarations.variables, machine.decode(start), values)
+
+    def _way_to(self, state: State) -> tuple[State, list[tuple[str, State]]]:
+        way = []
+        while (parent := self._parents[state]) is not None:
             steps = self._successors(parent, self._max_states)
-            events.append(next(self.machine.labels[n] for n, target in steps if target == state))
+            way.append((next(self.machine.labels[n] for n, to in steps if to == state), state))
             state = parent
-        return events[::-1]
+        return state, way[::-1]
 
     def transitions(self) -> Iterator[tuple[int, str, int]]:
         """The transitions that were counted, with the states by their positions in `states`."""

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from cifc.compiler.simulate.replay import Entry
 from cifc.ir import build
 from cifc.ir.diagnostics import error
-from cifc.ir.exprs import Lit, Ref
+from cifc.ir.exprs import Ref
 from cifc.ir.linear import Linear
 from cifc.ir.model import Predicate
 from cifc.ir.node import replace
@@ -77,7 +77,7 @@ def read_counterexample(source: Source, model: Linear) -> Counterexample | None:
         if step.label is not None:
             entries.append(Entry(step.label, step.span, values))
         elif values is not None:
-            model = _starting_in(model, values, step.span)
+            model = starting_in(model, values, step.span)
     return Counterexample(model, entries)
 
 
@@ -180,10 +180,12 @@ def _values(model: Linear, cells: Cells, span: Span) -> dict[str, Value]:
     return {v.name: value(data.unknowns("cell", v.name, v.type), v.type) for v in variables}
 
 
-def _starting_in(model: Linear, values: Mapping[str, Value], span: Span) -> Linear:
+def starting_in(model: Linear, values: Mapping[str, Value], span: Span) -> Linear:
     """With hundreds of inputs, there would be too many initial states to look through."""
     fixed = [
-        Predicate(build.compare("=", Ref(v.name, v.type), Lit(values[v.name], v.type)), span)
+        Predicate(
+            build.compare("=", Ref(v.name, v.type), build.constant(values[v.name], v.type)), span
+        )
         for v in model.declarations.variables
         if v.name in values
     ]

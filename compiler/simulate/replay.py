@@ -14,7 +14,7 @@ from cifc.ir.values import Failure, Value
 
 
 class Entry(NamedTuple):
-    """`values` are those of the state after the event, if the trace has them."""
+    """`values` has at least all that the event changes, if the trace tells that."""
 
     event: str
     span: Span
@@ -61,11 +61,11 @@ class Replay:
             raise self._stepper.subject.error(failure, self._current, self._taken) from None
 
     def _targets(self, states: list[State], entry: Entry) -> Iterator[State]:
-        event, is_reached = entry.event, False
+        event, is_reached, decode = entry.event, False, self._stepper.machine.decode
         for state in states:
             self._current = state
             for target in self._stepper.steps(state, event, self._max_states).get(event, ()):
-                if entry.values is None or entry.values == self._stepper.machine.decode(target):
+                if entry.values is None or decode(target) == {**decode(state), **entry.values}:
                     is_reached = True
                     yield target
         if not is_reached:

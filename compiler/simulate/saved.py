@@ -14,6 +14,7 @@ from collections.abc import Iterator
 from cifc.compiler.explore.traces import START
 from cifc.compiler.simulate.counterexamples import Counterexample, starting_in
 from cifc.compiler.simulate.replay import Entry
+from cifc.compiler.simulate.stepper import label_written
 from cifc.ir.diagnostics import CifError, error
 from cifc.ir.linear import Linear
 from cifc.ir.source import Source, Span
@@ -31,7 +32,7 @@ from cifc.ir.types import (
     Type,
 )
 from cifc.ir.values import Dictionary, Value, fits
-from cifc.passes.parse.lexer import string_value
+from cifc.passes.common.strings import string_value
 
 _TOKEN = re.compile(r'//.*|"(?:\\.|[^"\\])*"|\(start\)(?= *=>)|=>|<function>|[-+$\w.]+|\S')
 _BRACKETS = {ListType: "[]", SetType: "{}", DictType: "{}", TupleType: "()"}
@@ -50,9 +51,7 @@ def read_saved(source: Source, model: Linear) -> Counterexample | None:
         if event == START and not number:
             model = starting_in(model, values, span)
         else:
-            entries.append(
-                Entry(event if event == "$tau" else event.replace("$", ""), span, values)
-            )
+            entries.append(Entry(label_written(event), span, values if line.pins else None))
     return Counterexample(model, entries)
 
 
@@ -81,7 +80,7 @@ class _Line:
         return self._left.pop()[0] if self._left else ""
 
     def values(self, types: dict[str, Type]) -> dict[str, Value]:
-        """A function has no text to know it by, so a variable that holds one is not pinned."""
+        """A function has no text to know it by, so a step that assigns one is not pinned."""
         values: dict[str, Value] = {}
         separator = "=>"
         while self._left:
@@ -95,7 +94,9 @@ class _Line:
             span, value = self.span, self._value(types[name])
             if not fits(value, types[name]):
                 raise _wrong(f"this is out of the range of '{name}'", span)
-            if "<function>" not in self._source.text[span.start : self.span.start]:
+            if "<function>" in self._source.text[span.start : self.span.start]:
+                self.pins = False
+            else:
                 values[name] = value
         return values
 

@@ -60,7 +60,8 @@ def test_text():
     assert cli("explore", "-", stdin=STOPS).out.splitlines() == [
         *("initial      1", "states       3", "transitions  2", "marked       2", "deadlocks    1"),
         *("", "Transitions by event:", "  2  a.up"),
-        *("", "A shortest trace to a deadlock:", "  a.up", "  a.up"),
+        *("", "A shortest trace to a deadlock:", "     (start)  a.x = 0"),
+        *("  1  a.up     a.x := 1", "  2  a.up     a.x := 2"),
     ]
 
 
