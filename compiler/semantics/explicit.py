@@ -6,7 +6,7 @@ works out the new valuation once they are known. CIF 3 adds channels, monitors a
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence, Sized
 from itertools import product
 from math import prod
 from typing import NamedTuple, TypeVar
@@ -18,12 +18,14 @@ from cifc.ir.composition import Atom, Automaton, Composition, Edge, Parallel, Sc
 from cifc.ir.evaluate import Bindings, State
 from cifc.ir.exprs import Expr, Local, New
 from cifc.ir.linear import Linear
-from cifc.ir.model import Invariant
+from cifc.ir.model import Invariant, Jump, Return, Statement
+from cifc.ir.operations import Operation
 from cifc.ir.source import Span
 from cifc.ir.types import Type, count_values
 from cifc.ir.values import OverLimit, Value, all_values, fits
 
 MOST_CASES = 20_000
+_MOST_WORK = 200_000
 
 _T = TypeVar("_T")
 
@@ -103,10 +105,14 @@ def values_of(of: Type) -> list[Value]:
 
 
 class Explicit(States):
-    """The transitions of a composition, or of a linear automaton, that has started."""
+    """The transitions of a composition, or of a linear automaton, that has started.
+
+    It raises `TooManyCases` where the answer would take too long.
+    """
 
     def __init__(self, model: Composition | Linear) -> None:
         super().__init__(model)
+        self._work = 0
         declarations = model.declarations
         self.types = {v.name: v.type for v in declarations.variables if v.kind != "alg"}
         self.events = (*(event.name for event in declarations.events), None)
@@ -118,10 +124,25 @@ class Explicit(States):
                 self._edges.setdefault((automaton.name, edge.source, edge.event), []).append(edge)
 
     def value(self, expr: Expr, state: State, bindings: Bindings | None = None) -> Value:
+        self._work = 0
         try:
             return super().value(expr, state, bindings)
         except OverLimit:  # a limit of cifc is no failure of the model
             raise TooManyCases from None
+
+    def _run(self, operation: Operation, values: list[Value]) -> Value:
+        result = operation(*values)
+        self._spend(len(result) // 10 if isinstance(result, Sized) else 0)
+        return result
+
+    def _execute(self, body: Sequence[Statement], frame: dict[Expr, Value]) -> Jump | Return | None:
+        self._spend(1)
+        return super()._execute(body, frame)
+
+    def _spend(self, work: int) -> None:
+        self._work += work
+        if self._work > _MOST_WORK:
+            raise TooManyCases
 
     def synchronizing(self) -> frozenset[str]:
         """Whoever sends or receives on a channel synchronizes on it too."""

@@ -6,7 +6,7 @@ order: one that is false decides their conjunction, even if another fails.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence, Sized
+from collections.abc import Iterable
 
 from cifc.compiler.semantics.terms import as_composition
 from cifc.ir import build
@@ -14,7 +14,7 @@ from cifc.ir.composition import Automaton, Composition, Location
 from cifc.ir.evaluate import Bindings, Evaluator, State
 from cifc.ir.exprs import FALSE, TRUE, Apply, Compare, Expr, Received, Ref
 from cifc.ir.linear import Linear
-from cifc.ir.model import Invariant, Jump, Predicate, Return, Statement
+from cifc.ir.model import Invariant, Predicate
 from cifc.ir.operations import Operation
 from cifc.ir.source import Span
 from cifc.ir.types import VOID, FuncType
@@ -28,8 +28,6 @@ RECEIVED = Received(VOID)
 
 Violation = Span | None
 """The place of a predicate that is false, or None if all hold."""
-
-_MOST_WORK = 200_000
 
 
 class TooManyCases(Exception):
@@ -53,11 +51,10 @@ class FunctionValue:
 
 
 class States(Evaluator):
-    """Every method may raise `Failure` or `TooManyCases`."""
+    """Every method may raise `Failure`."""
 
     def __init__(self, model: Composition | Linear) -> None:
         super().__init__(model.declarations)
-        self._work = 0
         self.model = as_composition(model)
         self.urgent = model.urgent if isinstance(model, Linear) else ()
         self._locations = {(a.name, at.name): at for a in self.model.automata for at in a.locations}
@@ -82,7 +79,6 @@ class States(Evaluator):
         return next(equation.value for equation in equations if equation.variable == variable)
 
     def value(self, expr: Expr, state: State, bindings: Bindings | None = None) -> Value:
-        self._work = 0
         return super().value(expr, state, bindings or {})
 
     def fresh_call(self, function: Expr) -> Operation:
@@ -96,20 +92,6 @@ class States(Evaluator):
         if type(expr.type) is FuncType and not isinstance(value, FunctionValue):
             return FunctionValue(expr.name if isinstance(expr, Ref) else "default", value)
         return value
-
-    def _run(self, operation: Operation, values: list[Value]) -> Value:
-        result = operation(*values)
-        self._spend(len(result) // 10 if isinstance(result, Sized) else 0)
-        return result
-
-    def _execute(self, body: Sequence[Statement], frame: dict[Expr, Value]) -> Jump | Return | None:
-        self._spend(1)
-        return super()._execute(body, frame)
-
-    def _spend(self, work: int) -> None:
-        self._work += work
-        if self._work > _MOST_WORK:
-            raise TooManyCases
 
     def violation(self, predicates: Iterable[Predicate | Invariant], state: State) -> Violation:
         failure = None

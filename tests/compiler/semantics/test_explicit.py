@@ -7,7 +7,7 @@ from support import ROOT, TRAIN_GATE, stage
 
 from cifc.compiler.semantics.explicit import Explicit
 from cifc.compiler.semantics.scope import VariableScope
-from cifc.compiler.semantics.states import TooManyCases
+from cifc.compiler.semantics.states import States, TooManyCases
 from cifc.ir.values import Failure
 
 
@@ -146,3 +146,12 @@ def test_the_reference_shares_no_code_with_the_passes(package):
     own = {name for name in imported if name.startswith("cifc")}
     assert own
     assert [name for name in own if not name.startswith(allowed) or ".analysis" in name] == []
+
+
+def test_only_the_explicit_rules_give_up_on_a_long_computation():
+    text = "func bool f(): list int xs = [1]; while size(xs) < 3000: xs := xs + [1]; end"
+    model = stage("composition", text + " return true; end alg bool b = f();")
+    call = model.declarations.variables[0].definition
+    assert States(model).value(call, {}) is True
+    with pytest.raises(TooManyCases):
+        Explicit(model).value(call, {})
