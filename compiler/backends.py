@@ -24,6 +24,7 @@ BUILT_IN = {
     "tla": "cifc.passes.emit.tla:TLA",
     "smt2": "cifc.passes.emit.smt2:SMT2",
     "mcrl2": "cifc.passes.emit.mcrl2:MCRL2",
+    "c": "cifc.passes.emit.c:C",
     "dot": "cifc.passes.emit.dot:DOT",
 }
 

@@ -19,14 +19,21 @@ class Lowering(Node):
 
     One that `enumerates` the values of choices gets none that ranges over all of `int`.
     One that is `timed` gets reals, `time` and continuous variables.
+    A `controller` is timed too. It gets its inputs from outside, and runs from one initial state.
     """
 
     enumerates: bool = True
     timed: bool = False
+    controller: bool = False
+
+    @property
+    def has_reals(self) -> bool:
+        return self.timed or self.controller
 
     def takes(self, made_for: Lowering) -> bool:
         """Whether this target can have a machine that was flattened for another."""
-        return made_for.enumerates >= self.enumerates and made_for.timed <= self.timed
+        fits = made_for.enumerates >= self.enumerates and made_for.has_reals <= self.has_reals
+        return fits and made_for.controller == self.controller
 
 
 @final

@@ -55,6 +55,8 @@ Code = Literal[
     "too-many-edges",
     "unsolved",
     "unsupported",
+    "left-out",
+    "choice",
     "ignored-option",
     "output-suffix",
     # Running

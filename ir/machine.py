@@ -9,6 +9,7 @@ from typing import Any, ClassVar, Self, final
 
 from cifc.ir.backend import Lowering
 from cifc.ir.linear import Origin
+from cifc.ir.model import Event
 from cifc.ir.node import Node, fields, record, replace
 from cifc.ir.source import Span
 from cifc.ir.terms import (
@@ -21,6 +22,7 @@ from cifc.ir.terms import (
     any_of,
     constant,
     exists,
+    negation,
     substitute,
 )
 from cifc.ir.values import Dictionary
@@ -79,11 +81,33 @@ class _Unpackable(Node):
 
 @final
 @record
+class Check(Node):
+    """One of the tests of a step, which goes on if it `holds`. If it `fails`, that is a run-time
+    error in `what`, which is safe in a comment or string.
+    """
+
+    holds: Term
+    fails: Term
+    what: str
+    span: Span
+
+    @property
+    def passes(self) -> Term:
+        return all_of([negation(self.fails), self.holds])
+
+    def after(self, updates: Mapping[Term, Term]) -> Check:
+        holds, fails = substitute(self.holds, updates), substitute(self.fails, updates)
+        return Check(holds, fails, self.what, self.span)
+
+
+@final
+@record
 class Step(_Unpackable):
     """If `guard` holds, each solution of `parts` gives the cells their `updates`, all at once.
 
     `label` is an event, an input variable or `tau`; what the model calls tau is `$tau`.
     `origins` are the source edges, and `origin` describes them, safely in a comment or string.
+    A controller's steps also have `checks`: the guard and the run-time errors, in CIF's order.
     """
 
     label: str
@@ -92,6 +116,7 @@ class Step(_Unpackable):
     parts: tuple[Part, ...]
     updates: Mapping[Term, Term]
     origins: tuple[Origin, ...] = ()
+    checks: tuple[Check, ...] = ()
     _tuple_length: ClassVar[int] = 5
 
     @property
@@ -131,12 +156,52 @@ class Never(Node):
 
 @final
 @record
+class Scalar(Node):
+    """A variable, or a part of one such as `queue.0`, as a controller's user sees it.
+
+    `enum` is the name of its enumeration, or for a pointer, of its automaton.
+    """
+
+    name: str
+    value: Term
+    span: Span
+    enum: str = ""
+    fails: Term = FALSE
+
+
+@final
+@record
+class Controller(Node):
+    """What it takes to run in cycles: `read` the inputs, `delay`, and take `events` in this order.
+
+    The `inputs` and the `seconds` come from outside. They are cells, but no part of the state:
+    only the start and `read` read the first, and only `delay` reads the second. If a check of one
+    of these three does not hold, that is an error.
+    """
+
+    events: tuple[Event, ...]
+    state: tuple[Scalar, ...]
+    inputs: tuple[Scalar, ...]
+    algebraic: tuple[Scalar, ...]
+    seconds: Term
+    read: Step
+    delay: Step
+
+    @property
+    def scalars(self) -> tuple[Scalar, ...]:
+        return *self.state, *self.inputs, *self.algebraic
+
+
+@final
+@record
 class Machine(_Unpackable):
     """`start` reads no cell and assigns all; `start_failure` reads no cell either.
 
     Every step keeps `invariant`, which has the state invariants and the form of stored lists.
     `labels` has all events and input variables, and `enums` has a name for each sort.
     Enumerations with the same literals are one sort; `equal_enums` has their own names.
+    In a timed machine the cells in `derivatives` change with time, unless `urgent` holds.
+    A machine with a `controller` has no marking, and its failures are in the `checks` of its steps.
     """
 
     cells: tuple[Term, ...]
@@ -151,6 +216,9 @@ class Machine(_Unpackable):
     lowering: Lowering = Lowering()
     equal_enums: Mapping[str, Sort] = Dictionary()
     never: tuple[Never, ...] = ()
+    derivatives: Mapping[Term, Term] = Dictionary()
+    urgent: Term = FALSE
+    controller: Controller | None = None
     _tuple_length: ClassVar[int] = 9
 
     @property
@@ -164,7 +232,14 @@ class Machine(_Unpackable):
         """Every whole term in the machine."""
         yield from (*self.cells, self.invariant, self.marked)
         yield from (never.condition for never in self.never)
-        for step in (self.start, *self.steps):
+        yield from (*self.derivatives.values(), self.urgent)
+        steps = [self.start, *self.steps]
+        if controller := self.controller:
+            steps += controller.read, controller.delay
+            yield controller.seconds
+            yield from (term for some in controller.scalars for term in (some.value, some.fails))
+        for step in steps:
+            yield from (term for check in step.checks for term in (check.holds, check.fails))
             yield from (step.guard, *step.updates.values())
             yield from (term for choice, _, test in step.levels for term in (choice, test))
         yield from (

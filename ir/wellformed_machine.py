@@ -8,7 +8,7 @@ from typing import assert_never
 
 from cifc.ir import terms
 from cifc.ir.keywords import harmless
-from cifc.ir.machine import Machine, Step
+from cifc.ir.machine import Controller, Machine, Step
 from cifc.ir.reals import REAL_OPS
 from cifc.ir.terms import Level, Term
 from cifc.ir.types import BOOL, INT, MAX_INT, MIN_INT, REAL, EnumType
@@ -33,7 +33,16 @@ def check_machine(machine: Machine) -> None:
         _check_term(term, machine)
 
     require(machine.start.updates.keys() == cells, "the start does not assign every cell")
-    _check_step(machine.start, cells, frozenset())
+    controller = machine.controller
+    require(bool(controller) == machine.lowering.controller, "the controller is missing or stray")
+    inputs = frozenset(scalar.value for scalar in controller.inputs) if controller else frozenset()
+    _check_step(machine.start, cells, inputs)
+    if controller:
+        _check_controller(controller, machine, cells, inputs)
+    for cell, derivative in machine.derivatives.items():
+        is_real = cell in cells and cell.sort == derivative.sort == REAL
+        require(is_real and derivative.reads <= cells, f"a bad derivative of {cell}")
+    _check_condition(machine.urgent, cells)
     labels = {"tau", *machine.labels}
     for step in machine.steps:
         require(step.label in labels, f"the label {step.label!r} is not declared")
@@ -47,6 +56,37 @@ def check_machine(machine: Machine) -> None:
     _check_condition(machine.marked, cells)
     for never in machine.never:
         _check_condition(never.condition, cells)
+
+
+def _check_controller(
+    controller: Controller, machine: Machine, cells: frozenset[Term], inputs: frozenset[Term]
+) -> None:
+    seconds = controller.seconds
+    outside = [*(scalar.value for scalar in controller.inputs), seconds]
+    require(len({*outside} - cells) == len(outside), "the inputs are not apart from the state")
+    require(seconds.sort == REAL and all(term.op == "cell" for term in outside), "a bad input")
+    require(tuple(s.value for s in controller.state) == machine.cells, "the state is not the cells")
+    _check_step(controller.read, cells, cells | inputs)
+    _check_step(controller.delay, cells, cells | {seconds})
+    require(not controller.read.parts and not controller.delay.parts, "a cycle makes a choice")
+    events = {event.name for event in controller.events}
+    require(len(events) == len(controller.events), "an event is there twice")
+    require(events <= {"tau", *machine.labels}, "an event is not declared")
+    require(all(step.label in events for step in machine.steps), "a step is of no event")
+    for scalar in controller.scalars:
+        _check_name(scalar.name)
+        require(bool(scalar.enum) == isinstance(scalar.value.sort, EnumType), "a stray enumeration")
+        _check_name(scalar.enum or scalar.name)
+        _check_condition(scalar.fails, cells)
+    require(all(s.value.reads <= cells for s in controller.algebraic), "a bad algebraic variable")
+    for step in (machine.start, *machine.steps, controller.read, controller.delay):
+        passes = terms.all_of(check.passes for check in step.checks)
+        plain = [t for t in terms.conjuncts(passes) if all(r.op == "cell" for r in t.reads)]
+        require(set(plain) == set(terms.conjuncts(step.guard)), "the checks are not the guard")
+
+
+def _check_name(name: str) -> None:
+    require(re.fullmatch(r"[\w.#']+", name, re.ASCII), f"{name!r} is not a name")
 
 
 def _check_text(text: str) -> None:
@@ -65,6 +105,11 @@ def _check_step(step: Step, cells: frozenset[Term], readable: frozenset[Term]) -
         _check_loops(part, readable)
     choices = {level.choice for level in step.levels}
     require(len(choices) == len(step.levels), "a step makes a choice twice")
+    for check in step.checks:
+        _check_text(check.what)
+        for term in (check.holds, check.fails):
+            is_known = all(read in readable or read.op == "choice" for read in term.reads)
+            require(term.sort == BOOL and is_known, f"{term} is no check for its place")
     for cell, value in step.updates.items():
         is_known = all(read in readable or read in choices for read in value.reads)
         require(cell in cells and cell.sort == value.sort and is_known, f"a bad update of {cell}")
@@ -88,12 +133,12 @@ def _check_term(term: Term, machine: Machine) -> None:
         least, most = 0, len(term.sort.literals) - 1
     require(least <= term.low <= term.high <= most, f"a '{term.op}' has bounds outside its sort")
     if term.sort == REAL or term.op in REAL_OPS:
-        require(machine.lowering.timed, "a real is in a machine that has none")
+        require(machine.lowering.has_reals, "a real is in a machine that has none")
         require(term.sort != REAL or term.bounds == (least, most), "a real has bounds")
     require(_has_its_arguments(term), f"a '{term.op}' has the wrong arguments")
     require(bool(term.levels) == (term.op == "exists"), "loops are missing or stray")
     if term.op in ("cell", "choice", "named"):
-        require(re.fullmatch(r"[\w.#']+", term.name, re.ASCII), f"{term.name!r} is not a name")
+        _check_name(term.name)
     if term.levels:
         _check_loops(term.levels, term.reads)
     elif term.args:

@@ -9,8 +9,8 @@ from cifc.ir.document import Block, Document
 from cifc.ir.layout import STEP, filled
 from cifc.ir.listing.common import sections
 from cifc.ir.machine import Failure, Machine, Step
-from cifc.ir.terms import TRUE, Term, term_text
-from cifc.ir.types import EnumType, IntType
+from cifc.ir.terms import FALSE, TRUE, Term, term_text
+from cifc.ir.types import EnumType, IntType, RealType
 
 _LARGEST_COPY = 16
 _DEEPEST = 32
@@ -25,22 +25,39 @@ def machine_document(machine: Machine) -> Document:
 
     def step(some: Step) -> Block:
         lines = [f"step {some.label}" + (f"  // {some.origin}" if some.origin else "")]
-        if some.guard is not TRUE:
+        if some.guard is not TRUE and not some.checks:
             lines.append(line(f"{STEP}when ", some.guard))
         for choice, values, test in some.levels:
             head = f"{STEP}choose {choice.name} in {values.start}..{values.stop - 1}"
-            lines.append(head if test is TRUE else line(f"{head} with ", test))
+            lines.append(head if test is TRUE or some.checks else line(f"{head} with ", test))
+        for check in some.checks:
+            if check.fails is not FALSE:
+                lines.append(line(f"{STEP}error in {check.what} if ", check.fails))
+            if check.holds is not TRUE:
+                lines.append(line(f"{STEP}when ", check.holds))
         lines += [line(f"{STEP}{cell.name} := ", value) for cell, value in some.updates.items()]
         return Block("\n".join(lines), tuple(origin.span for origin in some.origins))
 
     def failure(some: Failure) -> Block:
         return Block(f"{some.message}\n{line(f'{STEP}when ', some.condition)}", (some.span,))
 
+    timing = [line(f"der {c.name} = ", value) for c, value in machine.derivatives.items()]
+    timing += [line("urgent ", machine.urgent)] * (machine.urgent is not FALSE)
+    cycle: list[Block] = []
+    if controller := machine.controller:
+        outside = [*(scalar.value for scalar in controller.inputs), controller.seconds]
+        cycle = [Block(f"input {_sort(cell, machine)} {cell.name}") for cell in outside]
+        cycle += [Block(line(f"alg {s.name} = ", s.value), (s.span,)) for s in controller.algebraic]
+        cycle += step(controller.read), step(controller.delay)
+        cycle.append(Block(filled([e.name for e in controller.events], "order ", STEP + STEP)))
+
     return sections(
         [Block(f"cell {_sort(cell, machine)} {cell.name}") for cell in machine.cells],
         [Block(line(f"let {name} = ", term, spelled=True)) for term, name in names.items()],
         [Block(line("invariant ", machine.invariant)), Block(line("marked ", machine.marked))],
         [Block(line("never ", never.condition)) for never in machine.never],
+        [Block(text) for text in timing],
+        cycle,
         [step(machine.start), *map(failure, filter(None, [machine.start_failure]))],
         [step(some) for some in machine.steps],
         [failure(some) for some in machine.failures],
@@ -50,7 +67,9 @@ def machine_document(machine: Machine) -> Document:
 def _sort(cell: Term, machine: Machine) -> str:
     if isinstance(cell.sort, EnumType):
         return machine.enums[cell.sort]
-    return f"int[{cell.low}..{cell.high}]" if isinstance(cell.sort, IntType) else "bool"
+    if isinstance(cell.sort, IntType):
+        return f"int[{cell.low}..{cell.high}]"
+    return "real" if isinstance(cell.sort, RealType) else "bool"
 
 
 def _names(machine: Machine) -> dict[Term, str]:

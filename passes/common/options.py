@@ -28,3 +28,7 @@ class Options(Node):
     max_edges: int = EDGES
     backend: Backend | None = None
     never: tuple[Predicate, ...] = ()
+
+    @property
+    def for_controller(self) -> bool:
+        return bool(self.backend and self.backend.lowering and self.backend.lowering.controller)

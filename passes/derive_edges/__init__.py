@@ -49,7 +49,7 @@ def derive_edges(model: Tabulated, options: Options) -> Lits:
         for table in model.tables
     }
     forms = Forms(Reader(Analysis(model.declarations), locations))
-    steps = _Steps(model, forms)
+    steps = _Steps(model, forms, by_name=options.for_controller)
     plans = [_plan(a.event, steps.of(a.parties, a.event), forms, options) for a in model.actions]
     if sum(plan.edges for plan in plans) > options.max_edges:
         raise _too_many(plans, forms, options)
@@ -65,8 +65,9 @@ def derive_edges(model: Tabulated, options: Options) -> Lits:
 
 
 class _Steps:
-    def __init__(self, model: Tabulated, forms: Forms) -> None:
+    def __init__(self, model: Tabulated, forms: Forms, by_name: bool) -> None:
         self._forms = forms
+        self._by_name = by_name
         self._spans = {table.automaton: table.span for table in model.tables}
         self._monitored = {(g.automaton, event) for g in model.graphs for event in g.monitors}
         self._moves: dict[tuple[str, str | None, str], list[Move]] = {}
@@ -84,6 +85,8 @@ class _Steps:
                     options.append(self._stay(automaton, event))
                 return choice([step for step in options if self._forms.may_fire(step)])
             case OneOf(parts):  # the rule for interleaving
+                if self._by_name:
+                    parts = tuple(sorted(parts, key=_by_name))
                 return choice([self.of(part, event) for part in parts])
             case AllOf(parts):  # the rule for synchronization
                 return together([self.of(part, event) for part in parts])
@@ -94,6 +97,13 @@ class _Steps:
         edges = [move.edge for move in self._moves.get((automaton, event, "sync"), ())]
         enabled = build.any_of(build.all_of([At(automaton, e.source), e.guard]) for e in edges)
         return Stay(automaton, build.negation(enabled), self._spans[automaton])
+
+
+def _by_name(parties: Parties) -> list[tuple[str, str]]:
+    """Of several automata that can do an event, ESCET takes the first by name."""
+    if isinstance(parties, Party):
+        return [(parties.automaton.lower(), parties.automaton)]
+    return [key for part in sorted(map(_by_name, parties.parts)) for key in part]
 
 
 def _plan(event: str | None, step: Step, forms: Forms, options: Options) -> _Plan:

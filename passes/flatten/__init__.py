@@ -7,6 +7,11 @@
 Invariants become guards. A step that would fail is no step: its state is a `Failure` instead.
 The states and transitions are those of `cifc explore`. The size is that of the edges, times the
 length of the lists that they touch, plus for each edge the invariants whose variables it assigns.
+
+    flattening   the initial states, edges and inputs      controller   the same, to run in cycles
+    updates      the updates of an edge                    steps        guards and failures
+    expressions  the model's names, and its refusals       scope        an expression
+    operations   an operator; `reals` has those on reals   functions    a call; or else `tables`
 """
 
 from __future__ import annotations
@@ -15,10 +20,14 @@ from cifc.ir.backend import Lowering
 from cifc.ir.linear import Linear
 from cifc.ir.machine import Machine
 from cifc.passes.common.options import Options
+from cifc.passes.flatten.controller import ControllerFlattening
 from cifc.passes.flatten.flattening import Flattening
 
 
 def flatten(model: Linear, options: Options) -> Machine:
     backend = options.backend
     assert backend
-    return Flattening(model, backend.name, backend.lowering or Lowering()).machine(options.never)
+    lowering = backend.lowering or Lowering()
+    if lowering.controller:
+        return ControllerFlattening(model, backend.name, lowering).controller(options.warn)
+    return Flattening(model, backend.name, lowering).machine(options.never)

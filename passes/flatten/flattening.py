@@ -10,7 +10,7 @@ from cifc.ir.backend import Lowering
 from cifc.ir.diagnostics import CifError, Note
 from cifc.ir.exprs import Expr
 from cifc.ir.linear import Linear, LinearEdge, Origin
-from cifc.ir.machine import Failure, Machine, Never, Step
+from cifc.ir.machine import Check, Failure, Machine, Never, Step
 from cifc.ir.model import Invariant, Predicate, Variable
 from cifc.ir.node import replace
 from cifc.ir.source import Span
@@ -18,11 +18,11 @@ from cifc.ir.terms import FALSE, TRUE, Term, all_of, negation
 from cifc.ir.types import INT, MAX_INT, EnumType, Type
 from cifc.ir.values import Dictionary
 from cifc.passes.emit.lowering import data, search, terms
-from cifc.passes.emit.lowering.data import Flat, Unsupported
+from cifc.passes.emit.lowering.data import Flat
+from cifc.passes.emit.lowering.initial import initial_uses
 from cifc.passes.emit.lowering.origins import describe_origins
-from cifc.passes.flatten.expressions import Expressions
+from cifc.passes.flatten.expressions import CLOCK, Expressions
 from cifc.passes.flatten.steps import (
-    Check,
     as_predicate,
     jointly,
     make_failure,
@@ -38,7 +38,7 @@ class Flattening:
     def __init__(self, model: Linear, target: str, lowering: Lowering) -> None:
         self._model = model
         self._lowering = lowering
-        self._expressions = Expressions(model.declarations, target, lowering.timed)
+        self._expressions = Expressions(model.declarations, target, lowering.has_reals)
         self._state = self._expressions.state
         self._variables = [v for v in model.declarations.variables if v.name in self._state]
         self._steps: list[Step] = []
@@ -54,23 +54,42 @@ class Flattening:
                 self._readers.setdefault(cell, []).append(position)
 
     def machine(self, never: Sequence[Predicate] = ()) -> Machine:
-        start, start_failure = self._start()
+        checks, updates = self._initial()
+        start = _settled(make_step("initialize", "", checks, updates))
+        start_failure = _start_failure(checks)
         for edge in self._model.edges:
             self._edge(edge)
-        inputs = [variable for variable in self._variables if variable.kind == "input"]
-        for variable in inputs:
-            self._input(variable)
+        for variable in self._variables:
+            if variable.kind == "input":
+                self._input(variable)
         marked = self._predicates(self._model.conditions.marked, "the marker predicate")
         self._failures += filter(None, [make_failure("the marking", marked)])
         forbidden = tuple(map(self._never, never))
+        urgent = self._urgent()
+        derivatives, checks = self._derivatives()
+        self._failures += filter(None, [make_failure("the passing of time", checks)])
+        return replace(
+            self._assembled(start, start_failure, derivatives),
+            marked=all_of(check.passes for check in marked),
+            never=forbidden,
+            urgent=urgent,
+        )
+
+    def _assembled(
+        self, start: Step, start_failure: Failure | None, derivatives: Mapping[Term, Term]
+    ) -> Machine:
+        """The machine with the steps so far, unless a place has been refused."""
         if self._lowering.enumerates:
             self._refuse_wide([start, *self._steps], [start_failure, *self._failures])
         if refusals := self._expressions.refusals:
             order = sorted(refusals, key=lambda key: (key[0].source.path, key[0].start))
             raise CifError(refusals[key] for key in order)
         forms = [data.is_stored(self._state[v.name], v.type) for v in self._variables]
-        labels = [_label(declared.name) for declared in self._model.declarations.events]
+        labels = [label_of(declared.name) for declared in self._model.declarations.events]
+        labels += [label_of(v.name) for v in self._variables if v.kind == "input"]
         enums, equal_enums = self._enum_names()
+        if CLOCK in derivatives:
+            start = replace(start, updates=Dictionary({**start.updates, CLOCK: terms.number(0.0)}))
         return Machine(
             tuple(start.updates),
             start,
@@ -78,13 +97,35 @@ class Flattening:
             tuple(self._steps),
             tuple(self._failures),
             all_of([*forms, *[check.passes for check in self._invariants]]),
-            all_of(check.passes for check in marked),
-            (*labels, *[_label(variable.name) for variable in inputs]),
+            TRUE,
+            tuple(labels),
             enums,
             self._lowering,
             equal_enums,
-            forbidden,
+            derivatives=Dictionary(derivatives),
         )
+
+    def _derivatives(self) -> tuple[dict[Term, Term], list[Check]]:
+        """With their failures. It comes last, as `time` has a cell only if something reads it."""
+        values, checks = {}, []
+        for variable in self._variables:
+            if variable.kind == "cont":
+                with self._expressions.place(variable.span):
+                    value, fails = self._expressions.read(variable.defined)
+                    values[self._state[variable.name]] = value
+                    what = f"the derivative of {variable.name}"
+                    checks.append(Check(TRUE, fails, what, variable.span))
+        if self._expressions.reads_time:
+            values[CLOCK] = terms.number(1.0)
+        return values, checks
+
+    def _urgent(self) -> Term:
+        each = []
+        for predicate in self._model.urgent if self._lowering.has_reals else ():
+            checks = self._predicates([predicate], "the urgency")
+            self._failures += filter(None, [make_failure("the passing of time", checks)])
+            each.append(all_of(check.passes for check in checks))
+        return terms.any_of(each)
 
     def _enum_names(self) -> tuple[Mapping[terms.Sort, str], Mapping[str, terms.Sort]]:
         """A sort of several enumerations is named after its literals, as `red#green#literals`."""
@@ -138,6 +179,12 @@ class Flattening:
             if cell.op == "cell" and new is not cell
         }
 
+    def _with_invariants(self, checks: list[Check], updates: Mapping[Term, Term]) -> list[Check]:
+        """The invariants that read no assigned cell held before the step, and still do."""
+        touched = {position for cell in updates for position in self._readers.get(cell, ())}
+        invariants = jointly(self._invariants[i].after(updates) for i in sorted(touched))
+        return sharpened(checks + invariants)
+
     def _add_step(
         self,
         label: str,
@@ -146,17 +193,15 @@ class Flattening:
         values: Mapping[str, Flat],
         origins: tuple[Origin, ...] = (),
     ) -> None:
-        """The invariants that read no assigned cell held before the step, and still do."""
         updates = self._cells(values)
-        touched = {position for cell in updates for position in self._readers.get(cell, ())}
-        invariants = jointly(self._invariants[i].after(updates) for i in sorted(touched))
-        checks = sharpened(checks + invariants)
+        checks = self._with_invariants(checks, updates)
         self._failures += filter(None, [make_failure(label, checks)])
         step = make_step(label, origin, checks, updates)
         if step.guard is not FALSE:
             self._steps.append(replace(step, origins=origins))
 
     def _any_value(self, name: str, of: Type, span: Span) -> tuple[Flat, Check]:
+        data.count_cells(of)
         value = data.unknowns("choice", name, of)
         self._spans.update(dict.fromkeys(data.scalars(value), span))
         return value, Check(data.is_stored(value, of), FALSE, "", span)
@@ -167,21 +212,31 @@ class Flattening:
         checks = []
         for local in edge.choices:
             with self._expressions.place(edge.span, *notes):
-                data.count_cells(local.type)
                 checks.append(self._any_value(local.name, local.type, edge.span)[1])
-        checks += self._checks(edge.guard, "the guard", edge.span, *notes)
+        checks += self._guard(edge, notes)
         checks += jointly(self._exclusions.get(edge.event, ()))
         updates = Updates(self._expressions, edge.span, checks)
-        checks += map(updates.check, edge.updates)
+        checks += self._apply(updates, edge)
         self._add_step(
-            _label(edge.event), describe_origins(edge), checks, updates.values.maps[0], edge.origins
+            label_of(edge.event),
+            describe_origins(edge),
+            checks,
+            updates.values.maps[0],
+            edge.origins,
         )
+
+    def _guard(self, edge: LinearEdge, notes: Sequence[Note]) -> list[Check]:
+        return self._checks(edge.guard, "the guard", edge.span, *notes)
+
+    def _apply(self, updates: Updates, edge: LinearEdge) -> list[Check]:
+        return [updates.check(update) for update in edge.updates]
 
     def _input(self, variable: Variable) -> None:
         name, span = variable.name, variable.span
-        value, stored = self._any_value(f"{name}.new", variable.type, span)
-        differs = Check(negation(data.equal(value, self._state[name])), FALSE, "", span)
-        self._add_step(_label(name), "the environment", [stored, differs], {name: value})
+        with self._expressions.place(span):
+            value, stored = self._any_value(f"{name}.new", variable.type, span)
+            differs = Check(negation(data.equal(value, self._state[name])), FALSE, "", span)
+            self._add_step(label_of(name), "the environment", [stored, differs], {name: value})
 
     def _initial_value(
         self, variable: Variable, earlier: Mapping[Term, Term]
@@ -198,12 +253,14 @@ class Flattening:
             for option in [data.stored(v, of) for v, _ in lowered]
         }
         pick = terms.unknown("choice", f"{name}.pick", INT, 0, len(distinct) - 1)
+        self._spans[pick] = span
         return data.item_at(data.listed(list(distinct.values())), pick), [check.after(earlier)]
 
-    def _start(self) -> tuple[Step, Failure | None]:
+    def _initial(self) -> tuple[list[Check], dict[Term, Term]]:
+        """The checks on an initial state, and the value of each cell in it."""
         variables = {variable.name: variable for variable in self._model.declarations.variables}
-        uses = {name: walk.names_used(*_sources(variable)) for name, variable in variables.items()}
-        values: dict[Term, Term] = {}
+        uses = initial_uses(self._model.declarations)
+        values = {CLOCK: terms.number(0.0)}
         checks: list[Check] = []
         for name, *_ in walk.dependency_order(uses):
             if name in self._state:
@@ -217,16 +274,15 @@ class Flattening:
             checks + jointly(check.after(values) for check in initial + self._invariants)
         )
         cells = [cell for value in self._state.values() for cell in data.scalars(value)]
-        start = make_step("initialize", "", checks, {c: values[c] for c in cells if c in values})
-        return _settled(start), _start_failure(checks)
+        return checks, {cell: values[cell] for cell in cells if cell in values}
 
     def _refuse_wide(self, steps: Sequence[Step], failures: Sequence[Failure | None]) -> None:
         conditions = terms.subterms([failure.condition for failure in failures if failure])
         for levels in [step.levels for step in steps] + [list(term.levels) for term in conditions]:
             for choice, values, _ in levels:
                 if len(values) > MAX_INT:
-                    with self._expressions.place(self._spans[choice]):
-                        raise Unsupported("a free choice among all integers: give the type a range")
+                    what = "a free choice among all integers: give the type a range"
+                    self._expressions.refuse(what, self._spans[choice])
 
 
 def _settled(start: Step) -> Step:
@@ -244,12 +300,5 @@ def _start_failure(checks: Sequence[Check]) -> Failure | None:
     return failure._replace(condition=condition)
 
 
-def _label(name: str | None) -> str:
+def label_of(name: str | None) -> str:
     return "$tau" if name == "tau" else name or "tau"
-
-
-def _sources(variable: Variable) -> Sequence[Expr]:
-    """What must be known to work out the variable's first value."""
-    if variable.kind == "alg" and variable.definition:
-        return (variable.definition,)
-    return variable.values or ()

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import takewhile
 from pathlib import PurePath
-from typing import NamedTuple
 
-from cifc.ir.machine import Failure, Step
+from cifc.ir.machine import Check, Failure, Step
+from cifc.ir.node import replace
 from cifc.ir.source import Span
 from cifc.ir.terms import FALSE, TRUE, Term, all_of
 from cifc.ir.values import Dictionary
@@ -16,23 +16,6 @@ from cifc.passes.emit.lowering.failures import Known, assume, first_failure, sim
 from cifc.passes.emit.lowering.names import harmless
 
 _SHOWN = 3
-
-
-class Check(NamedTuple):
-    """The step goes on if `holds`. `what` names it, for when it `fails`."""
-
-    holds: Term
-    fails: Term
-    what: str
-    span: Span
-
-    @property
-    def passes(self) -> Term:
-        return all_of([terms.negation(self.fails), self.holds])
-
-    def after(self, updates: Mapping[Term, Term]) -> Check:
-        holds, fails = (terms.substitute(term, updates) for term in self[:2])
-        return self._replace(holds=holds, fails=fails)
 
 
 def as_predicate(conjuncts: Sequence[Check]) -> list[Check]:
@@ -48,8 +31,8 @@ def as_predicate(conjuncts: Sequence[Check]) -> list[Check]:
     first = rest[0]
     return [
         *safe,
-        first._replace(holds=not_false, fails=FALSE),
-        first._replace(holds=TRUE, fails=fails),
+        replace(first, holds=not_false, fails=FALSE),
+        replace(first, holds=TRUE, fails=fails),
     ]
 
 
@@ -64,7 +47,7 @@ def sharpened(checks: Sequence[Check]) -> list[Check]:
     result = []
     for check in checks:
         holds, fails = simplified(check.holds, known), simplified(check.fails, known)
-        result.append(check._replace(holds=holds, fails=fails))
+        result.append(Check(holds, fails, check.what, check.span))
         if holds is FALSE:
             break
         assume(holds, known)

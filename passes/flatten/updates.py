@@ -8,14 +8,18 @@ from typing import NamedTuple
 
 from cifc.ir import walk
 from cifc.ir.exprs import Expr
-from cifc.ir.model import Assign, IfUpdate, Update
+from cifc.ir.machine import Check
+from cifc.ir.model import IfUpdate, Update
+from cifc.ir.node import replace
 from cifc.ir.source import Span
 from cifc.ir.terms import FALSE, TRUE, Term, all_of, any_of, negation
 from cifc.passes.emit.lowering import data
 from cifc.passes.emit.lowering.data import Flat
+from cifc.passes.emit.lowering.failures import failure_when
 from cifc.passes.flatten.expressions import Expressions
 from cifc.passes.flatten.operations import Lowered, branch_failure
-from cifc.passes.flatten.steps import Check
+
+_ANY_UPDATE = "an update"
 
 
 class Updates:
@@ -26,16 +30,27 @@ class Updates:
         self._guard = [check.holds for check in guard]
         self._span = span
         self.values: ChainMap[str, Flat] = ChainMap({}, expressions.state)
-        self._doubted: list[Assign] = []
+        self._path: list[Term] = []
+        self._doubted: list[tuple[Term, Check]] = []
 
     def check(self, update: Update) -> Check:
         """Apply the update, and say when it fails."""
         self._doubted = []
         fails = self._apply(update)
-        if len(self._doubted) != 1:
-            return Check(TRUE, fails, "an update", self._span)
-        name = walk.assigned_variable(self._doubted[0].target).name
-        return Check(TRUE, fails, f"the assignment to {name}", self._doubted[0].span)
+        assignments = [check for _, check in self._doubted if check.what != _ANY_UPDATE]
+        if len(assignments) != 1:
+            return Check(TRUE, fails, _ANY_UPDATE, self._span)
+        return replace(assignments[0], fails=fails)
+
+    def checks(self, update: Update) -> list[Check]:
+        """As `check`, with one for each place in the update that may fail."""
+        self._doubted = []
+        self._apply(update)
+        return [replace(c, fails=failure_when(reached, c.fails)) for reached, c in self._doubted]
+
+    def _doubt(self, reached: Sequence[Term], fails: Term, what: str, span: Span) -> None:
+        if fails is not FALSE:
+            self._doubted.append((all_of(reached), Check(TRUE, fails, what, span)))
 
     def _lower(self, expr: Expr) -> Lowered:
         return self._expressions.lower(expr, self._guard)
@@ -47,8 +62,8 @@ class Updates:
         for part in walk.assignments([update]):
             with self._expressions.place(part.span):
                 failures.append(self._assign(part.target, self._lower(part.value)))
-                if failures[-1] is not FALSE:
-                    self._doubted.append(part)
+                what = f"the assignment to {walk.assigned_variable(part.target).name}"
+                self._doubt(self._path, failures[-1], what, part.span)
         return any_of(failures)
 
     def _assign(self, target: Expr, new: Lowered) -> Term:
@@ -63,10 +78,12 @@ class Updates:
         self.values[name] = data.replaced(self.values[name], indices, value)
         return any_of([new.fails, fails, misfit])
 
-    def _branch(self, updates: Sequence[Update]) -> _Branch:
+    def _branch(self, taken: Term, updates: Sequence[Update]) -> _Branch:
+        self._path.append(taken)
         self.values = self.values.new_child()
         fails = any_of([self._apply(update) for update in updates])
         written, self.values = dict(self.values.maps[0]), self.values.parents
+        self._path.pop()
         return _Branch(written, fails)
 
     def _conditional(self, update: IfUpdate) -> Term:
@@ -74,19 +91,24 @@ class Updates:
         for position, branch in enumerate(update.branches):
             with self._expressions.place(self._span):
                 tests[position] = self._lower(branch.condition)
-        bodies = [self._branch(branch.updates) for branch in update.branches]
-        bodies.append(self._branch(update.otherwise))
-        self._merge([test.value for test in tests], [body.written for body in bodies])
+        undecided = branch_failure([(test, FALSE) for test in tests], FALSE)
+        self._doubt(self._path, undecided, _ANY_UPDATE, self._span)
+        conditions = [test.value for test in tests]
+        taken = _exclusive([*conditions, TRUE])
+        lists = [*(branch.updates for branch in update.branches), update.otherwise]
+        bodies = list(map(self._branch, taken, lists))
+        self._merge(conditions, taken, [body.written for body in bodies])
         failures = [body.fails for body in bodies]
         return branch_failure(list(zip(tests, failures, strict=False)), failures[-1])
 
-    def _merge(self, conditions: list[Term], written: Sequence[dict[str, Flat]]) -> None:
+    def _merge(
+        self, conditions: list[Term], taken: list[Term], written: Sequence[dict[str, Flat]]
+    ) -> None:
         """A variable that few branches assign gets only their conditions, to stay linear."""
         writers: dict[str, list[int]] = {}
         for position, values in enumerate(written):
             for name in values:
                 writers.setdefault(name, []).append(position)
-        taken = _exclusive([*conditions, TRUE])
         for name, positions in writers.items():
             old = self.values[name]
             if 2 * len(positions) >= len(written):

@@ -65,6 +65,13 @@ CASES = {
     "too-many-edges": (TWO_WAYS, "m.cif", "--max-edges", "7"),
     "unsolved": (automaton("edge e, f where x^+ > x;", "disc int x;"),),
     "unsupported": (TWO_WAYS, "m.cif", "--edges", "factored"),
+    "left-out": (SMALL + 'print "hello";', "m.cif", "--emit", "c"),
+    "choice": (
+        automaton("edge e, f; edge e do b := true;", "disc bool b;"),
+        "m.cif",
+        "--emit",
+        "c",
+    ),
     "ignored-option": (SMALL, "m.cif", "--format", "json"),
     "output-suffix": (SMALL, "m.cif", "-o", "m.pml"),
     "plug-in": (SMALL, "m.cif", "--emit", "absent_module:BACKEND"),

@@ -1,0 +1,53 @@
+"""`--emit c`: a controller in C99, with no heap, no global state and no recursion.
+
+    edge go when n < 3 do n := n + 1     =>     static int try_go(m_state *s) {
+                                                    if (!(s->n < 3)) return DISABLED;
+                                                    s->n = s->n + 1;
+                                                    return OK;
+                                                }
+
+The machine has the meaning: the order of the events, and the checks of each step. This package
+only writes it down. docs/controllers.md describes the result.
+"""
+
+from __future__ import annotations
+
+import re
+
+from cifc.ir.backend import Backend, Lowering
+from cifc.ir.diagnostics import error
+from cifc.passes.emit.c.header import header
+from cifc.passes.emit.c.names import Names
+from cifc.passes.emit.c.source import Source
+from cifc.passes.emit.lowering.machine import Machine
+
+
+def _texts(machine: Machine, stem: str, include: str) -> tuple[str, str]:
+    names = Names(machine, stem)
+    source = Source(machine, names).text(include)  # first, as it may need more enumerations
+    return header(names), source
+
+
+def files(machine: Machine, stem: str) -> dict[str, str]:
+    if re.search(r"""["'\\\x00-\x1f]|\?\?""", stem):
+        raise error(
+            "unsupported", f"C cannot include a header that is called {stem + '.h'!r}", None
+        )
+    interface, source = _texts(machine, stem, f'#include "{stem}.h"\n')
+    return {".c": source, ".h": interface}
+
+
+def emit(machine: Machine) -> str:
+    """Without a file name, the header and the source are one text."""
+    return "\n".join(_texts(machine, "controller", ""))
+
+
+C = Backend(
+    name="c",
+    suffix=".c",
+    forms=("merged", "factored"),
+    emit=emit,
+    description="a controller in C99, with its header",
+    files=files,
+    lowering=Lowering(controller=True),
+)

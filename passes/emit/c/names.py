@@ -1,0 +1,124 @@
+"""The names in a controller. None is a keyword, a name of the standard headers, or another's."""
+
+from __future__ import annotations
+
+import re
+from pathlib import PurePath
+
+from cifc.ir.source import Span
+from cifc.ir.types import BOOL, INT, EnumType
+from cifc.passes.emit.lowering.machine import Machine
+from cifc.passes.emit.lowering.names import NameTable, harmless, identifier
+from cifc.passes.emit.lowering.terms import Sort, Term
+
+# Those of C and of C++, which may include the header, and the macros in lower case.
+_KEYWORDS = """
+    alignas alignof and and_eq asm auto bitand bitor bool break case catch char class co_await
+    co_return co_yield compl complex concept const const_cast consteval constexpr constinit continue
+    decltype default delete do double dynamic_cast else enum errno explicit export extern false
+    float for friend goto i386 if imaginary inline int linux long math_errhandling mutable namespace
+    new noexcept noreturn not not_eq nullptr operator or or_eq private protected public register
+    reinterpret_cast requires restrict return short signed sizeof static static_assert static_cast
+    stderr stdin stdout struct switch template this thread_local throw true try typedef typeid
+    typename typeof typeof_unqual union unix unsigned using virtual void volatile while xor xor_eq
+    aligned_alloc at_quick_exit quick_exit timespec_get
+"""
+_OF_THE_HEADERS = re.compile(
+    r"""
+    E[0-9A-Z]+ | SIG_?[A-Z][A-Z0-9_]* | (PRI|SCN)[a-zX]\w* | [LP]_tmp\w* | \w+_t
+    | (FE|FP|LC|FLT|DBL|LDBL|M|SEEK|EXIT|HUGE|MATH|TIME|CIFC)_[A-Z0-9_]+
+    | (U?INT[A-Z0-9_]*|[SU]?CHAR|U?SHRT|U?L?LONG|SIZE|PTRDIFF|W(CHAR|INT))_(MAX|MIN|C|WIDTH)
+    | (RAND|TMP|FOPEN|FILENAME|MB_CUR|MB_LEN)_MAX
+    | I | NULL | NAN | INFINITY | BUFSIZ | WEOF | NDEBUG | CHAR_BIT | DECIMAL_DIG | CLOCKS_PER_SEC
+    """,
+    re.VERBOSE,
+)
+
+_INTERFACE = """
+    H OK DISABLED RUN_TIME_ERROR BAD_INPUT BROKEN_INVARIANT ENDLESS_LOOP NO_EVENT MAX_EVENTS
+    state inputs event status result listener init cycle set_inputs is_enabled take event_name
+"""
+_OF_THE_SOURCE = """
+    BAD_SECONDS NO_INPUTS check_inputs read_inputs pass_time set_initial_state
+    take_first take_all result_of event_table error_table file_table int_add int_subtract
+    int_multiply int_divide int_modulo int_min int_max int_of int_clamp int_round real_divide
+    real_min real_max driver_field driver_inputs driver_state driver_values driver_write driver_read
+    driver_session driver_word driver_report driver_tell driver_parse driver_set driver_show
+    driver_command DRIVER_BOOL DRIVER_INT DRIVER_REAL DRIVER_ENUM
+"""
+
+
+def _legal(wanted: str) -> str:
+    name = identifier(wanted.replace("#", "_").strip("_") if "#" in wanted else wanted)
+    return f"{name}_" if _OF_THE_HEADERS.fullmatch(name) else name
+
+
+def place(span: Span) -> str:
+    return f"{file_of(span)}:{span.line}"
+
+
+def file_of(span: Span) -> str:
+    return harmless(PurePath(span.source.path).name)
+
+
+def c_type(sort: Sort) -> str:
+    """An integer has 32 bits whatever its range, since an `int` may have only 16."""
+    if isinstance(sort, EnumType):
+        count = len(sort.literals)
+        return "uint8_t" if count < 2**8 else "uint16_t" if count < 2**16 else "int32_t"
+    return "bool" if sort == BOOL else "int32_t" if sort == INT else "double"
+
+
+class Names:
+    """What the user sees is named first, so that it gets a number only for a clash within it."""
+
+    def __init__(self, machine: Machine, stem: str) -> None:
+        assert machine.controller
+        self.controller = controller = machine.controller
+        self.prefix = identifier(stem)
+        self._machine = machine
+        interface = [f"{self.prefix}_{word}" for word in _INTERFACE.split()]
+        reserved = [*_KEYWORDS.split(), *_OF_THE_SOURCE.split(), *interface]
+        self._global = NameTable(reserved)
+        members = NameTable([*_KEYWORDS.split(), *interface])
+        self.events = {event.name: self._public(event.name) for event in controller.events}
+        self.getters = [self._public(f"get_{scalar.name}") for scalar in controller.algebraic]
+        self.enums: dict[tuple[str, Sort], list[str]] = {}
+        self._enum_of: dict[Term, str] = {}
+        self._usual_enum: dict[Sort, str] = {}
+        for scalar in controller.scalars:
+            if scalar.enum:
+                self.literals(scalar.enum, scalar.value.sort)
+                self._enum_of.setdefault(scalar.value, scalar.enum)
+                self._usual_enum.setdefault(scalar.value.sort, scalar.enum)
+        self.members = {s.value: members.fresh(_legal(s.name)) for s in controller.state}
+        self._texts = {cell: f"s->{member}" for cell, member in self.members.items()}
+        in_state = {s.name: self.members[s.value] for s in reversed(controller.state)}
+        for scalar in controller.inputs:  # it has the same name among the inputs as in the state
+            self.members[scalar.value] = in_state[scalar.name]
+            self._texts[scalar.value] = f"inputs->{in_state[scalar.name]}"
+        self._texts[controller.seconds] = "seconds"
+
+    def _public(self, name: str) -> str:
+        return self.fresh(f"{self.prefix}_{name.removeprefix('$')}")
+
+    def fresh(self, wanted: str) -> str:
+        """It should have a `_`, as the names of local variables and of the library have none."""
+        return self._global.fresh(_legal(wanted))
+
+    def unknown(self, term: Term) -> str:
+        if term not in self._texts:
+            self._texts[term] = self.fresh(f"choice_{term.name}")
+        return self._texts[term]
+
+    def literals(self, enum: str, sort: Sort) -> list[str]:
+        assert isinstance(sort, EnumType)
+        if (enum, sort) not in self.enums:
+            self.enums[enum, sort] = [self._public(f"{enum}_{word}") for word in sort.literals]
+        return self.enums[enum, sort]
+
+    def literal(self, constant: Term, beside: Term | None) -> str:
+        """Enumerations with equal literals are one sort, so the variable beside it names it."""
+        sort = constant.sort
+        enum = self._enum_of.get(beside or constant) or self._usual_enum.get(sort)
+        return self.literals(enum or self._machine.enums[sort], sort)[constant.low]

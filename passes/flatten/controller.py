@@ -1,0 +1,209 @@
+"""Flattening for a target that runs the model in cycles, against real inputs.
+
+An input is no step: its value comes from outside. Time passes by Euler's method. There is one
+initial state, and each step keeps its checks, so that a run-time error has its own line.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+
+from cifc.ir import build, terms
+from cifc.ir.diagnostics import Note, Warn, warning
+from cifc.ir.exprs import Expr
+from cifc.ir.keywords import harmless
+from cifc.ir.linear import LinearEdge, Origin
+from cifc.ir.machine import Check, Controller, Machine, Scalar, Step
+from cifc.ir.model import Event, Variable
+from cifc.ir.node import replace
+from cifc.ir.source import Source, Span
+from cifc.ir.terms import FALSE, TRUE, Term, operation
+from cifc.ir.text import expr_text
+from cifc.ir.types import REAL, EnumType, ListType, TupleType, Type
+from cifc.passes.emit.lowering import data, search
+from cifc.passes.emit.lowering.data import Flat, Unsupported
+from cifc.passes.flatten import overlaps
+from cifc.passes.flatten.expressions import CLOCK
+from cifc.passes.flatten.flattening import Flattening, label_of
+from cifc.passes.flatten.reals import not_finite
+from cifc.passes.flatten.steps import make_step, sharpened
+from cifc.passes.flatten.updates import Updates
+
+_SECONDS: Term = data.unknowns("cell", "#seconds", REAL)
+_NOWHERE = Span(Source("", ""), 0, 0)
+_TOKEN = re.compile(r"\w+|[-+*/\[]")
+
+
+class ControllerFlattening(Flattening):
+    def controller(self, warn: Warn) -> Machine:
+        start = self._only_start(*self._initial())
+        for edge in self._model.edges:
+            self._edge(edge)
+        for predicate in self._model.urgent:
+            what = "urgency: a controller cannot stop time, and takes every event as soon as it can"
+            self._expressions.refuse(what, predicate.span)
+        derivatives, failures = self._derivatives()
+        machine = self._assembled(start, None, derivatives)
+        inputs = [variable for variable in self._variables if variable.kind == "input"]
+        state = [some for v in self._variables for some in _scalars(v, self._state[v.name])]
+        state += [Scalar("time", CLOCK, _NOWHERE)] * (CLOCK in derivatives)
+        controller = Controller(
+            self._events(),
+            tuple(state),
+            tuple(some for variable in inputs for some in _scalars(variable, _given(variable))),
+            tuple(self._algebraic()),
+            _SECONDS,
+            self._step("read", [], self._cells({v.name: _stored_input(v) for v in inputs})),
+            self._delay(derivatives, failures, {some.value: some for some in state}),
+        )
+        self._warn(warn)
+        return replace(machine, controller=controller)
+
+    def _step(self, label: str, checks: list[Check], updates: Mapping[Term, Term]) -> Step:
+        return _with_checks(label, self._with_invariants(checks, updates), updates)
+
+    def _add_step(
+        self,
+        label: str,
+        origin: str,
+        checks: list[Check],
+        values: Mapping[str, Flat],
+        origins: tuple[Origin, ...] = (),
+    ) -> None:
+        step = self._step(label, checks, self._cells(values))
+        if step.guard is not FALSE or any(check.fails is not FALSE for check in step.checks):
+            self._steps.append(replace(step, origin=harmless(origin), origins=origins))
+
+    def _guard(self, edge: LinearEdge, notes: Sequence[Note]) -> list[Check]:
+        checks = super()._guard(edge, notes)
+        return [
+            check if check.fails is FALSE else replace(check, span=_source_of(conjunct, edge))
+            for check, conjunct in zip(checks, build.conjuncts(edge.guard), strict=False)
+        ]
+
+    def _apply(self, updates: Updates, edge: LinearEdge) -> list[Check]:
+        return [check for update in edge.updates for check in updates.checks(update)]
+
+    def _initial_value(
+        self, variable: Variable, earlier: Mapping[Term, Term]
+    ) -> tuple[Flat, list[Check]]:
+        if variable.kind == "input":
+            return _stored_input(variable), []
+        return super()._initial_value(variable, earlier)
+
+    def _only_start(self, checks: list[Check], values: Mapping[Term, Term]) -> Step:
+        """The choices that are left depend on the inputs, and have at most one solution."""
+        solution: dict[Term, Term] = {}
+        for part in make_step("", "", checks, values).parts:
+            if all(read.op == "choice" for level in part for read in level.test.reads):
+                solution |= search.only_solution([part]) or {}
+        values = {cell: terms.substitute(value, solution) for cell, value in values.items()}
+        start = _with_checks("initialize", sharpened([c.after(solution) for c in checks]), values)
+        for part in overlaps.ambiguous_parts(start):
+            what = "several initial states: give this one initial value or location"
+            self._expressions.refuse(what, self._spans[part[0].choice])
+        return start
+
+    def _delay(
+        self, derivatives: Mapping[Term, Term], checks: list[Check], state: Mapping[Term, Scalar]
+    ) -> Step:
+        updates = {}
+        for cell, derivative in derivatives.items():
+            is_clock = derivative is terms.number(1.0)
+            change = _SECONDS if is_clock else operation("*", derivative, _SECONDS)
+            updates[cell] = operation("+", cell, change)
+            what = f"the integration of {state[cell].name}"
+            checks.append(Check(TRUE, not_finite(updates[cell]), what, state[cell].span))
+        return self._step("delay", checks, updates)
+
+    def _algebraic(self) -> Iterator[Scalar]:
+        """Those that have a form as terms. The others are refused only where they are read."""
+        for variable in self._model.declarations.variables:
+            if variable.kind == "alg" and self._expressions.has_value(variable.name):
+                value, fails = self._expressions.read(variable.name)
+                with suppress(Unsupported):
+                    data.count_cells(variable.type, reals=True)
+                    for scalar in _scalars(variable, data.stored(value, variable.type)):
+                        yield replace(scalar, fails=fails)
+
+    def _events(self) -> tuple[Event, ...]:
+        """ESCET's order: by name, and the controllable ones last. `tau` comes just before those."""
+        declared = sorted(self._model.declarations.events, key=lambda e: (e.name.lower(), e.name))
+        events = [Event(label_of(event.name), event.span, event.control) for event in declared]
+        events += [Event("tau", edge.span) for edge in self._model.edges if not edge.event][:1]
+        return tuple(sorted(events, key=lambda event: event.control == "controllable"))
+
+    def _warn(self, warn: Warn) -> None:
+        if io := self._model.declarations.io:
+            message = "a controller leaves out the print and SVG declarations, such as this one"
+            warn(warning("left-out", message, io[0].span))
+        steps: dict[str, list[Step]] = {}
+        for step in self._steps:
+            steps.setdefault(step.label, []).append(step)
+        for label, own in steps.items():
+            if places := _choice(own):
+                message = (
+                    f"'{label}' may leave a choice between edges; the controller takes the first"
+                )
+                notes = [Note(span, "this edge may be enabled too") for span in places[1:2]]
+                warn(warning("choice", message, places[0], *notes))
+
+
+def _with_checks(label: str, checks: Sequence[Check], updates: Mapping[Term, Term]) -> Step:
+    real = [check for check in checks if check.holds is not TRUE or check.fails is not FALSE]
+    kept = tuple(replace(check, what=harmless(check.what)) for check in real)
+    return replace(make_step(label, "", kept, updates), checks=kept)
+
+
+def _choice(steps: Sequence[Step]) -> list[Span]:
+    """Source edges between which these steps may have to choose."""
+    if pair := overlaps.rivals(steps):
+        first, second = pair
+        own = [origin.span for origin in first.origins if origin not in second.origins]
+        other = [origin.span for origin in second.origins if origin not in first.origins]
+        return [*own[:1], *other[:1]] or [first.origins[0].span]
+    for step in steps:
+        for part in overlaps.ambiguous_parts(step):
+            automaton = part[0].choice.name.rpartition(".")[0]
+            spans = [origin.span for origin in step.origins if origin.automaton == automaton]
+            return spans[:1] or [step.origins[0].span]
+    return []
+
+
+def _source_of(conjunct: Expr, edge: LinearEdge) -> Span:
+    """An expression keeps no span, so this is the source edge that has most of its words."""
+    words = set(_TOKEN.findall(expr_text(conjunct)))
+
+    def shared(span: Span) -> int:
+        return len(words.intersection(_TOKEN.findall(span.source.text[span.start : span.end])))
+
+    return max([o.span for o in edge.origins if o.source is not None] or [edge.span], key=shared)
+
+
+def _given(variable: Variable) -> Flat:
+    return data.unknowns("cell", f"{variable.name}#input", variable.type)
+
+
+def _stored_input(variable: Variable) -> Flat:
+    return data.stored(_given(variable), variable.type)
+
+
+def _scalars(variable: Variable, value: Flat) -> Iterator[Scalar]:
+    """Those that can have more than one value."""
+    cells = data.scalars(data.unknowns("cell", variable.name, variable.type))
+    for cell, own, enum in zip(cells, data.scalars(value), _enums(variable.type), strict=True):
+        if cell.op == "cell":
+            yield Scalar(
+                cell.name, own, variable.span, cell.name if variable.kind == "pointer" else enum
+            )
+
+
+def _enums(of: Type) -> list[str]:
+    """For each scalar of a type, the name of its enumeration if it has one."""
+    if isinstance(of, TupleType):
+        return [name for field in of.fields for name in _enums(field)]
+    if isinstance(of, ListType):
+        return [*_enums(of.element) * of.high, ""]
+    return [of.name if isinstance(of, EnumType) else ""]
