@@ -43,7 +43,7 @@ def compare(match: Match, seconds: float, progress: Progress = lambda _: None) -
                 unproved[claim] = outcome
         if match.minor_errors:
             return mismatched(match.minor_errors)
-        verdict = Verdict("proved", len(claims), without_urgency=match.without_urgency)
+        verdict = Verdict("proved", len(claims))
         if not unproved:
             return verdict
         tested = _test(match, replay, list(unproved), progress)
@@ -71,7 +71,7 @@ def _claims(match: Match) -> Iterator[Claim]:
         if variable.kind in ("alg", "cont"):
             yield Claim("equation", variable.defined)
     yield from (Claim("invariants"), Claim("initial"), Claim("marked"))
-    yield Claim("progress" if match.without_urgency else "urgency")
+    yield Claim("urgency")
     events = [e.name for model in (match.source, match.target) for e in model.declarations.events]
     yield from (Claim("step", event) for event in (*dict.fromkeys(events), None))
     yield Claim("synchronizing")

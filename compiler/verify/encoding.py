@@ -80,8 +80,6 @@ class Encoding:
             given = self._f.no(self._f.either(*[guard.fails for guard in guards]))
         if topic == "step":
             yield from self._steps(name, given)
-        elif topic == "progress":
-            yield Question(self.ops.total(self._f.true), self._progress(), given, {})
         else:
             source, linear = self._subject(self._source, claim), self._subject(self._linear, claim)
             new = {name: self._new[name]} if name and topic == "values" else {}
@@ -101,13 +99,6 @@ class Encoding:
         entry = self._entries[name]
         of = entry.source if side is self._source else entry.linear
         return self.ops.total(self.ops.data.fits(self._new[name], of))
-
-    def _progress(self) -> Result:
-        """Time can pass in the source, or an edge of the target is enabled."""
-        may_wait = self._source.old.all_hold(self._source.predicates.on("urgency")).value
-        new, side = self._for_target(self._new), self._linear
-        enabled = [self._rule(side, event, new).enabled() for event in side.model.events]
-        return self.ops.total(self._f.either(may_wait, *enabled))
 
     def _steps(self, event: str | None, given: Formula) -> Iterator[Question]:
         """Steps join states that satisfy the invariants, but few proofs need to know that."""

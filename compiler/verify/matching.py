@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from cifc.compiler.semantics.states import TIME
 from cifc.compiler.verify.data import kind_of
+from cifc.compiler.verify.locations import with_one_location
 from cifc.compiler.verify.renaming import Renaming, by_spelling
-from cifc.ir import walk
 from cifc.ir.composition import Composition, Scope
 from cifc.ir.diagnostics import Diagnostic
-from cifc.ir.exprs import Apply, Compare, Lit, Ref
+from cifc.ir.exprs import Compare, Lit, Ref
 from cifc.ir.linear import Linear
 from cifc.ir.model import Invariant, Variable
 from cifc.ir.node import replace
@@ -50,7 +50,6 @@ class Match(NamedTuple):
     entries: dict[str, Entry]
     errors: list[Diagnostic]
     minor_errors: list[Diagnostic]
-    without_urgency: bool = False
 
     @property
     def hidden(self) -> set[str]:
@@ -71,6 +70,7 @@ def match_text(source: Composition, text: Composition, plain: bool) -> Match:
     The text may add a variable if an invariant holds it at its initial value. The source then gets
     the same variable and such an invariant, which changes nothing in its behaviour.
     """
+    text = with_one_location(text)
     names, literals = by_spelling(source, text)
     known = set(names.values())
     added, invariants = [], []
@@ -92,24 +92,7 @@ def match_text(source: Composition, text: Composition, plain: bool) -> Match:
         source.automata,
         Scope(tuple(actions), source.term),
     )
-    found = _match(extended, text, Renaming(names | {TIME: TIME}, literals))
-    left_out = plain and _has_urgency(source) and not _has_urgency(text)
-    return found._replace(without_urgency=left_out and _is_untimed(text))
-
-
-def _has_urgency(model: Composition) -> bool:
-    in_locations = any(at.urgent for automaton in model.automata for at in automaton.locations)
-    return in_locations or any(edge.urgent for a in model.automata for edge in a.edges)
-
-
-def _is_untimed(model: Composition) -> bool:
-    """Whether a delay changes nothing that the model reads, and every enabled edge can be taken."""
-    return not any(
-        (isinstance(node, Variable) and node.kind in ("cont", "input"))
-        or (isinstance(node, Apply) and node.op == "time")
-        or (isinstance(node, Invariant) and node.effect == "state")
-        for node in walk.nodes(model)
-    )
+    return _match(extended, text, Renaming(names | {TIME: TIME}, literals))
 
 
 def _variables(model: Composition | Linear) -> dict[str, Variable]:

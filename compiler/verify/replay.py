@@ -15,7 +15,7 @@ from cifc.ir.exprs import Derivative, Ref
 from cifc.ir.source import Span
 from cifc.ir.values import Failure, Value, fits, show
 
-READ_URGENT_GUARDS = Claim("urgency"), Claim("progress"), Claim("step", None)
+READ_URGENT_GUARDS = Claim("urgency"), Claim("step", None)
 """A text may stop time by a `tau` edge. A state in which an urgent guard fails is a failing one."""
 
 _T = TypeVar("_T")
@@ -69,8 +69,6 @@ class Replay:
                     return self._step(claim, state, new)
                 case "equation":
                     return self._equation(claim, state)
-                case "progress":
-                    return self._progress(claim, state)
                 case "synchronizing":
                     return self._synchronizing()
                 case "values":
@@ -88,14 +86,6 @@ class Replay:
         if span := (ours or theirs) if not (ours and theirs) else None:
             return Counterexample(claim, f"{what} {_only_in(source=not ours)}", state, (span,))
         return None
-
-    def _progress(self, claim: Claim, state: State) -> Counterexample | None:
-        """Without urgency, a state in which nothing is enabled is no longer a deadlock."""
-        urgent, own = self.source.against_delay(state), self._renaming.forward(state)
-        if not urgent or any(self.target.steps(event, own) for event in self.target.events):
-            return None
-        message = f"no event can happen in this state, and time can pass {_only_in(source=False)}"
-        return Counterexample(claim, message, state, (urgent,))
 
     def _equation(self, claim: Claim, state: State) -> Counterexample | None:
         name = str(claim.name).removesuffix("'")

@@ -23,7 +23,6 @@ Topic = Literal[
     "invariants",
     "marked",
     "urgency",
-    "progress",
     "step",
     "values",
 ]
@@ -95,7 +94,6 @@ class Verdict(NamedTuple):
     backend: str | None = None
     checked: Literal["text", "automaton"] = "automaton"
     subject: str = "the linear automaton"
-    without_urgency: bool = False
 
     @property
     def summary(self) -> str:
@@ -109,8 +107,6 @@ class Verdict(NamedTuple):
                 f"tested: no proof for {len(self.unproved):,} of {self.claims:,} claims about "
                 f"{self.subject}; they hold in the {self.tested_states:,} states compared"
             )
-        if self.without_urgency:
-            line += "; it leaves out urgency, which nothing in the model can observe"
         if self.backend and self.checked == "automaton":
             line += "; what the back end makes of it is not checked"
         return line

@@ -85,10 +85,6 @@ class EventRule:
         step = self._f.both(self._allowed.value, self._whole.step, self._others)
         return Result(self._quantifiers.exists(step), self.failure())
 
-    def enabled(self) -> Formula:
-        """Whether the guards and the exclusions let the event happen."""
-        return self._quantifiers.exists(self._f.both(self._allowed.value, self._whole.enabled))
-
     def failure(self) -> Formula:
         """Guards come first, then the exclusions, and then the updates and relations."""
         f, whole, allowed = self._f, self._whole, self._allowed

@@ -34,7 +34,7 @@ def allocate_pointers(model: Lits, options: Options) -> Linear:
     outside = walk.map_exprs(model.conditions, pointers.rewrite)
     inside = [tuple(_invariants(table, pointers)) for table in tables]
     conditions = Conditions(  # in the order in which ESCET evaluates them in the source
-        (*outside.initial, *(p for table in tables for p in _initial(table, pointers))),
+        (*(p for table in tables for p in _initial(table, pointers)), *outside.initial),
         _in_order([outside.invariants, *inside], declarations),
         (*outside.marked, *(_marked(table, pointers) for table in tables)),
     )

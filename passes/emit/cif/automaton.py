@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import get_args
 
 from cifc.ir import build
@@ -11,14 +12,15 @@ from cifc.ir.document import Block
 from cifc.ir.exprs import FALSE, TRUE, Compare, Expr, Not, Ref
 from cifc.ir.keywords import escaped
 from cifc.ir.layout import STEP, Layout, filled
-from cifc.ir.linear import Linear
+from cifc.ir.linear import Linear, LinearEdge
 from cifc.ir.model import Kind, Predicate
 from cifc.ir.source import Span
 from cifc.passes.emit.cif.edges import INNER, Edges
 from cifc.passes.emit.cif.guards import Guards
 from cifc.passes.emit.cif.names import Names
 from cifc.passes.emit.cif.printer import ScopedPrinter
-from cifc.passes.emit.cif.urgency import Urgency
+from cifc.passes.emit.cif.urgency import UrgentEdges
+from cifc.passes.emit.cif.urgent_location import UrgentStates, suits_uppaal
 from cifc.passes.emit.lowering.origins import describe_span
 
 _KINDS = (None, *get_args(Kind))
@@ -34,7 +36,16 @@ class Automaton:
             i.name and escaped(names.inside.fresh(i.name)) for i in model.conditions.invariants
         ]
         self._guards = Guards(model.declarations)
-        self._urgency = Urgency(model, names, self._guards, core)
+        self._inner = self._first_in_location()
+        self._urgent_edges = None
+        in_automaton = self._inner == len(model.conditions.invariants)
+        if not core and model.urgent and in_automaton and suits_uppaal(model):
+            self._locations = {
+                False: names.inside.fresh("calm"),
+                True: names.inside.fresh("hurried"),
+            }
+        else:
+            self._urgent_edges = UrgentEdges(model, names, self._guards)
         self._printer = ScopedPrinter(names, None)
         self._printer.name_choices(choice for edge in model.edges for choice in edge.choices)
         self._layout = Layout(self._printer)
@@ -47,32 +58,63 @@ class Automaton:
         yield Block(f"{model.kind} automaton {name}:" if model.kind else f"automaton {name}:")
         yield from self._alphabet()
         yield from self._declarations()
-        inner = self._first_in_location()
-        yield from self._invariants(range(inner), STEP)
-        yield from self._urgency.declarations()
-        initial, marked = model.conditions.initial, model.conditions.marked
-        if len(initial) > 1 and any(self._guards.may_fail(p.expr) for p in initial):
-            yield self._list("initial", initial)  # `and` would put them in an order
-            initial = ()
-        can_be_marked = all(predicate.expr != FALSE for predicate in marked)
-        if can_be_marked and any(predicate.expr != TRUE for predicate in marked):
-            yield self._list("marked", marked)  # `cif2supremica` takes none in a location
-        yield Block(f"\n{STEP}location:")
-        start = build.all_of([predicate.expr for predicate in initial])
-        head = INNER + "initial"
-        text = head if start == TRUE else self._layout.expr(head + " ", start, INNER + STEP)
-        yield Block(text + ";", _spans(initial))
-        if can_be_marked:
-            yield Block(INNER + "marked;", _spans(marked))
-        yield from self._invariants(range(inner, len(model.conditions.invariants)), INNER)
-        yield from self._urgency.blocks(self._layout)
-        yield from Edges(model, self._layout, self._guards, self._core).blocks()
+        yield from self._invariants(range(self._inner), STEP)
+        if self._urgent_edges:
+            yield from self._urgent_edges.declarations()
+        marked = model.conditions.marked
+        marking = []
+        if all(predicate.expr != FALSE for predicate in marked):
+            marking = [Block(INNER + "marked;", _spans(marked))]
+            if any(predicate.expr != TRUE for predicate in marked):
+                yield self._list("marked", marked)  # `cif2supremica` takes none in a location
+        edges = Edges(model, self._layout, self._guards, self._core)
+        if self._urgent_edges:
+            yield from self._one_location(marking)
+            yield from self._urgent_edges.blocks(self._layout)
+            yield from edges.blocks()
+        else:
+            states = UrgentStates(model)
+            for urgent in (False, True):
+                yield from self._one_of_two(states, urgent, marking)
+                yield from edges.blocks(partial(self._gotos, states, urgent))
         for io in model.declarations.io:
             if not io.declares_file:
                 yield Block(self._layout.io(io, STEP), (io.span,))
         yield Block("end")
         if self._has_system:
             yield Block(f"\nsystem {name};")
+
+    def _one_location(self, marking: list[Block]) -> Iterator[Block]:
+        conditions = self._model.conditions
+        initial = conditions.initial
+        if len(initial) > 1 and any(self._guards.may_fail(p.expr) for p in initial):
+            yield self._list("initial", initial)  # `and` would put them in an order
+            initial = ()
+        yield Block(f"\n{STEP}location:")
+        start = build.all_of([predicate.expr for predicate in initial])
+        head = INNER + "initial"
+        text = head if start == TRUE else self._layout.expr(head + " ", start, INNER + STEP)
+        yield Block(text + ";", _spans(initial))
+        yield from marking
+        yield from self._invariants(range(self._inner, len(conditions.invariants)), INNER)
+
+    def _one_of_two(
+        self, states: UrgentStates, urgent: bool, marking: list[Block]
+    ) -> Iterator[Block]:
+        spans = _spans(self._model.urgent)
+        yield Block(f"\n{STEP}location {self._locations[urgent]}:")
+        if states.initially == urgent:
+            yield Block(INNER + "initial;")
+        yield from marking
+        if urgent:
+            yield Block(INNER + "urgent;", spans)
+        head = INNER + ("plant " if self._model.kind else "invariant ")
+        holds = states.predicate if urgent else Not((states.predicate,))
+        yield Block(self._layout.expr(head, holds, INNER + STEP) + ";", spans)
+
+    def _gotos(self, states: UrgentStates, urgent: bool, edge: LinearEdge) -> list[str]:
+        targets = states.targets(edge, urgent)
+        return ["" if to == urgent else f"goto {self._locations[to]}" for to in targets]
 
     def _alphabet(self) -> Iterator[Block]:
         events = dict.fromkeys(self._model.synchronizing)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from itertools import groupby
 from operator import attrgetter
@@ -12,12 +12,12 @@ from cifc.ir.document import Block
 from cifc.ir.exprs import FALSE, TRUE, Compare, Expr, New
 from cifc.ir.layout import STEP, WIDTH, Layout, filled
 from cifc.ir.linear import Linear, LinearEdge
-from cifc.ir.model import Assign
+from cifc.ir.model import Assign, Update
 from cifc.ir.types import Type
 from cifc.passes.emit.cif.guards import Guards
 from cifc.passes.emit.cif.seeds import escet_order
 from cifc.passes.emit.cif.shielding import shielded
-from cifc.passes.emit.cif.updates import as_assignments
+from cifc.passes.emit.cif.updates import is_merged, written_updates
 from cifc.passes.emit.lowering.origins import describe_origins
 
 INNER = STEP + STEP
@@ -38,24 +38,25 @@ class Edges:
     def _types(self) -> dict[str, Type]:
         return {variable.name: variable.type for variable in self._model.declarations.variables}
 
-    def blocks(self) -> Iterator[Block]:
-        for event, edges in groupby(self._model.edges, attrgetter("event")):
+    def blocks(self, gotos: Callable[[LinearEdge], list[str]] | None = None) -> Iterator[Block]:
+        """With `gotos`, an edge is written once for each ending that this gives."""
+        edges = [e for e in self._model.edges if gotos(e)] if gotos else self._model.edges
+        for event, some in groupby(edges, attrgetter("event")):
             head = "edge " + ("tau" if event is None else self._layout.printer.name(event))
             yield _BLANK
-            for edge in _in_order(list(edges)):
-                yield Block(self._edge(head, edge), tuple(map(_SPAN, edge.origins)))
+            for edge in _in_order(list(some)):
+                text = self._edge(head, edge)
+                text = "\n".join([_ended(text, to) for to in gotos(edge)]) if gotos else text
+                yield Block(text, tuple(map(_SPAN, edge.origins)))
 
     def _edge(self, head: str, edge: LinearEdge) -> str:
-        layout, origins = self._layout, edge.origins
-        merged = len(origins) > 1 and len(_automata(edge)) < len(origins)
-        updates = as_assignments(edge.updates) if merged and not self._core else edge.updates
-        if len(origins) > 1 and any(type(u) is not Assign or u.value.args for u in updates):
-            updates = walk.map_updates(updates, shielded)
+        layout = self._layout
+        updates = self._updates(edge) if len(edge.origins) > 1 else edge.updates
         relation = self._relation(edge) if edge.frame else edge.relation
         text = layout.edge(head, INNER, edge.choices, edge.guard, updates, relation)
         # Searching the text is far quicker than walking every guard.
         if (self._guards.timed_names or "time" in text) and self._guards.is_timed(edge.guard):
-            if merged and not edge.choices and (hidden := self._guards.hidden(edge.guard)):
+            if is_merged(edge) and not edge.choices and (hidden := self._guards.hidden(edge.guard)):
                 watch = layout.edge(head, INNER, (), [FALSE, *hidden], (), TRUE)
                 text += f";\n{_COMMENT}{_WATCH}\n{watch}"
             else:
@@ -69,11 +70,29 @@ class Edges:
             comment = filled(parts, _COMMENT, _COMMENT)[:-1]
         return f"{comment}\n{text};"
 
+    def _updates(self, edge: LinearEdge) -> Sequence[Update]:
+        """Those of an edge with several origins, which merging or a channel may have changed."""
+        for update in edge.updates:
+            if type(update) is not Assign or update.value.args:
+                updates = edge.updates if self._core else written_updates(edge)
+                return walk.map_updates(updates, shielded)
+        return edge.updates
+
     def _relation(self, edge: LinearEdge) -> Expr:
         """A variable is in the frame by occurring in the relation, which it may no longer do."""
         named = {e.name for e in walk.subexpressions(edge.relation) if isinstance(e, New)}
         free = [New(name, self._types[name]) for name in edge.frame if name not in named]
         return build.all_of([edge.relation, *(Compare("=", (new, new)) for new in free)])
+
+
+def _ended(edge: str, goto: str) -> str:
+    """The text of an edge with `goto` as its last clause, if that is not empty."""
+    if not goto:
+        return edge
+    last = edge[edge.rfind("\n") + 1 :]
+    fits = last.startswith(INNER + "edge ") and len(last) + len(goto) < WIDTH
+    space = " " if fits else "\n" + INNER + STEP
+    return f"{edge.removesuffix(';')}{space}{goto};"
 
 
 def _automata(edge: LinearEdge) -> frozenset[str]:

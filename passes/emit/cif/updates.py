@@ -11,15 +11,25 @@ from collections.abc import Sequence
 
 from cifc.ir import build, walk
 from cifc.ir.exprs import Compare, Expr, Lit, Ref
+from cifc.ir.linear import LinearEdge
 from cifc.ir.model import Assign, Update
 from cifc.ir.types import BoolType, EnumType, IntType
 
 _MOST_VARIABLES = 4  # each repeats the conditions
 
 
-def as_assignments(updates: Sequence[Update]) -> list[Update]:
+def is_merged(edge: LinearEdge) -> bool:
+    """Whether the edge holds several edges of one automaton."""
+    origins = edge.origins
+    return len(origins) > 1 and len({origin.automaton for origin in origins}) < len(origins)
+
+
+def written_updates(edge: LinearEdge) -> Sequence[Update]:
+    """The updates of an edge as plain CIF has them."""
+    if not is_merged(edge):
+        return edge.updates
     result: list[Update] = []
-    for update in updates:
+    for update in edge.updates:
         if isinstance(update, Assign):
             result.append(update)
             continue

@@ -1,8 +1,7 @@
 """Urgency in the emitted automaton.
 
 CIF has no predicate for urgency, but an urgent edge stops time even if it is blocked. So the
-predicates become guards of urgent edges that would break an invariant. `cif2uppaal` refuses
-those, so plain CIF leaves them out of an untimed model that runs the same without.
+predicates become guards of urgent edges that would break an invariant.
 """
 
 from __future__ import annotations
@@ -21,21 +20,14 @@ from cifc.passes.emit.cif.guards import Guards
 from cifc.passes.emit.cif.names import Names
 
 _FLAG = "#may_wait"
-_LEFT_OUT = "// Urgency is left out: nothing reads time, and no urgent location is stuck."
 
 
-class Urgency:
-    def __init__(self, model: Linear, names: Names, guards: Guards, core: bool) -> None:
+class UrgentEdges:
+    def __init__(self, model: Linear, names: Names, guards: Guards) -> None:
         self._model = model
         self._guards = guards
         always = any(predicate.expr == TRUE for predicate in model.urgent)
-        self._left_out = False
-        self._flag = None
-        if model.urgent and not always:
-            from cifc.passes.emit.lowering.progress import urgency_only_hurries
-
-            self._left_out = not core and urgency_only_hurries(model)
-            self._flag = None if self._left_out else names.inside.claim(_FLAG, "may_wait")
+        self._flag = names.inside.claim(_FLAG, "may_wait") if model.urgent and not always else None
 
     def declarations(self) -> Iterator[Block]:
         if self._flag:
@@ -47,8 +39,7 @@ class Urgency:
         urgent = self._model.urgent
         if not self._flag:
             if urgent:
-                line = _LEFT_OUT if self._left_out else "urgent;"
-                yield Block(INNER + line, tuple([predicate.span for predicate in urgent]))
+                yield Block(f"{INNER}urgent;", tuple([predicate.span for predicate in urgent]))
             return
         yield Block(f"{INNER}// Never taken: it only stops time.")
         if untimed := [p for p in urgent if not self._guards.is_timed(p.expr)]:

@@ -6,9 +6,8 @@ import re
 import pytest
 from support import SMALL_MODELS, cli
 
-from cifc.compiler import load_file, load_string, verify
+from cifc.compiler import compile_string, load_file, load_string, verify
 from cifc.compiler.backends import find_backend
-from cifc.compiler.verify.compilation import Verifier
 from cifc.ir.node import replace
 
 CIF = find_backend("cif")
@@ -29,6 +28,17 @@ automaton bell:
   cont t der 1.0;
   location quiet: initial; edge ring when t >= 2.0 now goto loud;
   location loud;
+end
+"""
+HURRIED = """event up, down, go;
+automaton a:
+  disc int[0..1] n;
+  location slow: initial; edge up goto rush;
+  location rush: urgent; marked; edge down goto slow;
+end
+automaton b:
+  location waiting: initial; marked; edge go goto b_rush;
+  location b_rush: urgent;
 end
 """
 
@@ -149,25 +159,27 @@ def test_what_the_printer_adds_or_renames_is_no_difference(text):
     assert verify(load_string(text)).result == "proved"
 
 
+def test_a_second_location_for_the_urgent_states_is_proved():
+    assert "location hurried:" in compile_string(HURRIED)
+    assert verify(load_string(HURRIED)).result == "proved"
+
+
 @pytest.mark.parametrize(
-    ("guard", "other", "expected"),
+    ("old", "new", "claim"),
     [
-        ("true", "", "proved"),
-        ("n < 1", "", "progress"),
-        ("true", "invariant a.n < 1;", "urgency"),
-        ("true", "print time;", "urgency"),
+        ("a := rush goto hurried", "a := rush", "step up"),
+        ("a := slow goto calm", "a := slow", "step down"),
+        ("a := rush goto", "a := rush, a_n := 1 goto", "step up"),
+        (" or b = b_rush", "", "urgency"),
+        ("    urgent;\n", "", "declarations"),
+        ("invariant a = rush or", "invariant", "declarations"),
+        ("calm:\n    initial;", "calm:", "initial"),
+        ("hurried:\n    marked;", "hurried:", "marked"),
     ],
 )
-def test_urgency_may_be_left_out_only_if_nothing_can_observe_it(guard, other, expected):
-    text = (
-        f"automaton a: disc int[0..1] n; location: initial; urgent; edge when {guard}; end {other}"
-    )
-    written = f"automaton M: disc int[0..1] a_n; location: initial; edge when {guard}; end {other}"
-    written = written.replace("n <", "a_n <").replace("a.a_n", "M.a_n")
-    verdict = Verifier(load_string(text), 100, 10).check_output(CIF, None, written)
-    found = verdict.counterexample
-    assert (str(found.claim) if found else verdict.result) == expected
-    assert ("it leaves out urgency" in verdict.summary) == (expected == "proved")
+def test_a_fault_in_the_two_locations_is_refuted(old, new, claim):
+    verdict = verify(load_string(HURRIED), backend=faulty(lambda text: text.replace(old, new)))
+    assert (verdict.result, str(verdict.counterexample.claim)) == ("refuted", claim)
 
 
 @pytest.fixture

@@ -105,7 +105,9 @@ def test_a_monitor_with_one_group_of_edges_adds_no_guard():
     text = """event e; automaton a: location: initial; edge e; end
     automaton m: monitor e; disc int[0..2] n;
       location: initial; edge e when n < 2 do n := n + 1; end"""
-    assert "edge e do if m_n < 2: m_n := m_n + 1 end;" in compile_string(text, edges="merged")
+    assert "edge e do m_n := if m_n < 2: m_n + 1 else m_n end;" in compile_string(
+        text, edges="merged"
+    )
 
 
 def test_too_many_edges_are_refused_with_the_count_and_the_way_out():

@@ -5,7 +5,7 @@ import re
 import pytest
 from support import automaton, stage
 
-from cifc.compiler import compile_string
+from cifc.compiler import compile_string, load_string, verify
 from cifc.compiler.explore import figures
 from cifc.ir import walk
 from cifc.ir.evaluate import Evaluator
@@ -215,34 +215,50 @@ def test_a_model_without_automata_is_a_plant():
 
 def hurried(edges, declarations=""):
     return f"""event e, f; automaton a: disc int[0..3] n; {declarations}
-    location calm: initial; edge e goto rush; location rush: urgent; {edges} end"""
+    location slow: initial; edge e goto rush; location rush: urgent; {edges} end"""
 
 
-@pytest.mark.parametrize(
-    "edges", ["edge f goto calm;", "edge f when n < 2 goto calm; edge e when n >= 2;"]
-)
-def test_urgency_that_only_hurries_an_untimed_model_is_left_out_of_plain_cif(edges):
-    assert "may_wait" not in compile_string(hurried(edges))
-    assert "// Urgency is left out" in compile_string(hurried(edges))
-    assert "edge tau when a = rush now" in written(hurried(edges), backend="core")
+def test_an_untimed_model_gets_a_location_for_its_urgent_states():
+    assert written(hurried("edge f goto slow;")).endswith(
+        "location calm: initial; invariant not (a = rush);"
+        " edge e when a = slow do a := rush goto hurried;"
+        " location hurried: urgent; invariant a = rush;"
+        " edge f when a = rush do a := slow goto calm; end"
+    )
+    assert "edge tau when a = rush now" in written(hurried("edge f;"), backend="core")
+
+
+@pytest.mark.parametrize("edges", ["product", "merged"])
+def test_the_invariants_choose_the_location_where_it_depends_on_other_automata(edges):
+    text = """event all; automaton def A():
+    location calm: initial; marked; edge tau goto hurried; edge all goto rest;
+    location hurried: urgent; edge all goto calm; location rest: edge all goto hurried; end
+    a: A(); b: A(); automaton c: location p: initial; urgent; edge tau goto q; location q; end"""
+    output = compile_string(text, edges=edges)
+    assert "location hurried_2:\n    initial;" in output
+    assert space(output) == space(text)
+    assert verify(load_string(text), edges=edges).result == "proved"
 
 
 @pytest.mark.parametrize(
     ("edges", "declarations"),
     [
-        ("", ""),
-        ("edge f when n < 2;", ""),
         ("edge f now;", ""),
-        ("edge f;", "invariant f needs n > 0;"),
-        ("edge f do n := 3;", "invariant n < 3;"),
         ("edge f;", "cont c der 1;"),
         ("edge f;", "input bool i;"),
-        ("edge f; edge e when time > 1;", ""),
-        ("edge f;", "print time;"),
+        ("edge f when time > 1;", ""),
+        ("edge f do if n = 0: n := 1 end;", ""),
+        ("initial;", ""),
     ],
 )
-def test_other_urgency_stays(edges, declarations):
+def test_a_model_that_uppaal_cannot_take_keeps_one_location(edges, declarations):
     assert " now do may_wait := false;" in written(hurried(edges, declarations))
+
+
+def test_the_initial_predicates_of_locations_come_before_the_others():
+    text = """automaton a: disc int[0..1] n in any; location: initial n != 0; end
+    initial 1 div a.n = 1;"""
+    assert "initial a_n != 0; initial 1 div a_n = 1;" in written(text)
 
 
 def test_an_invariant_of_a_location_stays_behind_one_of_another_kind_that_protects_it():
