@@ -23,7 +23,6 @@ from cifc.compiler.simulate.timed.run import Runner
 from cifc.compiler.simulate.timed.subject import time_text
 from cifc.compiler.simulate.trajectories import Recorder, csv_header, csv_row
 from cifc.ir.diagnostics import CifError, error, warning
-from cifc.passes.parse.files import read_source
 
 
 class Request(NamedTuple):
@@ -47,8 +46,7 @@ def run_through_time(console: Console, settings: Settings, request: Request) -> 
         console.wrong_usage("'--plot' takes a file whose name ends in .svg or .png")
     with console.running("simulate"), ExitStack() as drafts:
         subject = read_subject(console)
-        table = None if request.inputs is None else read_source(request.inputs)
-        given = read_inputs(subject.machine.model, table, console.report)
+        given = read_inputs(subject.machine.model, request.inputs, console.report)
         is_recorded = request.output is not None or request.plot is not None
         runner = Runner(
             subject, settings.sampled() if is_recorded else settings, given, console.report

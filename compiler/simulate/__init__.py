@@ -21,7 +21,6 @@ from cifc.compiler.pipeline import blaming
 from cifc.compiler.simulate.settings import ATOL, MAX_BURST, RTOL, Method, Settings
 from cifc.ir.diagnostics import Warn, error
 from cifc.ir.stack import on_calling_thread, on_large_stack
-from cifc.passes.parse.files import read_source
 
 if TYPE_CHECKING:
     from cifc.compiler.simulate.results import Run
@@ -54,7 +53,7 @@ def simulate(
     relay = partial(on_calling_thread, warn) if warn else lambda _: None
     with blaming("simulating"):
         subject = Subject.of(stages_to_run(model, relay))
-        table = None if inputs is None else read_source(os.fspath(inputs))
+        table = None if inputs is None else os.fspath(inputs)
         given = read_inputs(subject.machine.model, table, relay)
         runner = Runner(subject, settings.sampled(), given, relay)
         return Run(runner, [show] if isinstance(show, str) else show)

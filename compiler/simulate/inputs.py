@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+import os
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from cifc.compiler.simulate.timed.subject import default_values
@@ -15,6 +16,7 @@ from cifc.ir.source import Source, Span
 from cifc.ir.text import type_text
 from cifc.ir.types import BoolType, EnumType, IntType, RealType, StringType, Type
 from cifc.ir.values import Value, show
+from cifc.passes.parse.files import read_source
 
 _SEPARATORS = ",;\t|"
 _TRUTH = {"true": True, "false": False, "1": True, "0": False}
@@ -41,9 +43,12 @@ class _Row(NamedTuple):
     span: Span
 
 
-def read_inputs(model: Linear, table: Source | None, warn: Warn) -> Inputs:
+def read_inputs(model: Linear, path: str | None, warn: Warn) -> Inputs:
     variables = {v.name: v for v in model.declarations.variables if v.kind == "input"}
+    table = None if path is None else read_source(path)
     changes = _Table(table, variables, warn).changes() if table else []
+    if table:
+        _check_code_page(table, changes, warn)
     initial = changes.pop(0).values if changes and changes[0].time == 0 else {}
     missing = [variable for name, variable in variables.items() if name not in initial]
     defaults = default_values(model, missing)
@@ -54,6 +59,18 @@ def read_inputs(model: Linear, table: Source | None, warn: Warn) -> Inputs:
         message = f"{cause}, so inputs start with their default values: {', '.join(named)}{more}"
         warn(warning("input-values", message, missing[0].span))
     return Inputs(defaults | initial, changes)
+
+
+def _check_code_page(table: Source, changes: list[Change], warn: Warn) -> None:
+    """A file does not say which code page it is in, and the reader takes it for Windows-1252."""
+    texts = [(v, c.span) for c in changes for v in c.values.values() if isinstance(v, str)]
+    text, span = next(((text, span) for text, span in texts if not text.isascii()), ("", None))
+    if text and os.path.isfile(table.path):
+        with open(table.path, "rb") as stream:
+            data = stream.read()
+        if b"\0" not in data and data.decode(errors="ignore").encode() != data:
+            message = f"this file is not UTF-8, so '{text}' may be misread; save it as UTF-8"
+            warn(warning("input-values", message, span))
 
 
 def _rows(source: Source, separator: str) -> Iterator[_Row]:
@@ -71,6 +88,13 @@ def _rows(source: Source, separator: str) -> Iterator[_Row]:
             start, done = end, reader.line_num
     except csv.Error as problem:
         raise _fault(f"this is not CSV: {problem}", Span(source, start, start)) from None
+
+
+def _named(cell: str, names: Collection[str]) -> str:
+    """The name that a cell stands for, or "". Letter case counts only where it has to."""
+    name = cell.replace("$", "")
+    alike = [name] if name in names else [n for n in names if n.casefold() == name.casefold()]
+    return alike[0] if len(alike) == 1 else ""
 
 
 def _is_time(heading: str) -> bool:
@@ -117,9 +141,7 @@ class _Table:
         columns: dict[int, Variable] = {}
         unknown = []
         for number, heading in enumerate(self._header.cells):
-            name = heading.replace("$", "")
-            alike = [v for v in variables.values() if v.name.casefold() == name.casefold()]
-            variable = variables.get(name) or (alike[0] if len(alike) == 1 else None)
+            variable = variables.get(_named(heading, variables))
             if number == self._time or not heading:
                 continue
             if variable in columns.values() or (_is_time(heading) and not variable):
@@ -180,8 +202,8 @@ class _Table:
         match of:
             case BoolType() if cell.lower() in _TRUTH:
                 return _TRUTH[cell.lower()]
-            case EnumType(_, literals) if cell.replace("$", "") in literals:
-                return cell.replace("$", "")
+            case EnumType(_, literals) if literal := _named(cell, literals):
+                return literal
             case RealType():
                 return self._number(cell, f"'{variable.name}'", span)
             case IntType(low, high):

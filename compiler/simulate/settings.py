@@ -11,7 +11,7 @@ from cifc.ir.diagnostics import error
 
 Method = Literal["auto", "DOP853", "RK45", "LSODA", "Radau", "BDF"]
 
-RTOL = 1e-12
+RTOL = 1e-11
 ATOL = 1e-14
 MAX_BURST = 50_000
 _LEAST_RTOL = 1e-13

@@ -25,7 +25,8 @@ _EXPLICIT = ("DOP853", "RK45")
 _FIRST_STEP = 0.01
 _STEPS_PER_CHECK = 40
 _STIFF = 2.0  # the step times the largest eigenvalue; accuracy alone keeps this far below 1
-_MOST_STEPS_OF_DOUBT = 1_000
+_STEPS_PER_TOLERANCE = 20  # how fast the errors of the steps are taken to add up
+_MOST_TOLERANCES = 95
 
 
 class Step(NamedTuple):
@@ -78,7 +79,7 @@ class Integrator:
     def _lenient(self, time: float, values: Array) -> list[float]:
         """A trial step may go where a derivative has no value. Then a shorter one is tried."""
         try:
-            return self._strict(time, values)
+            return self._slopes(float(time), values.tolist())
         except Failure as failure:
             self._failure = self._failure or failure
             return [np.nan] * len(values)
@@ -122,9 +123,10 @@ class Integrator:
         """A variable that fades away keeps its sign, as the absolute tolerance fades with it."""
         solver, atol = self._solver, self._settings.atol
         if self._method in _EXPLICIT:
-            fades = (solver.y / before > 0) & (solver.y / before < 0.9)
+            left = solver.y / before
+            fades = (left > 0) & (left < 0.9)
             fades &= self._length > 1e-6 * solver.t  # not on the way into a singularity
-            solver.atol = np.where(fades, np.clip(1e-8 * abs(solver.y), 1e-300, atol), atol)
+            solver.atol = np.where(fades, np.minimum(1e-8 * abs(solver.y) + 1e-300, atol), atol)
 
     def _doubts(self, before: Array) -> list[float]:
         """Errors add up over the steps, and fade as the variable does."""
@@ -134,7 +136,7 @@ class Integrator:
         return found
 
     def _share(self) -> float:
-        return (10 + min(self._steps, _MOST_STEPS_OF_DOUBT)) * self._settings.rtol
+        return (5 + min(self._steps / _STEPS_PER_TOLERANCE, _MOST_TOLERANCES)) * self._settings.rtol
 
     def _has_become_stiff(self) -> bool:
         """The largest eigenvalue of the Jacobian comes from a few rounds of the power method."""

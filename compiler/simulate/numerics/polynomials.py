@@ -89,6 +89,8 @@ def solve(terms: Polynomial, level: float, start: float, end: float) -> float:
 
     This is Newton's method, with bisection where it would leave the piece.
     """
+    if len(terms) == 2 and terms[1]:
+        return min(max((level - terms[0]) / terms[1], start), end)
     terms = [terms[0] - level, *terms[1:]]
     first, last = value(terms, start), value(terms, end)
     if first == 0 or last == 0 or (first < 0) == (last < 0):

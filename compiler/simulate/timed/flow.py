@@ -71,8 +71,8 @@ class Equations:
             values[place] = value
         if self.branches:
             values = self._as_curves(Replay(self.branches), values, [0.0])
-        slopes = self._slopes(values)
-        return [float(slopes[place]) for place in self.integrated]
+        slopes = self._machine.derivatives(self._machine.load(self._start.packed, values))
+        return [float(slopes[place - 1]) for place in self.integrated]
 
 
 class Flow:

@@ -14,6 +14,7 @@ from cifc.ir.source import Span
 
 _EVENTS_PER_DELAY = 50  # what a delay counts for in a burst
 _NEXT_TO_NO_TIME = 1e-7
+_KEPT_UP_BY_ROUNDING = 4e-6  # the delays of a Zeno run can stop shrinking as early as this
 _ROUNDED_AWAY = 1e-11
 _FEW = 5
 _MOST_NAMED = 10
@@ -37,6 +38,7 @@ class Progress:
         self._milestone: tuple[object, ...] = ()
         self._since_milestone: dict[str, None] = {}
         self._gaps: dict[str, _Gaps] = {}
+        self._crowded_at: float | None = None
         self._burst_start = 0.0
         self._in_burst: dict[str, None] = {}
 
@@ -72,6 +74,8 @@ class Progress:
             self._gaps[event] = _Gaps(time, gap, gap, 0)
         elif gap > 0:
             self._gaps[event] = _Gaps(time, last.first, gap, last.shrinking + 1)
+            if last.shrinking >= _FEW and gap < last.first / 1e4:
+                self._crowded_at = time
             if last.shrinking >= _FEW and gap < min(_ROUNDED_AWAY * time, last.first / 1e6):
                 message = f"this is a Zeno run: ever more events crowd up to time {time_text(time)}"
                 crowd = [name for name, gaps in self._gaps.items() if time - gaps.time <= 1e4 * gap]
@@ -83,6 +87,8 @@ class Progress:
         if self._delays * _EVENTS_PER_DELAY < max(self._settings.max_burst, 1_000):
             return
         short = max(_NEXT_TO_NO_TIME * min(self._settings.until, 1), 1_000 * ROUNDING * moment.time)
+        if self._crowded_at is not None and moment.time <= 1.01 * self._crowded_at:
+            short = max(short, _KEPT_UP_BY_ROUNDING * self._crowded_at)
         if (passed := moment.time - self._burst_start) < self._delays * short:
             message = (
                 f"this is a Zeno run: at time {time_text(moment.time)}, {self._delays:,} delays in "

@@ -19,7 +19,7 @@ from cifc.compiler.simulate.numerics import series
 from cifc.compiler.simulate.numerics.curves import Curve, plain, varies
 from cifc.ir import build, operations, walk
 from cifc.ir.evaluate import Evaluator
-from cifc.ir.exprs import Apply, Compare, Expr, Ref
+from cifc.ir.exprs import Apply, Chain, Compare, Expr, Ref
 from cifc.ir.model import Assign, Declarations
 from cifc.ir.operations import Operation
 from cifc.ir.text import type_text
@@ -35,6 +35,8 @@ from cifc.ir.types import (
 )
 from cifc.ir.typing_rules import DISTRIBUTIONS, REAL_FUNCTIONS
 from cifc.ir.values import Failure, Value, fits, show
+
+_FEW_OPERATORS = 20
 
 TIME = 0
 """The place of the time in the list."""
@@ -155,6 +157,14 @@ class TimedTranslator(Translator):
             return super()._application(expr)
         items = ", ".join(map(self.text, expr.args))
         return f"{self.program.bind(operation or operations.application(expr))}({items})"
+
+    def _chain(self, expr: Chain) -> str:
+        """Derivatives are evaluated very often. An overflow lasts, so one check at the end does."""
+        if not isinstance(expr.type, RealType) or "/" in expr.ops or len(expr.ops) > _FEW_OPERATORS:
+            return super()._chain(expr)
+        first, *others = map(self.text, expr.args)
+        rest = "".join([f" {op} {text}" for op, text in zip(expr.ops, others, strict=True)])
+        return f"{self.program.bind(operations.binary('+', expr.type))}({first}{rest}, 0.0)"
 
     def _comparison(self, expr: Compare) -> str:
         if expr.op == "in" and has_reals(expr.args[0].type):

@@ -166,6 +166,13 @@ def test_a_doubtful_table_is_refused(table, words):
     assert (result.code, words in result.err) == (1, True), result.err
 
 
+@pytest.mark.parametrize(("encoding", "is_warned"), [("utf-8", False), ("cp1251", True)])
+def test_a_string_in_an_unknown_code_page_gets_a_warning(encoding, is_warned):
+    Path("in.csv").write_text("time,s\n0,\u0434\u0430\n", encoding)
+    result = simulate("input string s;", "--until", 1, "--inputs", "in.csv")
+    assert ("may be misread" in result.err) == is_warned
+
+
 def test_an_input_changes_before_the_events_of_its_instant():
     Path("in.csv").write_text("time,go\n0,true\n1.5,false\n1.75,true\n")
     text = LAMP + "input bool go; invariant lamp.on needs go;"
