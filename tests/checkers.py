@@ -172,12 +172,11 @@ def read_mcrl2(text, folder):
 
 def mcrl2(text, folder):
     read_mcrl2(text, folder)
-    try:
-        _run(folder, "lps2lts", "model.lps", "model.aut")
-    except ToolError as stop:
-        if "Culprit: CIF_run_time_error_at_line" in str(stop):
-            return FAILS
-        raise
+    output = _run(folder, "lps2lts", "model.lps", "model.aut", check=False)
+    if "Culprit: CIF_run_time_error_at_line" in output:
+        return FAILS
+    if "rror" in output:  # older releases exit 0 even so
+        raise ToolError(output)
     header, *lines = (folder / "model.aut").read_text().splitlines()
     steps = {re.fullmatch(r'\((\d+),"(.*)",(\d+)\)', line).groups() for line in lines}
     sets_up = "started: Bool" in text
