@@ -89,6 +89,7 @@ def _equal(a: Any, b: Any) -> bool:
     return True
 
 
+_MANY_FIELDS = 4
 _N = TypeVar("_N", bound=Node)
 
 
@@ -107,9 +108,16 @@ def record(cls: type[_N]) -> type[_N]:
 
 @cache
 def _constructor(count: int) -> CodeType:
-    """Compiling is slow, so all classes with as many fields share the code."""
+    """Compiling is slow, so all classes with as many fields share the code.
+
+    A store that goes round `__setattr__` is slow too. So a node with many fields is of a mutable
+    subclass while it is filled.
+    """
     parameters = "".join([f", field_{n}" for n in range(count)])
     stores = "; ".join([f"set_{n}(self, field_{n})" for n in range(count)])
+    if count >= _MANY_FIELDS:
+        plain = "".join([f"self.slot_{n} = field_{n}; " for n in range(count)])
+        stores = f"set_class(self, mutable); {plain}self.__class__ = own"
     scope: dict[str, Any] = {}
     exec(f"def __init__(self{parameters}): {stores or 'pass'}", scope)
     code: CodeType = scope["__init__"].__code__
@@ -121,8 +129,13 @@ def _first_call(node: Node, /, *args: object, **named: object) -> None:
     cls: Any = type(node)
     names = cls.__match_args__
     code = _constructor(len(names)).replace(co_varnames=("self", *names))
-    setters = {f"set_{n}": getattr(cls, name).__set__ for n, name in enumerate(names)}
-    cls.__init__ = FunctionType(code, setters, None, tuple(cls._defaults.values()))
+    scope = {f"set_{n}": getattr(cls, name).__set__ for n, name in enumerate(names)}
+    if len(names) >= _MANY_FIELDS:
+        slots = {f"slot_{n}": getattr(cls, name) for n, name in enumerate(names)}
+        stores = {"__setattr__": object.__setattr__, "__delattr__": object.__delattr__}
+        mutable = type(cls.__name__, (cls,), {"__slots__": (), **slots, **stores})
+        scope = {"set_class": vars(object)["__class__"].__set__, "mutable": mutable, "own": cls}
+    cls.__init__ = FunctionType(code, scope, None, tuple(cls._defaults.values()))
     cls.__init__(node, *args, **named)
 
 
