@@ -17,7 +17,7 @@ from typing import get_args
 from cifc.ir import build, walk
 from cifc.ir.analysis import Analysis
 from cifc.ir.diagnostics import Note, warning
-from cifc.ir.exprs import Expr, Implies
+from cifc.ir.exprs import TRUE, Expr, Implies, Lit
 from cifc.ir.linear import Linear
 from cifc.ir.lits import Lits
 from cifc.ir.model import Conditions, Declarations, Group, Invariant, Kind, Predicate
@@ -50,11 +50,13 @@ def allocate_pointers(model: Lits, options: Options) -> Linear:
 
 
 def _there(pointers: Pointers, table: Table, location: str, expr: Expr) -> Expr:
-    return build.all_of([pointers.at(table.automaton, location), pointers.rewrite(expr)])
+    there = pointers.at(table.automaton, location)
+    return there if expr is TRUE else build.all_of([there, pointers.rewrite(expr)])
 
 
 def _if_there(pointers: Pointers, table: Table, location: str, expr: Expr) -> Expr:
-    return Implies((pointers.at(table.automaton, location), pointers.rewrite(expr)))
+    there = pointers.at(table.automaton, location)
+    return Implies((there, expr if type(expr) is Lit else pointers.rewrite(expr)))
 
 
 def _initial(table: Table, pointers: Pointers) -> Iterator[Predicate]:

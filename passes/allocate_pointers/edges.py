@@ -68,10 +68,10 @@ class EdgeBuilder:
         if known := self._known.get(key):
             return known
         match step:
-            case Together():
-                return self._together([self._effect(part, is_alternative) for part in step.steps])
             case Move():
                 effect = self._move(step, is_alternative)
+            case Together():
+                return self._together([self._effect(part, is_alternative) for part in step.steps])
             case Stay():
                 effect = effects.of_stay(step, self._pointers)
             case Exclusive():

@@ -10,7 +10,7 @@ from __future__ import annotations
 import struct
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import repeat
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from cifc.ir.analysis import Analysis
 from cifc.ir.exprs import And, At, Compare, CompareOp, Expr, Implies, Lit, Not, Or, Ref
@@ -69,6 +69,7 @@ class Reader:
         self.analysis = analysis
         self._locations = locations or {}
         self._tests: dict[int, tuple[Expr, Test | None]] = {}
+        self._positions: dict[int, tuple[EnumType, dict[str, int]]] = {}
         self.bits = _Bits()
 
     def test(self, expr: Expr) -> Test | None:
@@ -76,6 +77,13 @@ class Reader:
         known = self._tests.get(id(expr))
         if known is None:
             known = self._tests[id(expr)] = expr, self._test(expr)
+        return known[1]
+
+    def positions(self, of: EnumType) -> Mapping[Any, int]:
+        """As `literal_positions`, without hashing the type."""
+        known = self._positions.get(id(of))
+        if known is None:
+            known = self._positions[id(of)] = of, literal_positions(of)
         return known[1]
 
     def at(self, automaton: str, location: str) -> Domain:
@@ -119,7 +127,7 @@ class Reader:
             return opaque(expr)
         literal, of = self.analysis.literal, left.type
         if type(of) is EnumType and type(left) is Ref and type(right) is Lit and not literal(left):
-            place = literal_positions(of)[str(right.value)]  # of a pointer, mostly
+            place = self.positions(of)[right.value]  # of a pointer, mostly
             test = _one_value(left.name, place, len(of.literals), left)
             return test if op == "=" else test.negated()
         if literal(left) and not literal(right):
@@ -201,8 +209,9 @@ def all_facts(parts: Iterable[Facts | None]) -> Facts | None:
     for part in parts:
         if part is None:
             return None
-        for subject, domain in part.items():
-            if subject in facts and not (domain := narrowed(facts[subject], domain)):
+        for subject in part:
+            domain = narrowed(facts[subject], part[subject]) if subject in facts else part[subject]
+            if not domain:
                 return None
             facts[subject] = domain
     return facts

@@ -11,7 +11,7 @@ several edges, and a `Together` where they synchronize.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import chain
+from itertools import chain, product
 from typing import NamedTuple
 
 from cifc.ir import walk
@@ -166,8 +166,9 @@ class Forms:
             return [found for part in step.steps for found in self.expand(part)]
         if not isinstance(step, Together):
             return [step]
-        if set(map(type, step.steps)) == {Move}:
-            return [step] if self.facts(step) is not None else []
+        parts = [part.steps if type(part) is Choice else (part,) for part in step.steps]
+        if all(type(one) is Move and one.edge.guard is TRUE for part in parts for one in part):
+            return list(map(Together, product(*parts)))  # nothing but a guard can rule one out
         return [Together(combination.steps) for combination in self._combinations(step)]
 
     def _combinations(self, step: Step) -> list[_Combination]:

@@ -73,6 +73,12 @@ def _declarations(
         values = variable.values and tuple(map(simplifier.fully, variable.values))
         definition = definitions.get(variable.defined)
         marks = simplifier.keep(variable.annotations)
+        if (values, definition, marks) == (
+            variable.values,
+            variable.definition,
+            variable.annotations,
+        ):
+            return variable
         return replace(variable, values=values, definition=definition, annotations=marks)
 
     gone = {value.type for value in simplifier.fixed.values()}

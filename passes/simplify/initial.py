@@ -52,12 +52,13 @@ class InitialValues:
     def _conjuncts(self, expr: Expr) -> Sequence[Expr]:
         """Simplified, and without those that are only about a pointer."""
         test = self._simplifier.reader.test
-        if isinstance(expr, Implies) and isinstance(initial := expr.args[1], Lit):
+        if type(expr) is Implies and type(initial := expr.args[1]) is Lit:
             # Most say only that a location is initial, or that it is not.
             if initial.value:
                 return ()
             there = test(expr.args[0])
-            if there and there.false and self._restricts_pointer(there.negated()):
+            if there and there.false and there.subject in self._free_pointers:
+                self._excluded.setdefault(there.subject, []).append(there.true)
                 return ()
         parts = build.conjuncts(self._simplifier.fully(expr))
         return [part for part in parts if not self._restricts_pointer(test(part))]

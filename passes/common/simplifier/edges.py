@@ -17,10 +17,9 @@ from cifc.ir.exprs import (
 from cifc.ir.linear import LinearEdge
 from cifc.ir.model import Assign, Branch, IfUpdate, Update
 from cifc.ir.types import (
-    BOOL,
+    BoolType,
     EnumType,
     IntType,
-    literal_positions,
     overlaps,
 )
 from cifc.passes.common.simplifier.expressions import ExprSimplifier, same
@@ -40,7 +39,10 @@ class Simplifier(ExprSimplifier):
             if relation is not TRUE:
                 relation = self.fully(relation)
             while (simpler := self.updates(updates, edge.frame)) is not updates:
+                is_part = set(map(id, simpler)) <= set(map(id, updates))
                 updates = simpler
+                if is_part:  # some have gone, and the rest are as simple as can be
+                    break
             self.context.forget(mark)
         if type(relation) is Lit and not relation.value:
             return None
@@ -119,9 +121,9 @@ class Simplifier(ExprSimplifier):
         if type(value) is not Lit:
             return type(value) is Ref and value == variable
         of, literal = variable.type, value.value
-        if isinstance(of, EnumType) and isinstance(literal, str):
-            literal = literal_positions(of)[literal]
-        elif not isinstance(of, IntType) and of != BOOL:
+        if type(of) is EnumType:
+            literal = self.reader.positions(of)[literal]
+        elif type(of) is not IntType and type(of) is not BoolType:
             return False
         known = self.context.known.get(variable.name) or self.reader.whole(variable)
         return known == ((literal, literal),)

@@ -55,7 +55,9 @@ def _digest(expr: Expr) -> int:
     """Of a leaf, or of a plain comparison. It is quicker to find than the hash."""
     if type(expr) is Compare and type(left := expr.args[0]) is Ref:
         return hash((expr.op, left.name, cast(Lit, expr.args[1]).value))
-    return hash(expr)
+    if type(expr) is Lit:
+        return hash(expr.value)
+    return hash(expr.name if type(expr) is Ref else expr)
 
 
 class ExprSimplifier:
@@ -86,6 +88,9 @@ class ExprSimplifier:
         return walk.map_exprs(item, self.as_it_is) if self.fixed and item else item
 
     def fully(self, expr: Expr) -> Expr:
+        summary = self._summaries.get(id(expr)) or self.summary(expr)
+        if summary.is_simplest and not summary.subjects & self.context.subjects:
+            return summary.expr
         while (simpler := self.expr(expr)) is not expr:
             expr = simpler
         return expr
@@ -100,14 +105,17 @@ class ExprSimplifier:
         known = self._summaries.get
         if summary := known(id(expr)):
             return summary
-        if type(expr) is Lit:
-            summary = Summary(expr, True, 0, 0, hash(expr.value))
+        if not expr.args and (type(expr) is Lit or type(expr.type) is not BoolType):
+            summary = Summary(expr, True, 0, 0, _digest(expr))
         elif _is_plain(expr):
-            summary = self._of_enum_test(expr) or self._by_itself(expr)
+            summary = self._of_test(expr) or self._by_itself(expr)
         else:
             parts = [known(id(arg)) or self.summary(arg) for arg in expr.args]
             if type(expr) is And or type(expr) is Or:
                 summary = of_unrelated(expr, parts)
+            elif type(expr) is Not and _is_plain(parts[0].expr):
+                negated = negate(parts[0].expr)
+                summary = self.summary(negated) if type(negated) is Compare else None
             if summary is None:
                 height = max([part.height + 1 for part in parts], default=0)
                 summary = (
@@ -117,14 +125,19 @@ class ExprSimplifier:
         self._summarized.append(expr)
         return summary
 
-    def _of_enum_test(self, expr: Expr) -> Summary | None:
-        """A test of a location, or the like, needs no work unless there are too few of them."""
+    def _of_test(self, expr: Expr) -> Summary | None:
+        """A variable compared with a literal is mostly either as simple as can be, or decided."""
         assert isinstance(expr, Compare)
         left = expr.args[0]
-        if type(left) is not Ref or type(left.type) is not EnumType or self.analysis.literal(left):
+        if type(left) is not Ref:
             return None
-        if len(left.type.literals) <= (1 if expr.op == "=" else 2):
+        if type(left.type) is EnumType:
+            if self.analysis.literal(left) or len(left.type.literals) <= 1 + (expr.op == "!="):
+                return None
+        elif not (test := self.reader.test(expr)) or not test.operand:
             return None
+        elif not test.true or not test.false:
+            return self.summary(TRUE if test.true else FALSE)
         return Summary(expr, True, 0, self.reader.bits[left.name], _digest(expr))
 
     def _by_itself(self, expr: Expr) -> Summary:
