@@ -17,18 +17,29 @@ from measure import Command, in_turn
 from shapes import SHAPES, Files
 
 CIFC = Path(sys.executable).with_name("cifc")
-FAMILIES = {"philosophers": 1_000, "barrier": 500, "trains": 500}
+FAMILIES = {
+    "philosophers": 1_000,
+    "barrier": 500,
+    "trains": 500,
+    "supervisor": 30,
+    "unfolded": 2_000,
+}
 MOST_GROWTH = 12
-SECONDS_PER_SHAPE = 40  # a small model costs little more than start-up, so it needs many rounds
+MOST_MEMORY = 0.3
+# From a large model to the bound on its time, as a part of ESCET's.
+LARGE = {("supervisor", 100): 0.35, ("philosophers", 1000): 0.25, ("unfolded", 5000): 0.25}
 
 Row = tuple[list[str], bool]  # the cells, and whether the ratios are within their bounds
 
 
 class Bench:
-    def __init__(self, shared: Path, escet: Path | None, rounds: int, scratch: Path) -> None:
-        self.shared = shared
-        self.escet = escet
-        self.rounds = rounds
+    def __init__(self, args: argparse.Namespace, scratch: Path) -> None:
+        self.shared: Path = args.shared.resolve()
+        self.escet: Path | None = args.escet
+        self.released: Path | None = args.released
+        self.rounds: int = args.rounds
+        self.seconds: float = args.seconds
+        self.only: str = args.only
         self.scratch = scratch
         self.output = scratch / "output.cif"
 
@@ -53,9 +64,9 @@ class Bench:
         return [CIFC, model, "-o", self.output]
 
     def versus(
-        self, title: str, ours: Command, tool: str, theirs: Command, bounds: tuple[float, float]
+        self, title: str, ours: Command, theirs: Command | None, bounds: tuple[float, float]
     ) -> Row:
-        peer = [[self.escet / tool, *theirs]] if self.escet else []
+        peer = [theirs] if theirs else []
         try:
             costs = in_turn([ours, *peer], self.rounds)
         except subprocess.CalledProcessError:  # ESCET refuses a model without automata
@@ -67,35 +78,39 @@ class Bench:
         cells += [f"{ratio:.3f} ({bound})" for ratio, bound in pairs]
         return cells, all(ratio <= bound for ratio, bound in pairs)
 
+    def tool(self, name: str, *arguments: str | Path) -> Command | None:
+        return [self.escet / name, *arguments] if self.escet else None
+
     def speed(self) -> Iterator[Row]:
-        models = [(name, path, (0.4, 0.6)) for name, path in self.benchmarks().items()]
-        for name, size, bounds in (
-            ("philosophers", 1000, (0.5, 0.6)),
-            ("barrier", 10, (0.02, 0.03)),
-        ):
+        models = [(name, path, (0.12, MOST_MEMORY)) for name, path in self.benchmarks().items()]
+        sized = {family: (most, MOST_MEMORY) for family, most in LARGE.items()}
+        for (name, size), bounds in (sized | {("barrier", 10): (0.02, 0.03)}).items():
             models.append((f"{name} {size}", self.write(self.family(name, size)), bounds))
+        rows = []
         for title, model, bounds in models:
-            linearize: Command = [model, "-t", "linearize-product", "-o", self.output]
-            yield self.versus(title, self.compile(model), "cif2cif", linearize, bounds)
+            peer = self.tool("cif2cif", model, "-t", "linearize-product", "-o", self.output)
+            rows.append((title, self.compile(model), peer, bounds))
         station = self.benchmarks()["festo/station5.cif"]
         explore: Command = [CIFC, "explore", station, "--json"]
-        yield self.versus(
-            "exploring festo/station5.cif",
-            explore,
-            "cifexplorer",
-            [station, "-c", "no"],
-            (0.5, 0.15),
-        )
+        peer = self.tool("cifexplorer", station, "-c", "no")
+        rows.append(("exploring festo/station5.cif", explore, peer, (0.5, 0.15)))
+        if self.released:
+            ours = self.compile(self.write(self.family("trains", 1000)))
+            title = "trains 1000, beside the released cifc"
+            rows.append((title, ours, [self.released, *ours[1:]], (0.3, 1)))
+        return (self.versus(*row) for row in rows if re.search(self.only, row[0]))
 
     def growth(self) -> Iterator[Row]:
         makers: dict[str, tuple[Callable[[int], Files], int]] = {
             name: (partial(self.family, name), size) for name, size in FAMILIES.items()
         }
         for name, (make, size) in (makers | SHAPES).items():
+            if not re.search(self.only, name):
+                continue
             models = [
                 self.write(files) for files in ({"model.cif": ""}, make(size), make(10 * size))
             ]
-            start, *costs = in_turn(list(map(self.compile, models)), self.rounds, SECONDS_PER_SHAPE)
+            start, *costs = in_turn(list(map(self.compile, models)), self.rounds, self.seconds)
             ratios = [
                 (b - base) / max(a - base, 1e-9) for base, a, b in zip(start, *costs, strict=True)
             ]
@@ -122,7 +137,7 @@ class Bench:
 
 
 HEADINGS = {
-    "speed": ["Work", "cifc", "ESCET", "Time ratio (bound)", "Memory ratio (bound)"],
+    "speed": ["Work", "cifc", "Peer", "Time ratio (bound)", "Memory ratio (bound)"],
     "growth": ["Shape", "Small", "Large", "Time ratio", "Memory ratio"],
     "size": ["Model", "cifc", "ESCET", "Ratio"],
 }
@@ -134,12 +149,15 @@ def main() -> int:
         "--shared", type=Path, required=True, help="the folder with corpus/ and tools/"
     )
     parser.add_argument("--escet", type=Path, help="the folder with cif2cif and cifexplorer")
+    parser.add_argument("--released", type=Path, help="the `cifc` command of the last release")
     parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--seconds", type=float, default=40, help="for each shape of growth")
+    parser.add_argument("--only", default="", help="a pattern for the rows of speed and growth")
     parser.add_argument("--tables", nargs="+", choices=HEADINGS, default=list(HEADINGS))
     args = parser.parse_args()
     missed = 0
     with tempfile.TemporaryDirectory() as scratch:
-        bench = Bench(args.shared.resolve(), args.escet, args.rounds, Path(scratch))
+        bench = Bench(args, Path(scratch))
         for table in args.tables:
             headings = HEADINGS[table][: None if args.escet or table == "growth" else 2]
             print(f"\n| {' | '.join(headings)} |\n{'|---' * len(headings)}|")
