@@ -25,7 +25,7 @@ end
 invariant not (tank.open and pump.on);
 """
 
-# Several initial states, an input, a choice, a list and a swap.
+# Several initial states, an input, a choice, a list and a swap. It gets a `--never`.
 CHOICES = """\
 input bool door;
 automaton a:
@@ -40,11 +40,13 @@ end
 """
 
 MODELS = {"plain": PLAIN, "choices": CHOICES}
-CASES = [("plain", name) for name in ("promela", "tla", "smt2", "mcrl2", "dot", "core")]
-CASES += [("choices", name) for name in ("promela", "tla", "smt2", "mcrl2", "dot", "json")]
+CHECKERS = ["promela", "tla", "smt2", "mcrl2"]
+CASES = [("plain", name) for name in (*CHECKERS, "dot", "core")]
+CASES += [("choices", name) for name in (*CHECKERS, "dot", "json")]
 
 
 @pytest.mark.parametrize(("model", "backend"), CASES)
 def test_output(model, backend, text_snapshot):
-    output = emit(load_string(MODELS[model], f"{model}.cif"), backend=backend)
+    never = ["door and a.x = a.y"] if model == "choices" and backend in CHECKERS else []
+    output = emit(load_string(MODELS[model], f"{model}.cif"), backend=backend, never=never)
     assert f"{MODELS[model]}\n{'=' * 40}\n\n{output}" == text_snapshot
