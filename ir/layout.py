@@ -60,9 +60,12 @@ class Layout(Wrapper):
         return ", ".join([self._update_line(update) for update in updates])
 
     def updates(self, first: str, updates: Sequence[Update], indent: str) -> str:
+        words = list(map(self._update_line, updates))
+        whole = first + ", ".join(words)
+        if len(whole) + 1 < WIDTH:
+            return whole if words else ""
         lines: list[str] = []
-        for update in updates:
-            line = self._update_line(update)
+        for update, line in zip(updates, words, strict=True):
             if lines and len(lines[-1]) + len(line) + 3 < WIDTH:
                 lines[-1] += ", " + line
                 continue

@@ -16,7 +16,7 @@ from cifc.ir.model import Assign, Update
 from cifc.ir.types import Type
 from cifc.passes.emit.cif.guards import Guards
 from cifc.passes.emit.cif.seeds import escet_order
-from cifc.passes.emit.cif.shielding import shielded
+from cifc.passes.emit.cif.shielding import shielded, starts_with_literal
 from cifc.passes.emit.cif.updates import is_merged, written_updates
 from cifc.passes.emit.lowering.origins import describe_origins
 
@@ -73,7 +73,11 @@ class Edges:
     def _updates(self, edge: LinearEdge) -> Sequence[Update]:
         """Those of an edge with several origins, which merging or a channel may have changed."""
         for update in edge.updates:
-            if type(update) is not Assign or update.value.args:
+            if (
+                type(update) is not Assign
+                or update.target.args
+                or (update.value.args and starts_with_literal(update.value))
+            ):
                 updates = edge.updates if self._core else written_updates(edge)
                 return walk.map_updates(updates, shielded)
         return edge.updates

@@ -46,7 +46,7 @@ class Guards:
 
     def may_fail(self, expr: Expr) -> bool:
         """As the analysis says, except that reals are taken not to overflow."""
-        if not self._analysis.may_fail(expr):
+        if _tests_pointer(expr, self._pointers) or not self._analysis.may_fail(expr):
             return False
         if isinstance(expr, Chain) and isinstance(expr.type, RealType):
             divisors = [arg for op, arg in zip(expr.ops, expr.args[1:], strict=True) if op == "/"]

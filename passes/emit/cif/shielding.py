@@ -11,11 +11,19 @@ from operator import is_
 
 from cifc.ir import build
 from cifc.ir.evaluate import Evaluator
-from cifc.ir.exprs import Apply, Chain, Expr, Lit
+from cifc.ir.exprs import Apply, Chain, Expr, Lit, Ref
 from cifc.ir.model import Declarations
 from cifc.ir.values import Failure
 
 _NOT_EVALUATED = ("as", "time", "default", "sample")
+
+
+def starts_with_literal(expr: Expr) -> bool:
+    """Whether some operation in it has a literal first. Every constant that can fail has one."""
+    args = expr.args
+    if args and not args[0].args and type(args[0]) is not Ref:
+        return True
+    return any(starts_with_literal(arg) for arg in args if arg.args)
 
 
 def shielded(expr: Expr) -> Expr:

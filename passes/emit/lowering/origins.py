@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import os
 import re
+from collections.abc import Sequence
 from functools import lru_cache
 
-from cifc.ir.linear import LinearEdge
+from cifc.ir.linear import LinearEdge, Origin
 from cifc.ir.source import Source, Span
 
 __all__ = ["describe_origins", "describe_span"]
@@ -27,6 +28,13 @@ def describe_origins(edge: LinearEdge) -> str:
     origins = edge.origins
     if len(origins) == 1 and origins[0].source is not None:
         return f"{origins[0].automaton} {describe_span(origins[0].span)}"
+    moves = {o.automaton: o.span for o in origins if o.source is not None}
+    if len(moves) == len(origins) <= _SHOWN:  # each automaton takes one edge
+        return ", ".join([f"{name} {describe_span(span)}" for name, span in moves.items()])
+    return _describe_many(origins)
+
+
+def _describe_many(origins: Sequence[Origin]) -> str:
     spans: dict[str, list[Span]] = {}
     for origin in origins:
         own = spans.setdefault(origin.automaton, [])
