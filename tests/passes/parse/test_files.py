@@ -49,7 +49,7 @@ def test_however_a_file_is_saved_the_result_is_the_same(tmp_path, data):
 def test_an_empty_model_has_one_marked_state(tmp_path, text):
     output, warnings = compiled(write(tmp_path, {"empty.cif": text}))
     assert (output.split(), warnings) == (
-        ["automaton", "M:", "location:", "initial;", "marked;", "end"],
+        ["plant", "automaton", "M:", "location:", "initial;", "marked;", "end"],
         [],
     )
 
