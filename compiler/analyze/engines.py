@@ -42,7 +42,11 @@ def _symbolic(questions: Questions, engine: Engine, megabytes: int, verdicts: Ve
         if engine == "symbolic":
             raise
         return False
-    if attempts.briefly() or (engine == "auto" and _has_few_states(questions, verdicts)):
+    if attempts.in_source_order():
+        return True
+    if engine == "auto" and attempts.has_wide_numbers and _has_few_states(questions, verdicts):
+        return True
+    if attempts.in_other_orders():
         return True
     attempts.nearby()
     if not attempts.to_the_end():

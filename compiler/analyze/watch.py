@@ -39,14 +39,14 @@ def watched(
             finally:
                 done.set()
 
-    end, before = time.monotonic() + seconds, _peak_megabytes()
+    end, before = time.monotonic() + seconds, _megabytes()
     if (thread := start_thread(run)) is None:
         run()
     try:
         while not done.wait(_SECONDS_PER_LOOK):
             if time.monotonic() > end:
                 raise Stopped(f"it takes more than {seconds:g} s; raise '--timeout'")
-            if (used := _peak_megabytes() - before) > megabytes:
+            if (used := _megabytes() - before) > megabytes:
                 raise out_of_memory(megabytes)
             look(used)
     finally:
@@ -57,10 +57,12 @@ def watched(
         raise out_of_memory(megabytes) if isinstance(problems[0], MemoryError) else problems[0]
 
 
-def _peak_megabytes() -> float:
-    """Of the process. Where that is not known, only the diagrams are held to the limit."""
+def _megabytes() -> float:
+    """Of the process, or else its peak. Without either, only the diagrams are held to the limit."""
     if sys.platform == "win32":
         return 0
-    from resource import RUSAGE_SELF, getrusage
+    from resource import RUSAGE_SELF, getpagesize, getrusage
 
+    with suppress(OSError), open("/proc/self/statm", "rb") as pages:
+        return int(pages.read().split()[1]) * getpagesize() / 10**6
     return getrusage(RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 10**6

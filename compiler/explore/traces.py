@@ -99,10 +99,12 @@ def make_trace(
 ) -> Trace:
     """A step may give more values than those that change. Only those of `variables` count."""
     named = {variable.name: variable for variable in variables}
-    first = {name: value for name, value in start.items() if name in named}
+    first = {name: start[name] for name in named if name in start}
+    position = {name: number for number, name in enumerate(first)}
     state, changing = dict(first), []
     for event, values in steps:
-        changes = {name: v for name, v in values.items() if name in state and state[name] != v}
+        changed = [name for name in values if name in state and state[name] != values[name]]
+        changes = {name: values[name] for name in sorted(changed, key=position.__getitem__)}
         changing.append(TraceStep(event, changes))
         state |= changes
     return Trace(first, tuple(changing), is_shortest, named)

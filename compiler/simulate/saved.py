@@ -15,6 +15,7 @@ from cifc.compiler.explore.traces import START
 from cifc.compiler.simulate.counterexamples import Counterexample, starting_in
 from cifc.compiler.simulate.replay import Entry
 from cifc.compiler.simulate.stepper import label_written
+from cifc.ir.ast import Token
 from cifc.ir.diagnostics import CifError, error
 from cifc.ir.linear import Linear
 from cifc.ir.source import Source, Span
@@ -147,7 +148,7 @@ def _scalar(text: str, of: Type, span: Span) -> Value:
         case EnumType(_, literals) if text in literals:
             return text
         case StringType() if len(text) > 1 and text.startswith('"'):
-            return string_value(text, span)
+            return string_value(Token(text, span))
         case FuncType() if text == "<function>":
             return None
     raise ValueError(text)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from collections.abc import Callable
 from math import inf
 
@@ -9,7 +10,6 @@ from oxidd.util import DDMemoryError
 
 from cifc.compiler.analyze.questions import Questions
 from cifc.compiler.analyze.symbolic.order import (
-    NARROW,
     Blocks,
     Dependencies,
     better_orders,
@@ -17,7 +17,14 @@ from cifc.compiler.analyze.symbolic.order import (
 )
 from cifc.compiler.analyze.symbolic.space import SymbolicSpace
 from cifc.compiler.analyze.symbolic.system import System
-from cifc.compiler.analyze.symbolic.variables import OverBudget, Room, Variables
+from cifc.compiler.analyze.symbolic.variables import (
+    NARROW,
+    WIDE,
+    OverBudget,
+    Room,
+    Variables,
+    width,
+)
 
 _FIRST = Room(nodes=2**21, cache=2**16, work=60_000)
 _WORK_PER_STEP = 200
@@ -41,12 +48,16 @@ class Attempts:
         self._known: Dependencies | None = None
         self._best = source_order(self._system)
 
-    def briefly(self) -> bool:
-        """In the source's order, and then in some others."""
+    @property
+    def has_wide_numbers(self) -> bool:
+        return any(width(cell) > WIDE for cell in self._system.cells)
+
+    def in_source_order(self) -> bool:
+        work = _FIRST.work + _WORK_PER_STEP * len(self._system.steps)
+        return self._attempt(self._best, _FIRST._replace(work=work))
+
+    def in_other_orders(self) -> bool:
         system, blocks = self._system, self._best
-        work = _FIRST.work + _WORK_PER_STEP * len(system.steps)
-        if self._attempt(blocks, _FIRST._replace(work=work)):
-            return True
         orders = better_orders(system, blocks, self._known)[:_MOST_TRIALS] or [blocks]
         self._best = orders[0]
         if any(self._attempt(order, _TRIAL) for order in orders):
@@ -66,6 +77,8 @@ class Attempts:
 
     def _attempt(self, blocks: Blocks, room: Room, nearby: int = 0) -> bool:
         space = None
+        if room.nodes > _TRIAL.nodes or nearby:
+            gc.collect()  # the diagrams of earlier attempts
         try:
             variables = Variables(blocks, room._replace(nodes=min(room.nodes, self._nodes)))
             space = SymbolicSpace(self._questions, self._system, variables)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from cifc.compiler.analyze.symbolic.variables import NEW, Bdd, Cells, Variables, width
+from cifc.compiler.analyze.symbolic.variables import NARROW, NEW, Bdd, Cells, Variables, width
 from cifc.compiler.analyze.symbolic.vectors import Arithmetic, Vector
 from cifc.ir.machine import Step
 from cifc.ir.terms import Level, Term
@@ -18,7 +18,7 @@ class Encoding:
     """A result is right in the states whose cells are within their ranges.
 
     The diagram for a product of wide numbers is exponential. It is worked out only in the states
-    that `care` gives for its cells, and a step that needs it is left out of all others.
+    that `care` gives for its cells, and what needs it is right only there.
     """
 
     def __init__(self, variables: Variables, care: Callable[[Cells], Bdd]) -> None:
@@ -37,9 +37,6 @@ class Encoding:
         """Between the old state and the values that the step assigns, which it has at `when`."""
         effects = [self._assignment(cell, value, when) for cell, value in step.updates.items()]
         return self._for_some(step.levels, [self.condition(step.guard), *effects])
-
-    def enabled(self, step: Step) -> Bdd:
-        return self._for_some(step.levels, [self.condition(step.guard)])
 
     def _for_some(self, levels: Sequence[Level], parts: Sequence[Bdd]) -> Bdd:
         variables = self._variables
@@ -134,6 +131,7 @@ class Encoding:
                 )
         left, right = map(self._number, args)
         if cells := costly_cells(term):
+            self._variables.check()
             care = self._care(cells)
             left, right = (n._replace(bits=[bit & care for bit in n.bits]) for n in (left, right))
         return self._arithmetic.compute(term.op, left, right, term.low, term.high)
@@ -146,4 +144,5 @@ def costly_cells(term: Term) -> Cells:
     factors = term.args if term.op == "*" else term.args[1:]
     if any(arg.op == "constant" and abs(arg.low) <= _CHEAP_FACTOR for arg in factors):
         return frozenset()
-    return frozenset([read for read in term.reads if read.op == "cell"])
+    cells = [read for read in term.reads if read.op == "cell"]
+    return frozenset(cells if any(width(cell) > NARROW for cell in cells) else ())

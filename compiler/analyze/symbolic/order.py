@@ -11,14 +11,13 @@ from typing import NamedTuple
 
 from cifc.compiler.analyze.symbolic.linear_order import Hyperedge, arrangements
 from cifc.compiler.analyze.symbolic.system import System
-from cifc.compiler.analyze.symbolic.variables import Cells, width
+from cifc.compiler.analyze.symbolic.variables import WIDE, Cells, width
 from cifc.ir import walk
 from cifc.ir.terms import Term
 from cifc.ir.types import BOOL
 
 Blocks = list[list[Term]]
 
-WIDE, NARROW = 8, 4
 _MOST_IN_A_TEST = 4
 _WEIGHT_OF_A_TEST = 0.1
 

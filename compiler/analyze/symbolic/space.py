@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 
 from cifc.compiler.analyze.questions import Questions
 from cifc.compiler.analyze.space import Path, Seen, StartFails
@@ -13,6 +13,7 @@ from cifc.compiler.analyze.symbolic.relations import Relation, joined
 from cifc.compiler.analyze.symbolic.runs import Run, some_path
 from cifc.compiler.analyze.symbolic.saturation import Saturation
 from cifc.compiler.analyze.symbolic.shortest import BreadthFirst
+from cifc.compiler.analyze.symbolic.steps import Steps
 from cifc.compiler.analyze.symbolic.system import System
 from cifc.compiler.analyze.symbolic.variables import AND, OLD, Bdd, Cells, State, Variables
 from cifc.ir.exprs import Expr
@@ -27,70 +28,44 @@ class SymbolicSpace:
     def __init__(self, questions: Questions, system: System, variables: Variables) -> None:
         self._questions, self._system, self._variables = questions, system, variables
         self._all = frozenset(system.cells)
-        self._care: dict[Cells, Bdd] = {}
-        self._encoding = Encoding(variables, self._cared_for)
+        self._encoding = Encoding(variables, cache(self._values))
         failure = system.machine.start_failure
         if failure and self._encoding.condition(failure.condition).satisfiable():
             raise StartFails(failure.span, failure.message)
         self.states = self.initial = self._encoding.relation(system.start, OLD)
         self.complete = False
         self.reduction: Reduction | None = None
-        self._encode_steps()
+        self._steps = Steps(system, variables, self._encoding, self.initial)
 
-    def _cared_for(self, cells: Cells) -> Bdd:
-        if cells not in self._care:
-            self._care[cells] = self._projected(self.states, cells)
-        return self._care[cells]
-
-    def _projected(self, states: Bdd, cells: Cells) -> Bdd:
-        cube = self._variables.cube
-        return states.exists(cube(self._all).exists(cube(cells)))
-
-    def _encode_steps(self) -> None:
-        system, variables = self._system, self._variables
-        self._steps = []
-        for number, step in enumerate(system.steps):
-            bdd = self._encoding.relation(step)
-            for cells in system.costly.get(number, ()):
-                bdd &= self._cared_for(cells)
-            cells = system.cells_of(step)
-            self._steps.append(Relation(variables, bdd, cells, frozenset(step.updates)))
-        self._moving = joined(step for step in self._steps if step.writes)
+    def _values(self, cells: Cells) -> Bdd:
+        return self._variables.projected(self.states, cells)
 
     def search(self) -> None:
         """Find all states. Costly operations are worked out for more of them in each round."""
         variables = self._variables
         while self.states.satisfiable():
-            self.reduction = reduction = Reduction(variables, self._moving, self._starting_values)
+            self.reduction = reduction = Reduction(
+                variables, self._steps.moving, self._starting_values
+            )
             reduction.reduce()
             self._forward = Saturation(variables, reduction.core)
             self._core_start = reduction.in_core(self.initial)
             self._core_domain = variables.domain(self._all - reduction.free)
             self._core = self._forward.closure(self._core_start, self._core_domain)
             self.states = self._core & reduction.values_of(reduction.free)[1]
-            if all(self.states.imp(care).valid() for care in self._care.values()):
+            if not self._steps.extend_to(self.states):
                 break
-            self._care = {cells: self._widened(cells) for cells in self._care}
-            self._encoding = Encoding(variables, self._cared_for)
-            self._encode_steps()
-            variables.check()
         self.complete = True
-
-    def _widened(self, cells: Cells) -> Bdd:
-        """The values so far, and those that differ from them in their lowest bits alone."""
-        lowest = [bit for cell in cells for bit in self._variables.bits(cell)[: 6 // len(cells)]]
-        return self._projected(self.states, cells).exists(self._variables.all_of(lowest))
 
     def search_nearby(self, work: int) -> None:
         """Find states close to the initial ones, in all of which the steps are known."""
-        cares = self._variables.all_of(self._care.values())
-        self.states = self._breadth_first.nearby(work) & cares
+        self.states = self._steps.known_among(self._breadth_first.nearby(work))
 
     def _starting_values(self, cells: Cells) -> Bdd:
         values = self._system.start.updates
         if all(values[cell].op == "constant" for cell in cells):
             return self._variables.only({cell: values[cell].low - cell.low for cell in cells})
-        return self._projected(self.initial, cells)
+        return self._variables.projected(self.initial, cells)
 
     def count(self, states: Bdd) -> int:
         return self._variables.count(states)
@@ -114,7 +89,7 @@ class SymbolicSpace:
         variables, system = self._variables, self._system
         inputs = [r.writes for r in self._input_steps]
         loose = frozenset().union(*filter(system.machine.invariant.reads.isdisjoint, inputs))
-        pairs = zip(self._steps, system.steps, strict=True)
+        pairs = zip(self._steps.each, system.steps, strict=True)
         events = joined(relation for relation, step in pairs if step.label not in system.inputs)
         stuck = self.states
         for relation in sorted(events, key=lambda relation: len(relation.cells)):
@@ -131,7 +106,7 @@ class SymbolicSpace:
 
     @cached_property
     def _input_steps(self) -> list[Relation]:
-        pairs = zip(self._steps, self._system.steps, strict=True)
+        pairs = zip(self._steps.each, self._system.steps, strict=True)
         return [r for r, step in pairs if step.label in self._system.inputs and r.writes]
 
     def reaching_by_inputs(self, goal: Bdd) -> Bdd:
@@ -139,12 +114,12 @@ class SymbolicSpace:
         return search.closure(goal & self.states, self.states)
 
     def before(self, states: Bdd) -> Bdd:
-        return self._variables.any_of([r.before(states) & self.states for r in self._moving])
+        return self._variables.any_of([r.before(states) & self.states for r in self._steps.moving])
 
     def reaching(self, goal: Bdd, through: Bdd | None = None) -> Bdd:
         variables, reduction = self._variables, self.reduction
         if through is not None:
-            search = Saturation(variables, self._moving, backward=True, leaps=False)
+            search = Saturation(variables, self._steps.moving, backward=True, leaps=False)
             return search.closure(goal & self.states, self.states & (through | goal))
         if reduction is None:
             return variables.false
@@ -164,13 +139,19 @@ class SymbolicSpace:
                 seen.locations.update((cell.name, v) for v in encoding.values(cell, states))
                 continue
             step = system.steps[number]
-            tests = [encoding.condition(step.guard), *encoding.tests(step.levels)]
-            if (enabled := self._variables.all_of(tests) & states).satisfiable():
+            if (self._steps.each[number].bdd & states).satisfiable():
                 seen.labels.add(step.label)
                 seen.origins.update((step.label, origin) for origin in step.origins)
-                for name, value in system.marks(number):
-                    seen.marks.update((name, mark) for mark in encoding.values(value, enabled))
+                seen.marks.update(self._marks(number, states))
         return seen
+
+    def _marks(self, number: int, states: Bdd) -> Iterator[tuple[str, int]]:
+        step, encoding = self._system.steps[number], self._encoding
+        if marks := self._system.marks(number):
+            tests = [encoding.condition(step.guard), *encoding.tests(step.levels)]
+            enabled = self._variables.all_of(tests) & states
+            for name, value in marks:
+                yield from ((name, mark) for mark in encoding.values(value, enabled))
 
     def _projections(self, supports: Sequence[Cells]) -> Iterator[tuple[int, Bdd]]:
         """For each support, the states over few other cells. Halving the rest is cheap."""
@@ -190,13 +171,13 @@ class SymbolicSpace:
 
     @cached_property
     def _breadth_first(self) -> BreadthFirst:
-        return BreadthFirst(self._variables, self._moving, self.initial, self._all)
+        return BreadthFirst(self._variables, self._steps.moving, self.initial, self._all)
 
     def path(self, goal: Bdd) -> Path:
         variables, system = self._variables, self._system
         if states := self._breadth_first.path(goal, _WORK_FOR_A_SHORTEST_PATH):
             start = states[0]
-            run = Run(variables, self._steps, (), start)
+            run = Run(variables, self._steps.each, (), start)
             run.follow(states, 0)
         else:
             start, run = self._any_run(goal)
@@ -215,7 +196,7 @@ class SymbolicSpace:
         end = variables.pick(reduction.in_core(goal) & self._core, core)
         states = some_path(self._forward, self._core_start, self._core_domain, end)
         start = variables.pick(self.initial & variables.only(states[0]), near)
-        run = Run(variables, self._steps, reduction.groups, start)
+        run = Run(variables, self._steps.each, reduction.groups, start)
         run.follow(states, len(reduction.groups))
         run.reach(goal & variables.only(end))
         return start, run

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from cifc.compiler.analyze.questions import Questions
 from cifc.compiler.analyze.symbolic.encoding import costly_cells
-from cifc.compiler.analyze.symbolic.variables import Cells, State, width
+from cifc.compiler.analyze.symbolic.variables import NARROW, Cells, State, width
 from cifc.compiler.explore.machine import label_of
 from cifc.ir.backend import Lowering
 from cifc.ir.diagnostics import CifError
@@ -22,7 +22,6 @@ from cifc.passes.emit.lowering import data
 from cifc.passes.flatten.flattening import Flattening
 
 _TARGET = "symbolic"
-_NARROW_BITS = 4
 
 
 class System:
@@ -41,7 +40,9 @@ class System:
                 replace(d, message=d.message.replace(f"'--emit {_TARGET}'", "the symbolic engine"))
                 for d in refusal.diagnostics
             ) from None
-        self.machine = machine
+        asked = {predicate.span for predicate in negated}  # their errors are not the model's
+        failures = [failure for failure in machine.failures if failure.span not in asked]
+        self.machine = replace(machine, failures=tuple(failures))
         self.predicates: dict[Expr, Term] = {
             predicate.expr: negation(not_true.condition)
             for predicate, not_true in zip(questions.predicates, machine.never, strict=True)
@@ -110,7 +111,7 @@ class System:
 
     @cached_property
     def _numbers(self) -> Cells:
-        return frozenset([term for term in self.unknowns if width(term) > _NARROW_BITS])
+        return frozenset([term for term in self.unknowns if width(term) > NARROW])
 
     def _numeric(self, roots: Iterable[Term]) -> list[Term]:
         wide = self._numbers
@@ -128,7 +129,8 @@ class System:
         if not any(map(costly_cells, self.numeric_terms)):
             return {}
         each = [map(costly_cells, self._numeric(_terms(step))) for step in self.steps]
-        return {number: list(dict.fromkeys(filter(None, own))) for number, own in enumerate(each)}
+        found = [list(dict.fromkeys(filter(None, own))) for own in each]
+        return {number: own for number, own in enumerate(found) if own}
 
     def tests(self, of_steps: bool) -> Iterator[Term]:
         """The terms of the questions, of the initial states, and perhaps of the steps."""

@@ -19,6 +19,7 @@ from cifc.ir.terms import Term
 Bdd = BCDDFunction
 AND, IMPLIES = BooleanOperator.AND, BooleanOperator.IMP
 OLD, BETWEEN, NEW = range(3)
+NARROW, WIDE = 4, 8  # in bits: a node per value always does for the first, and never above the last
 
 Cells = frozenset[Term]
 State = Mapping[Term, int]
@@ -79,6 +80,7 @@ class Variables:
         self.at_level = [manager.var(number) for number in manager.add_vars(count)]
         self.top = {term: levels[-1] for term, levels in self._levels.items()}
         self.cells = self.ordered(term for term in self._levels if term.op == "cell")
+        self._every_cell = frozenset(self.cells)
         self._cell_bits = sum(map(width, self.cells))
         self.frame = cache(self._frame)
         self.cube = cache(self._cube)
@@ -167,6 +169,10 @@ class Variables:
                     code = code & ~(1 << position) | value << position
             state[cell] = code
         return state
+
+    def projected(self, states: Bdd, cells: Cells) -> Bdd:
+        """The values that these cells have in the states."""
+        return states.exists(self.cube(self._every_cell).exists(self.cube(cells)))
 
     def count(self, states: Bdd) -> int:
         return states.sat_count(len(self.at_level)) >> (len(self.at_level) - self._cell_bits)
