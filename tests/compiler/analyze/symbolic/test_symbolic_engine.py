@@ -46,7 +46,8 @@ def ring(count, tokens):
     """Its places are declared in an order that has nothing to do with the ring."""
     places = [
         f"""automaton c{i}: event pass;
-          location bare: {"initial; marked;" * (i >= tokens)} edge c{(i - 1) % count}.pass goto full;
+          location bare: {"initial; marked;" * (i >= tokens)}
+            edge c{(i - 1) % count}.pass goto full;
           location full: {"initial; marked;" * (i < tokens)} edge pass goto bare;
         end"""
         for i in range(count)
