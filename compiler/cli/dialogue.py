@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import math
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import cast
 
+from cifc.compiler.cli import waits
 from cifc.compiler.cli.diagnostics import printable
 from cifc.compiler.cli.output import write_styled
 from cifc.compiler.cli.spelling import nearest
@@ -17,8 +17,7 @@ from cifc.compiler.simulate.session import START, Option, Session
 from cifc.compiler.simulate.stepper import MOST_OPTIONS, Stepper, label_written
 from cifc.compiler.simulate.timed import waiting
 from cifc.compiler.simulate.timed.machine import Moment
-from cifc.compiler.simulate.timed.subject import TimedSubject, time_text
-from cifc.ir.diagnostics import CifError
+from cifc.compiler.simulate.timed.subject import TimedSubject
 from cifc.ir.stack import on_calling_thread
 
 _SMALL_STATE = 20
@@ -31,13 +30,12 @@ _HELP = """\
   why EVENT   say what blocks an event, and where
   random [N]  take one step at random, or N
   undo [N]    go back one step, or N
-  wait [T]    let time pass until the steps change, or for T
+  wait [D]    let time pass until the steps change, or for D
   state [X]   show the whole state, or the automaton, group or variable X
   list        show all steps, in full
   trace       show the events so far, as --trace reads them
   quit        leave, as Ctrl-D does
 The first letter of a command will do, and so will the end of a name. Ctrl-C ends a command."""
-_STOPPED_BY = {"urgent": "an urgent location or edge", "invariant": "a state invariant"}
 
 
 def say(text: str = "", bold: bool = False) -> None:
@@ -241,36 +239,20 @@ class Dialogue:
                 say(f"  {span}: {message}" if span else f"  {message}")
             if len(reasons) > _FEW_REASONS:
                 say(f"  ... and {len(reasons) - _FEW_REASONS:,} more reasons")
-            if (timed := self._timed()) and (outlook := _outlook(*timed, event)):
+            if (timed := self._timed()) and (outlook := waits.outlook(*timed, event)):
                 say(f"  {outlook}")
 
     def _wait(self, argument: str) -> None:
-        if not (timed := self._timed()):
-            is_started = self._session.state is not None
-            say("Nothing in this model changes with time." if is_started else "Take a step first.")
-        elif argument and not 0 < _duration(argument) < math.inf:
-            say(f"'{argument}' is not a length of time.")
+        if timed := self._timed():
+            moment, text = waits.wait(*timed, argument)
+            say(text)
+            if moment:
+                self._session.take(Option(waits.trace_line(moment), cast(State, moment)))
+                self._show()
+        elif self._session.state is None:
+            self._state(whole=False)
         else:
-            try:
-                self._pass_time(*timed, _duration(argument) if argument else None)
-            except CifError as failure:
-                say(f"Time cannot pass: {failure}")
-
-    def _pass_time(self, subject: TimedSubject, now: Moment, duration: float | None) -> None:
-        if duration is None:
-            moment, cause = waiting.wait_for_change(subject, now)
-        else:
-            moment, cause = waiting.wait_for(subject, now, duration)
-        time = time_text(moment.time)
-        if duration is None and cause == "limit":
-            say(f"The steps stay the same, at least up to time {time}; 'wait T' waits for T.")
-        elif cause in _STOPPED_BY and moment.time <= now.time:
-            say(f"No time can pass, because of {_STOPPED_BY[cause]}.")
-        else:
-            stopped = f", where {_STOPPED_BY[cause]} stops it" if cause in _STOPPED_BY else ""
-            say(f"Waited until time {time}{stopped}.")
-            self._session.take(Option(f"// wait until {time}", cast(State, moment)))
-            self._show()
+            say("Nothing in this model changes with time.")
 
     def _random(self, argument: str) -> None:
         if count := _count(argument):
@@ -287,28 +269,8 @@ class Dialogue:
                 say("There is nothing to undo.")
 
 
-def _outlook(subject: TimedSubject, now: Moment, event: str) -> str | None:
-    """What waiting would do for an event."""
-    try:
-        moment, cause = waiting.wait_for_change(subject, now, event)
-    except CifError:
-        return None
-    if cause == "changed":
-        return f"not before time {time_text(moment.time)}"
-    if cause == "limit":
-        return None
-    return f"waiting does not help: {_STOPPED_BY[cause]} stops time at {time_text(moment.time)}"
-
-
 def _ending_in(word: str, events: list[str]) -> list[str]:
     return [word] if word in events else [event for event in events if event.endswith("." + word)]
-
-
-def _duration(word: str) -> float:
-    try:
-        return float(word)
-    except ValueError:
-        return math.nan
 
 
 def _number(word: str) -> int | None:

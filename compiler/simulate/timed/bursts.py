@@ -69,7 +69,7 @@ class Bursts:
         """Take steps until one effect has come a few times, and count them all. Else count none."""
         seen: Counter[object] = Counter()
         done = 0
-        for step in steps:
+        for step in islice(steps, _MOST_AHEAD):
             taken.append(step)
             if len(taken) > _SHORT:
                 effects = self._effects(taken[done - 1].target if done else moment, taken[done:])
