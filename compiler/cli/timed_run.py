@@ -110,7 +110,13 @@ class _Report:
         return paths
 
     def _protect(self, outputs: list[str]) -> None:
+        """Before the run, which may take long."""
         self._console.protect_inputs(outputs)
+        for path in filter(None, [self._request.output, self._request.plot]):
+            if not os.path.isdir(os.path.dirname(path) or "."):
+                raise error(
+                    "unwritable-file", f"cannot write '{path}': there is no such folder", None
+                )
         paths = [*filter(is_file, outputs), *filter(None, [self._request.inputs])]
         places = [os.path.realpath(path) for path in paths]
         for path, place in sorted(zip(paths, places, strict=True)):

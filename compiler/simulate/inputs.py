@@ -8,14 +8,15 @@ import re
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from cifc.compiler.simulate.timed.subject import default_values
+from cifc.ir import build
 from cifc.ir.diagnostics import CifError, Warn, error, warning
+from cifc.ir.exprs import Expr
 from cifc.ir.linear import Linear
 from cifc.ir.model import Variable
 from cifc.ir.source import Source, Span
-from cifc.ir.text import type_text
+from cifc.ir.text import expr_text, type_text
 from cifc.ir.types import BoolType, EnumType, IntType, RealType, StringType, Type
-from cifc.ir.values import Value, show
+from cifc.ir.values import Value
 from cifc.passes.parse.files import read_source
 
 _SEPARATORS = ",;\t|"
@@ -34,7 +35,7 @@ class Change(NamedTuple):
 class Inputs(NamedTuple):
     """`initial` has every input variable. The `changes` come after time 0, in order."""
 
-    initial: dict[str, Value]
+    initial: dict[str, Expr]
     changes: list[Change]
 
 
@@ -51,14 +52,15 @@ def read_inputs(model: Linear, path: str | None, warn: Warn) -> Inputs:
         _check_code_page(table, changes, warn)
     initial = changes.pop(0).values if changes and changes[0].time == 0 else {}
     missing = [variable for name, variable in variables.items() if name not in initial]
-    defaults = default_values(model, missing)
+    defaults = {variable.name: build.default_value(variable.type) for variable in missing}
     if missing:
-        named = [f"{v.name} = {show(defaults[v.name], v.type)}" for v in missing[:_MOST_NAMED]]
+        named = [f"{v.name} = {expr_text(defaults[v.name])}" for v in missing[:_MOST_NAMED]]
         more = f" and {len(missing) - len(named):,} more" if len(missing) > len(named) else ""
         cause = f"'{table.path}' has no value at time 0" if table else "there is no '--inputs'"
         message = f"{cause}, so inputs start with their default values: {', '.join(named)}{more}"
         warn(warning("input-values", message, missing[0].span))
-    return Inputs(defaults | initial, changes)
+    given = {name: build.constant(value, variables[name].type) for name, value in initial.items()}
+    return Inputs(defaults | given, changes)
 
 
 def _check_code_page(table: Source, changes: list[Change], warn: Warn) -> None:

@@ -159,6 +159,10 @@ class Curve:
         self.judge.sign(self, below)
         return below
 
+    def __floordiv__(self, other: int) -> int:
+        """For the search of `choose` values that a real bounds."""
+        return math.floor(self / other)
+
     def __ceil__(self) -> int:
         return -math.floor(-self)
 

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from functools import cache, cached_property
 from itertools import count
 from typing import Any, NamedTuple
 
-from cifc.compiler.explore.expressions import Requirement, Translator
+from cifc.compiler.explore.expressions import Requirement
 from cifc.compiler.explore.fields import Layout
 from cifc.compiler.explore.machine import Machine, Successors, label_of
 from cifc.compiler.explore.program import Generated, Line, Site
@@ -18,13 +18,13 @@ from cifc.compiler.simulate.timed.translation import (
     TIME,
     Context,
     TimedDefinitions,
+    TimedSteps,
     TimedTranslator,
-    TimedUpdates,
 )
 from cifc.ir import build
 from cifc.ir.exprs import Apply, Derivative, Expr, Ref
 from cifc.ir.linear import Linear, LinearEdge
-from cifc.ir.model import Invariant, Variable
+from cifc.ir.model import Variable
 from cifc.ir.node import replace
 from cifc.ir.types import IntType, ListType, RealType, count_values
 from cifc.ir.values import Failure, Value
@@ -76,12 +76,11 @@ class TimedMachine(Machine):
     `load` makes a state the current one, and gives the `state` that the methods after it take.
     """
 
-    def __init__(self, model: Linear, inputs: Mapping[str, Value], seed: int | None) -> None:
+    def __init__(self, model: Linear, inputs: Mapping[str, Expr], seed: int | None) -> None:
         super().__init__(model)
         declarations = self.model.declarations
         self._variables = [
-            replace(v, values=(build.constant(inputs[v.name], v.type),)) if v.name in inputs else v
-            for v in self._variables
+            replace(v, values=(inputs[v.name],)) if v.name in inputs else v for v in self._variables
         ]
         self.continuous = [v for v in self._variables if v.kind == "cont"]
         others = [v for v in self._variables if v.kind != "cont" and not is_packed(v)]
@@ -194,24 +193,30 @@ class TimedMachine(Machine):
         allowed: dict[int, None] = {}
         self._allowed(state, allowed, -1)
         for label in sorted([self.labels[number] for number in allowed], key=by_name):
-            if self._holds is None or self.targets(state, label, 0):
+            if self._holds is None or self.has_step(state, label):
                 yield label
 
     @cached_property
     def _allowed(self) -> Generated:
         """It finds the events that guards and exclusions allow."""
-        steps = _Steps(self._running, self._invariants, None)
+        steps = TimedSteps(self._running, self._invariants, None)
         cases = [steps.edge(edge, self._numbers[label_of(edge.event)]) for edge in self.model.edges]
         lines = self._running.dispatcher.lines(cases, PARAMETERS, in_order=False)
         return self._program[self._program.define(PARAMETERS, lines)]
 
-    def targets(self, state: int, label: str, most: int, check: bool = True) -> list[Target]:
-        """In the order of the edges. It stops after more than `most`."""
+    def has_step(self, state: int, label: str) -> bool:
+        """Of the variables outside the packed state, it assigns only those that invariants read."""
         found: dict[int, Target] = {}
-        self._edges(label, check)(state, found, most)
-        return list(found.values())
+        self._edges(label, True, self._unread)(state, found, 0)
+        return bool(found)
 
-    def _code_for(self, label: str, check: bool) -> Generated:
+    @cached_property
+    def _unread(self) -> frozenset[str]:
+        held = build.all_of(i.expr for i in self._invariants if i.effect == "state")
+        read, fields = self._translator.reads(held), self._layout.own
+        return frozenset(name for name in self.places if not fields[name].bit & read)
+
+    def _code_for(self, label: str, check: bool, skipped: frozenset[str]) -> Generated:
         context = self._context
 
         def record(packed: int, out: dict[int, Target]) -> None:
@@ -222,7 +227,7 @@ class TimedMachine(Machine):
             finally:
                 context.values[:] = before
 
-        steps = _Steps(self._running, self._invariants, record)
+        steps = TimedSteps(self._running, self._invariants, record, skipped)
         edges = [mover for mover in self._movers.get(label, ()) if isinstance(mover, LinearEdge)]
         if label == "tau":
             edges.sort(key=lambda edge: by_name(edge.origins[0].automaton))
@@ -230,12 +235,14 @@ class TimedMachine(Machine):
         return self._program[self._program.define(PARAMETERS, lines)]
 
     def steps(self, moment: Moment, label: str, most: int, check: bool = True) -> list[Moment]:
-        """The different targets of an event, or of a change of an input variable."""
+        """The targets of an event or input, in the order of the edges, up to more than `most`."""
         state = self.enter(moment)
         if any(isinstance(mover, Variable) for mover in self._movers.get(label, ())[:1]):
             targets = self._input_targets(state, label, most, check)
         else:
-            targets = self.targets(state, label, most, check)
+            found: dict[int, Target] = {}
+            self._edges(label, check, frozenset())(state, found, most)
+            targets = list(found.values())
         return list(dict.fromkeys([self._arrive(moment, target) for target in targets]))
 
     def _input_targets(self, state: int, name: str, most: int, check: bool) -> list[Target]:
@@ -262,28 +269,3 @@ class TimedMachine(Machine):
     def has_made_distribution(self) -> bool:
         """Whether the latest step did, so that taking it again may give something else."""
         return self._context.distributions_made > 0
-
-
-class _Steps(Steps):
-    """Without `record`, the code only puts the numbers of the allowed events in `out`."""
-
-    def __init__(
-        self,
-        translator: TimedTranslator,
-        invariants: Sequence[Invariant],
-        record: Callable[[int, dict[int, Target]], None] | None,
-    ) -> None:
-        super().__init__(translator, [i for i in invariants if i.effect != "state"], "t")
-        self._context = translator.definitions.context
-        self._record = record
-
-    def _effect(self, translator: Translator, edge: LinearEdge, label: int) -> list[Line]:
-        if self._record is None:
-            return [Line(f"out[{label}] = None")]
-        bind = self._program.bind
-        return [
-            Line(f"{bind(self._context)}.begin_step()"),
-            *TimedUpdates(translator, edge).lines(edge.updates),
-            Line(f"{bind(self._record)}(t, out)"),
-            Line(f"if {bind(len)}(out) > most: return True"),
-        ]

@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from cifc.compiler.explore.subject import Subject
 from cifc.compiler.simulate.timed.machine import TimedMachine, is_packed
 from cifc.ir import build, walk
 from cifc.ir.diagnostics import CifError, Warn, warning
-from cifc.ir.evaluate import Evaluator
-from cifc.ir.exprs import Apply
+from cifc.ir.exprs import Apply, Expr
 from cifc.ir.linear import Linear
-from cifc.ir.model import Variable
 from cifc.ir.types import DistType
 from cifc.ir.values import Failure, Value
 
@@ -22,7 +20,7 @@ class TimedSubject(Subject):
 
     machine: TimedMachine
 
-    def __init__(self, plain: Subject, inputs: Mapping[str, Value], seed: int | None) -> None:
+    def __init__(self, plain: Subject, inputs: Mapping[str, Expr], seed: int | None) -> None:
         self.machine = TimedMachine(plain.machine.model, inputs, seed)
         self.source, self.automata = plain.source, plain.automata
 
@@ -49,7 +47,7 @@ def for_stepping(subject: Subject, seed: int | None, warn: Warn) -> Subject:
     for variable in fixed:
         message = f"'{variable.name}' has too many values to list, so it keeps its default value"
         warn(warning("input-values", message, variable.span))
-    return TimedSubject(subject, default_values(model, fixed), seed)
+    return TimedSubject(subject, {v.name: build.default_value(v.type) for v in fixed}, seed)
 
 
 def time_text(time: float) -> str:
@@ -64,8 +62,3 @@ def _is_timed(model: Linear) -> bool:
     nodes = walk.nodes((variables, model.conditions, model.edges, model.urgent))
     applications = (node for node in nodes if isinstance(node, Apply))
     return any(a.op in ("time", "sample") or isinstance(a.type, DistType) for a in applications)
-
-
-def default_values(model: Linear, variables: Iterable[Variable]) -> dict[str, Value]:
-    evaluator = Evaluator(model.declarations)
-    return {v.name: evaluator.value(build.default_value(v.type), {}) for v in variables}

@@ -7,20 +7,21 @@ hold curves, and then so may the result of any operation.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from cifc.compiler.explore.definitions import Definitions
 from cifc.compiler.explore.expressions import Translator, Unsupported
 from cifc.compiler.explore.fields import Layout
 from cifc.compiler.explore.program import Line, Site
-from cifc.compiler.explore.steps import Updates
+from cifc.compiler.explore.steps import Steps, Updates
 from cifc.compiler.simulate.numerics import series
 from cifc.compiler.simulate.numerics.curves import Curve, plain, varies
 from cifc.ir import build, operations, walk
 from cifc.ir.evaluate import Evaluator
 from cifc.ir.exprs import Apply, Chain, Compare, Expr, Ref
-from cifc.ir.model import Assign, Declarations
+from cifc.ir.linear import LinearEdge
+from cifc.ir.model import Assign, Declarations, Invariant
 from cifc.ir.operations import Operation
 from cifc.ir.text import type_text
 from cifc.ir.types import (
@@ -172,14 +173,20 @@ class TimedTranslator(Translator):
         return super()._comparison(expr)
 
 
-class TimedUpdates(Updates):
+class _Updates(Updates):
     """Code that changes `t`, and the list `new`."""
 
     _translator: TimedTranslator
 
+    def __init__(self, translator: Translator, edge: LinearEdge, skipped: frozenset[str]) -> None:
+        super().__init__(translator, edge)
+        self._skipped = skipped
+
     def _assignment(self, assignment: Assign) -> Line:
         context, bind = self._translator.definitions.context, self._program.bind
         variable = walk.assigned_variable(assignment.target)
+        if variable.name in self._skipped:
+            return Line("pass")
         if variable.name not in context.places:
             return super()._assignment(assignment)
         place = f"{bind(context.new)}[{context.places[variable.name]}]"
@@ -193,6 +200,35 @@ class TimedUpdates(Updates):
             text = f"{bind(partial(_within, variable.type))}({text})"
         site = Site(f"the assignment to '{variable.name}' on '{self._edge.label}'", assignment.span)
         return Line(f"{place} = {text}", site)
+
+
+class TimedSteps(Steps):
+    """Without `record`, the code only puts the numbers of the allowed events in `out`.
+
+    With it, it calls `record(t, out)` for each step, whose `skipped` variables stay as they are.
+    """
+
+    def __init__(
+        self,
+        translator: TimedTranslator,
+        invariants: Sequence[Invariant],
+        record: Callable[..., None] | None,
+        skipped: frozenset[str] = frozenset(),
+    ) -> None:
+        super().__init__(translator, [i for i in invariants if i.effect != "state"], "t")
+        self._context = translator.definitions.context
+        self._record, self._skipped = record, skipped
+
+    def _effect(self, translator: Translator, edge: LinearEdge, label: int) -> list[Line]:
+        if self._record is None:
+            return [Line(f"out[{label}] = None")]
+        bind = self._program.bind
+        return [
+            Line(f"{bind(self._context)}.begin_step()"),
+            *_Updates(translator, edge, self._skipped).lines(edge.updates),
+            Line(f"{bind(self._record)}(t, out)"),
+            Line(f"if {bind(len)}(out) > most: return True"),
+        ]
 
 
 def _within(of: Type, value: Value) -> Value:

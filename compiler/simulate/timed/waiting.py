@@ -51,7 +51,7 @@ def wait_for_change(subject: TimedSubject, start: Moment, event: str | None = No
     def enabled(state: int) -> object:
         if next(questions, None) is None:
             raise _FarEnough
-        return bool(machine.targets(state, event, 0)) if event else list(machine.enabled(state))
+        return machine.has_step(state, event) if event else list(machine.enabled(state))
 
     return _wait(subject, start, start.time + _HORIZON, enabled)
 

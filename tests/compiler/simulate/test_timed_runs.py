@@ -146,6 +146,23 @@ def test_an_event_waits_until_its_target_is_allowed():
     assert times(run(model(declarations, edge), 2)) == approx([sqrt(2)])
 
 
+def test_a_blocked_edge_may_put_the_time_into_a_string():
+    edge = "edge e when c >= 1 do c := 0, log := log + [<string>time], n := n + 1;"
+    found = run(model(f"{CLOCK} disc list string log; disc int n; invariant n < 2;", edge), 4)
+    assert found.final["a.log"] == ["1.0"]
+
+
+def test_a_choice_may_be_bounded_by_a_timer():
+    edge = "edge e choose int[0..900] n when n > 2 * c, n <= 3 * c - 1, n > k do k := n;"
+    found = run(model(f"{CLOCK} disc int k;", edge), 2.1)
+    assert (times(found), found.final["a.k"]) == (approx([4 / 3, 5 / 3, 2]), 5)
+
+
+def test_an_input_of_any_type_starts_with_its_default():
+    text = "input dist real d; input list int l; print ((sample d)[0], l) for final;"
+    assert run(text, 1).printed == {":stdout": ["(0.0, [])"]}
+
+
 def test_an_urgent_edge_stops_time_in_its_window_though_its_event_is_disabled():
     edge = "edge e when c > 1.3 and c < 1.31 now;"
     found = run(model(CLOCK, edge, "invariant a.e needs false;"), 5)
