@@ -147,9 +147,9 @@ def test_an_event_waits_until_its_target_is_allowed():
 
 
 def test_a_blocked_edge_may_put_the_time_into_a_string():
-    edge = "edge e when c >= 1 do c := 0, log := log + [<string>time], n := n + 1;"
-    found = run(model(f"{CLOCK} disc list string log; disc int n; invariant n < 2;", edge), 4)
-    assert found.final["a.log"] == ["1.0"]
+    edge = "edge e when c >= 1 do c := 0, seen := seen + [<string>time], n := n + 1;"
+    found = run(model(f"{CLOCK} disc list string seen; disc int n; invariant n < 2;", edge), 4)
+    assert found.final["a.seen"] == ["1.0"]
 
 
 def test_a_choice_may_be_bounded_by_a_timer():
@@ -173,16 +173,16 @@ def test_an_urgent_edge_stops_time_in_its_window_though_its_event_is_disabled():
     ("text", "words"),
     [
         (model("disc bool b;", "edge e when b do b := false; edge f do b := true;"), "a.e, a.f"),
-        (model("disc int n;", "edge e do n := n + 1;"), "more than 1,000 events"),
+        (model("disc int n;", "edge e do n := n + 1;"), "more than 10,000 events"),
         (model(BALL, "edge e when h <= 0, v < 0 do v := -v / 2;"), "time 3; the events are a.e"),
         (model(BALL, "edge e when h = 0, v < 0 do v := -v / 2;"), "time 3; the events are a.e"),
         (model(f"{CLOCK} disc real d = 1;", "edge e when c >= d do c := 0, d := d / 2;"), "time 2"),
         (model(CLOCK, "edge e when c > 0 do c := 0;"), "Zeno run"),
-        ("cont x der if x < 1: 1.0 else -1.0 end;", "at time 1, 20 delays"),
+        ("cont x der if x < 1: 1.0 else -1.0 end;", "at time 1, 200 delays"),
     ],
 )
 def test_a_run_that_gets_nowhere_is_named(text, words):
-    found = failure(text, 10, max_burst=1_000)
+    found = failure(text, 10, max_burst=10_000)
     assert found.code == "zeno"
     assert words in found.message
 
