@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from bisect import bisect_right
 from functools import cached_property
 from importlib import import_module
-from itertools import accumulate
 from typing import NamedTuple
 
 __all__ = ["Source", "Span"]
@@ -38,7 +38,7 @@ class Source:
 
     @cached_property
     def _line_starts(self) -> list[int]:
-        return [0, *accumulate(len(line) + 1 for line in self.lines[:-1])]
+        return [0, *[line_end.end() for line_end in re.finditer("\n", self.text)]]
 
     def position(self, offset: int) -> tuple[int, int]:
         """The line and column of a character, both from 1."""

@@ -83,9 +83,13 @@ def substitution(leaf: Rewrite) -> Rewrite:
             return leaf(expr)
         if known := done.get(id(expr)):
             return known[1]
-        args = [rewrite(arg) if arg.args else leaf(arg) for arg in expr.args]
-        result = expr
-        if not all(map(is_, args, expr.args)):
+        args, result, is_same = [], expr, True
+        for arg in expr.args:
+            new = rewrite(arg) if arg.args else leaf(arg)
+            args.append(new)
+            if new is not arg:
+                is_same = False
+        if not is_same:
             try:
                 result = build.with_args(expr, args)
             except ValueError:
@@ -107,7 +111,9 @@ def map_updates(updates: Sequence[Update], rewrite: Rewrite) -> tuple[Update, ..
     result: list[Update] = []
     for update in updates:
         if isinstance(update, Assign):
-            target, value = _map_target(update.target, rewrite), rewrite(update.value)
+            target, value = update.target, rewrite(update.value)
+            if target.args:
+                target = _map_target(target, rewrite)
             same = target is update.target and value is update.value
             result.append(update if same else build.assign(target, value, update.span))
         else:

@@ -6,14 +6,11 @@ parameter is a variable, `1 div x` would be rejected, even in a branch that is n
 
 from __future__ import annotations
 
-from collections.abc import Container
-
 from cifc.ir import walk
-from cifc.ir.exprs import TRUE, And, Compare, Expr, Not, Or, Ref
+from cifc.ir.exprs import Expr, Ref
 from cifc.ir.linear import Linear, LinearEdge
-from cifc.ir.model import Assign
 from cifc.ir.node import replace
-from cifc.ir.types import INT, overlaps
+from cifc.ir.types import INT
 
 
 def narrow(model: Linear) -> Linear:
@@ -23,38 +20,22 @@ def narrow(model: Linear) -> Linear:
         if variable.kind == "alg" and variable.type == INT and variable.definition
     }
     narrowed: dict[str, Expr] = {}
-    rewrite = walk.substitution(lambda e: narrowed.get(e.name, e) if isinstance(e, Ref) else e)
+    rewrite = walk.substitution(lambda e: narrowed.get(e.name, e) if type(e) is Ref else e)
     uses = {name: walk.names_used(value) for name, value in plain.items()}
     for name, *_ in walk.dependency_order(uses):
         if (of := rewrite(plain[name]).type) != INT:
             narrowed[name] = Ref(name, of)
     if not narrowed:
         return model
-    edges = tuple([_narrow_edge(edge, rewrite, narrowed) for edge in model.edges])
+    edges = tuple([_narrow_edge(edge, rewrite) for edge in model.edges])
     return replace(walk.map_exprs(replace(model, edges=()), rewrite), edges=edges)
 
 
-def _narrow_edge(edge: LinearEdge, rewrite: walk.Rewrite, names: Container[str]) -> LinearEdge:
-    """Most edges only compare and copy such a variable, and need not be rebuilt."""
-    plain = edge.relation is TRUE and not edge.annotations and _is_indifferent(edge.guard, names)
-    for update in edge.updates:
-        if not plain or type(update) is not Assign or update.target.args:
-            plain = False
-        elif update.value.args:
-            plain = not _reads(update.value, names)
-        else:
-            plain = overlaps(update.target.type, rewrite(update.value).type)
-    return edge if plain else walk.map_exprs(edge, rewrite)
-
-
-def _is_indifferent(predicate: Expr, names: Container[str]) -> bool:
-    """Whether it reads the variables only as whole operands of comparisons."""
-    if type(predicate) in (And, Or, Not, Compare):
-        return all(_is_indifferent(arg, names) for arg in predicate.args if arg.args)
-    return not _reads(predicate, names)
-
-
-def _reads(expr: Expr, names: Container[str]) -> bool:
-    if type(expr) is Ref:
-        return expr.name in names
-    return any(_reads(arg, names) for arg in expr.args)
+def _narrow_edge(edge: LinearEdge, rewrite: walk.Rewrite) -> LinearEdge:
+    """As `walk.map_exprs`, without a search through the origins."""
+    guard, relation = rewrite(edge.guard), rewrite(edge.relation)
+    updates = walk.map_updates(edge.updates, rewrite)
+    marks = edge.annotations and walk.map_exprs(edge.annotations, rewrite)
+    return LinearEdge(
+        edge.event, edge.origins, guard, updates, edge.choices, relation, edge.frame, marks
+    )
