@@ -25,7 +25,8 @@ if TYPE_CHECKING:
     from cifc.compiler.simulate.numerics.integration import Integrator
 
 _ONE_INSTANT = 64  # comparisons that leave their bounds within this factor do so together
-_MOST_CLOSEST = 2_000
+_MOST_CLOSEST = 2_000  # spans that cannot be split, without one that is `_CLEAR` times as long
+_CLEAR = 1e6
 _MOST_ROUNDINGS = 10_000
 _SAME_TIME = 1e-10
 _VAGUE = 1e-3
@@ -89,6 +90,7 @@ class Delays:
             yield from self._advance(flow, decimal(first.at * span))
             if first.at == 1:
                 closer, is_zoomed = math.inf, False
+                closest_spans = closest_spans if span < _CLEAR * shortest else 0
                 self._stride = max(self._stride, 2 * span)
             else:
                 closer = max((first.end - first.at) * span, shortest)
