@@ -5,7 +5,7 @@ import re
 import pytest
 from support import automaton, errors, stage
 
-from cifc.compiler import compile_string
+from cifc.compiler import compile_string, load_string, verify
 from cifc.compiler.explore import figures
 
 VARIABLES = """var int i, j; var int[0..2] x, y; var bool b; var real r;
@@ -34,6 +34,26 @@ def edges(relation, backend="cif", clauses=""):
 )
 def test_equations_become_assignments(relation, expected):
     assert edges(relation) == [expected]
+
+
+@pytest.mark.parametrize(
+    "relation",
+    [
+        "y != 0 and (b => x^+ = i) and (6 div y > 1 or not b => x^+ = i)",
+        "x^+ + 1 = i",
+        "3 - x^+ - y = i",
+        "x^+ < y and x^+ = 2 div y",
+        "x^+ < y and 6 div y > 0 and x^+ = 2 div (y - 1)",
+        "x^+ < y and i^+ = 2 div y and x^+ = i^+",
+    ],
+)
+def test_a_solution_fails_only_where_the_relation_does(relation):
+    text = automaton(f"edge e where {relation};", before=VARIABLES)
+    assert verify(load_string(text)).result == "proved"
+
+
+def test_the_range_of_a_sum_is_tested_before_it_is_undone():
+    assert edges("x^+ + 1 = i") == ["when i >= 1 and i <= 3 do x := i - 1"]
 
 
 def test_only_what_is_left_is_enumerated():

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from cifc.ir import build
 from cifc.ir.exprs import TRUE, Chain, ChainOp, Compare, Expr, New
@@ -12,18 +13,26 @@ from cifc.passes.common.solver.clauses import new_values
 _MOST_ELEMENTS = 1000
 
 
-def definitions(claim: Expr) -> Iterator[tuple[str, Expr]]:
-    """Each `x` and `e`, without `x^+`, for which the claim says just `x^+ = e`."""
+class Definition(NamedTuple):
+    """A claim that says just `variable^+ = value`. If `fits` holds, that is of its type."""
+
+    variable: str
+    value: Expr
+    fits: Expr
+
+
+def definitions(claim: Expr) -> Iterator[Definition]:
+    """Each way to read the claim so. A value never has its own variable's new value in it."""
     if isinstance(claim, Compare) and claim.op == "=":
         for side, other in (claim.args, claim.args[::-1]):
-            for name, value in _isolated(side, other):
-                if name not in new_values(value):
-                    yield name, value
+            for new, value, fits in _isolated(side, other):
+                if fits is not None and new.name not in new_values(value):
+                    yield Definition(new.name, value, fits)
 
 
-def _isolated(side: Expr, other: Expr) -> Iterator[tuple[str, Expr]]:
+def _isolated(side: Expr, other: Expr) -> Iterator[tuple[New, Expr, Expr | None]]:
     if isinstance(side, New):
-        yield side.name, other
+        yield side, other, is_of_type(other, side.type)
     elif isinstance(side, Chain) and isinstance(side.type, IntType) and side.ops[0] in "+-":
         signs = "+", *side.ops
         for position, term in enumerate(side.args):
@@ -32,9 +41,31 @@ def _isolated(side: Expr, other: Expr) -> Iterator[tuple[str, Expr]]:
                 ops: list[ChainOp] = ["-" if signs[i] == "+" else "+" for i in rest]
                 try:
                     value = build.chain(ops, [other, *(side.args[i] for i in rest)])
-                    yield term.name, value if signs[position] == "+" else build.apply("neg", value)
+                    value = value if signs[position] == "+" else build.apply("neg", value)
+                    fits = _within_reach(side, position, other) or is_of_type(value, term.type)
                 except ValueError:
                     continue  # it could overflow
+                yield term, value, fits
+
+
+def _within_reach(total: Chain, position: int, other: Expr) -> Expr | None:
+    """`x^+ + 1 = y` for an `int[0..2] x` needs `0 + 1 <= y and y <= 2 + 1`.
+
+    It stands in for a test of `y - 1`, which can overflow where the sum does not. None if all
+    ranges are known, since then nothing overflows.
+    """
+    of = total.args[position].type
+    if not _is_ranged(of) or (_is_ranged(total.type) and _is_ranged(other.type)):
+        return None
+    assert isinstance(of, IntType)
+    before, after = total.args[:position], total.args[position + 1 :]
+    ends = [build.chain(total.ops, (*before, build.integer(n), *after)) for n in (of.low, of.high)]
+    least, most = ends[::-1] if position and total.ops[position - 1] == "-" else ends
+    return build.all_of([build.compare(">=", other, least), build.compare("<=", other, most)])
+
+
+def _is_ranged(of: Type) -> bool:
+    return isinstance(of, IntType) and of.ranged
 
 
 def is_of_type(value: Expr, of: Type) -> Expr | None:

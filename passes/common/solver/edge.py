@@ -15,7 +15,7 @@ from cifc.ir.types import Type, count_values, int_range
 from cifc.passes.common.facts import exclusive_groups
 from cifc.passes.common.simplifier.edges import Simplifier
 from cifc.passes.common.solver.clauses import Clause, clauses, new_values
-from cifc.passes.common.solver.definitions import definitions, is_of_type
+from cifc.passes.common.solver.definitions import definitions
 from cifc.passes.common.writes import Write, take_writes
 
 # The conjuncts of the new guard are sorted by their places. A clause has `(n,)`, its position in
@@ -23,6 +23,7 @@ from cifc.passes.common.writes import Write, take_writes
 _Place = tuple[int, ...]
 _AT_ONCE: _Place = (-1,)
 _MOST_GROWTH = 100
+_FEW_TO_TRY = 64
 
 
 class Unsolved(Exception):
@@ -75,9 +76,8 @@ class Solver:
         self._clauses = dict(enumerate(clauses(edge.relation, self._pick)))
         self._cases: dict[str, list[_Case]] = {name: [] for name in edge.frame}
         for position, (condition, claim) in self._clauses.items():
-            for name, value in definitions(claim):
-                if (fits := is_of_type(value, types[name])) is not None:
-                    self._cases[name].append(_Case(condition, value, fits, position))
+            for name, value, fits in definitions(claim):
+                self._cases[name].append(_Case(condition, value, fits, position))
 
     def solve(self) -> Solution:
         types = dict(self._open)
@@ -136,8 +136,32 @@ class Solver:
             if any(case.condition == TRUE for case in written):
                 self._define(name, written)
             elif always or self._cover([case.condition for case in written + cases]):
-                self._define(name, written + (always or cases))
+                chosen = written + (always or cases)
+                if not self._is_better_tried(name, chosen):
+                    self._define(name, chosen)
         return len(self._open) < before
+
+    def _is_better_tried(self, name: str, cases: Sequence[_Case]) -> bool:
+        """In `x^+ < n and x^+ = 6 div n` the test protects the value, so it must not wait for it.
+
+        That takes a `choose` value, which only a small type can afford.
+        """
+        own = [case.clause for case in cases if case.clause is not None]
+        if not own or (count_values(self._open[name]) or _FEW_TO_TRY + 1) > _FEW_TO_TRY:
+            return False
+        return self._may_fail(cases) and any(
+            position < max(own) and position not in own and name in new_values(clause.claim)
+            for position, clause in self._clauses.items()
+        )
+
+    def _may_fail(self, cases: Sequence[_Case]) -> bool:
+        """Whether it can be an error to work out which case holds, or its value."""
+        may_fail = self._simplifier.analysis.may_fail
+        return any(
+            may_fail(part)
+            for condition, value, fits, _ in cases
+            for part in map(self._substitution(condition), (condition, value, fits))
+        )
 
     def _written(self, name: str) -> list[_Case]:
         return [_Case(when, write.value) for when, write in self._writes.get(name, ())]
@@ -169,11 +193,10 @@ class Solver:
         return len(exclusive_groups(facts)) <= 1
 
     def _define(self, name: str, cases: Sequence[_Case]) -> None:
-        analysis = self._simplifier.analysis
         values = [(c.condition, self._substitution(c.condition)(c.value)) for c in cases]
         last = next((i for i, case in enumerate(cases) if case.condition == TRUE), -1)
         value = build.if_else(values[:last], values[last][1])
-        exclusive, may_fail = self._exclusive(cases), analysis.may_fail(value)
+        exclusive, may_fail = self._exclusive(cases), self._may_fail(cases)
         # An update may assign out of range, which is an error and not a reason to block.
         unwritten = build.negation(build.any_of(c.condition for c in cases if c.clause is None))
         ready = _AT_ONCE
