@@ -122,13 +122,20 @@ class States(Evaluator):
 
     def against_event(self, event: str | None, state: State) -> Violation:
         """The exclusions in force. All are evaluated, since CIF gives them no order."""
-        inside = [invariant for at in self.locations(state) for invariant in at.invariants]
-        violations = [
-            i.span
-            for i in (*inside, *self.model.conditions.invariants)
-            if event and i.event == event and self.value(i.expr, state) != (i.effect == "needs")
-        ]
+        violations = [p.span for p in self._allowing(event, state) if not self.value(p.expr, state)]
         return violations[0] if violations else None
+
+    def forbids(self, event: str | None, state: State) -> bool:
+        """Whether some exclusion forbids the event, even if another fails."""
+        return self.violation(self._allowing(event, state), state) is not None
+
+    def _allowing(self, event: str | None, state: State) -> list[Predicate]:
+        inside = [invariant for at in self.locations(state) for invariant in at.invariants]
+        return [
+            Predicate(i.expr if i.effect == "needs" else build.negation(i.expr), i.span)
+            for i in (*inside, *self.model.conditions.invariants)
+            if event and i.event == event
+        ]
 
     def evaluate_urgent_guards(self, state: State) -> None:
         """Raise `Failure` if the guard of an urgent edge in a current location fails."""

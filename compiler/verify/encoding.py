@@ -106,8 +106,13 @@ class Encoding:
         changes = {self._renaming.originals[n] for n in self._linear.participants.changes(event)}
         changes |= self._source.participants.changes(event)
         new = {name: self._new[name] for name in sorted(changes)}
-        source = self._rule(self._source, event, new).result()
+        rule = self._rule(self._source, event, new)
+        source, forbidden = rule.result(), rule.forbidden_anyway
         linear = self._rule(self._linear, event, self._for_target(new)).result()
+        if forbidden is not f.false:  # then the linear automaton may fail, but it may not step
+            counts = f.no(f.both(forbidden, source.fails, linear.fails))
+            source = Result(source.value, f.both(source.fails, f.no(forbidden)))
+            linear = Result(f.both(linear.value, counts), f.both(linear.fails, counts))
         yield Question(source, linear, given, new)
         invariants = self._source.predicates.on("invariants")
         before = self._source.old.all_hold(invariants)
@@ -116,7 +121,7 @@ class Encoding:
         ).all_hold(invariants)
         in_range = f.both(*[self.ops.data.fits(new[n], self.types[n]) for n in new])
         consistent = f.both(before.value, f.no(before.fails), f.implies(in_range, after.value))
-        exact = f.both(consistent, f.no(self._fails_for_some(event, new)))
+        exact = f.both(consistent, f.implies(self._fails_for_some(event, new), forbidden))
         if exact is not f.true:
             yield Question(source, linear, f.both(given, exact), new)
 

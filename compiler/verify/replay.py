@@ -130,6 +130,10 @@ class Replay:
             if new is None:
                 raise
             ours, theirs = self._directed_steps(claim.name, state, {**state, **new})
+        except Failure:
+            if not self.source.forbids(claim.name, state):
+                raise
+            ours, theirs = {}, self.target.steps(claim.name, self._renaming.forward(state))
         theirs = {self._in_source_terms(step): spans for step, spans in theirs.items()}
         if not (odd := ours.keys() ^ theirs.keys()):
             return None

@@ -72,6 +72,10 @@ class EventRule:
             ops.f.both(*[each.value for each in allowing]),
             ops.f.either(*[each.fails for each in allowing]),
         )
+        # One exclusion forbids the event, and another fails.
+        self.forbidden_anyway = ops.f.both(
+            ops.f.either(*[ops.f.no(ops.f.either(*each)) for each in allowing]), self._allowed.fails
+        )
         self._scopes: dict[int, Expressions] = {}
         self._guards: dict[int, Result] = {}
         self._sends: dict[int, Formula] = {}

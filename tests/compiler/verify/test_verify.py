@@ -332,3 +332,14 @@ def test_what_the_invariants_settle_needs_no_time(against):
     text = DOOR + "invariant false;"
     code, out, _ = against(text, text.replace("uses < 3", "uses < 2"), "--timeout", "0")
     assert (code, "step push" in out) == (0, False)
+
+
+def test_an_exclusion_counts_where_it_protects_another_from_failing(against):
+    model = """event e; input int[0..3] n;
+    automaton a: disc bool b; location: initial; edge e do b := true; end"""
+    protected = model + " invariant e needs n != 0; invariant e needs 6 div n > 2;"
+    assert verdict(protected)["result"] == "proved"
+    code, out, _ = against(protected, model + " invariant e needs n = 0 or 6 div n > 2;")
+    assert code == 1
+    assert "'e' can make this step in the linear automaton, but not in the source" in out
+    assert "n = 0" in out
