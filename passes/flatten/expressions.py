@@ -40,6 +40,7 @@ class Expressions:
         self._scope = Scope(self)
         self._inliner: Inliner | None = None
         self._functions = {function.name: function for function in declarations.functions}
+        self._constants = {constant.name: constant for constant in declarations.constants}
         self._variables = {variable.name: variable for variable in declarations.variables}
         self._named: dict[str, Lowered] = {}
         self._refused: dict[str, str] = {}
@@ -103,6 +104,10 @@ class Expressions:
     def read(self, name: str) -> Lowered:
         if name in self._named:
             return self._named[name]
+        if constant := self._constants.get(name):
+            value = self.constant(Ref(name, constant.type), Unsupported(f"'{name}'"))
+            self._named[name] = Lowered(data.flattened(value, constant.type, self.timed))
+            return self._named[name]
         if name in self._refused:
             raise Unsupported(self._refused[name])
         if name.removesuffix("'") not in self._variables:
@@ -148,7 +153,7 @@ class Expressions:
         def by_table() -> Lowered | None:
             if outer is None:
                 self._evaluator.afresh()
-            run = self._evaluator.value(callee, {})
+            run = self._evaluator.function(function.name)
             return tabulated(run, args, function.result, scope.known or {}, self.timed)
 
         varies = any(term.reads for arg in args for term in data.scalars(arg))

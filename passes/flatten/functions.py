@@ -18,6 +18,7 @@ from cifc.ir.terms import FALSE, TRUE, Term, all_of, any_of, if_else, negation
 from cifc.passes.emit.lowering import data
 from cifc.passes.emit.lowering.data import Flat, Unsupported
 from cifc.passes.emit.lowering.failures import common
+from cifc.passes.flatten.loops import carried
 from cifc.passes.flatten.operations import Lowered
 from cifc.passes.flatten.scope import Frame, Scope
 
@@ -43,17 +44,28 @@ class _Outcome(NamedTuple):
     fails: Term = FALSE
 
 
+class _Cursor(NamedTuple):
+    """The one variable that a loop changes, such as the node in a walk through a table.
+
+    ESCET's synthesis can write the guards of a supervisor as such a walk through a BDD.
+    """
+
+    name: str
+    entry: Scope
+    outcomes: dict[Term, _Outcome | None]
+
+
 class Inliner:
     """Inlines one call in the model, with all the calls that it makes."""
 
     def __init__(self) -> None:
-        self._calls: list[str] = []
+        self._calls: list[Function] = []
         self._statements = 0
 
     def call(self, function: Function, args: Sequence[Flat], caller: Scope) -> Lowered:
         if len(self._calls) >= MOST_ROUNDS:
-            raise _unbounded(function.name, f"recursion is not seen to end in {MOST_ROUNDS} calls")
-        self._calls.append(function.name)
+            raise _unbounded(function, f"recursion is not seen to end in {MOST_ROUNDS} calls")
+        self._calls.append(function)
         try:
             return self._run(function, args, caller)
         finally:
@@ -118,23 +130,48 @@ class Inliner:
         return outcome
 
     def _loop(self, loop: While, scope: Scope) -> _Outcome:
+        changing = carried(loop, self._calls[-1])
+        cursor = _Cursor(changing.pop(), scope, {}) if len(changing) == 1 else None
+        return _renamed(self._rounds(loop, scope, cursor), "break", "next")
+
+    def _rounds(self, loop: While, scope: Scope, cursor: _Cursor | None) -> _Outcome:
         rounds, doubtful = [], 0
-        while True:
+        while doubtful <= MOST_ROUNDS:
             holds, fails = scope.test(loop.condition)
             body = _renamed(self._branch(holds, loop.body, scope), "continue", "next")
             done = _Outcome({}) if holds is TRUE else _only("break", scope.given(negation(holds)))
             rounds.append(_either(holds, scope.decided(fails), body, done))
             if "next" not in rounds[-1].exits:
-                return _renamed(_in_turn(rounds), "break", "next")
-            doubtful += len(rounds[-1].exits) > 1
-            if doubtful > MOST_ROUNDS or not loop.body:
-                why = f"loop is not seen to end in {MOST_ROUNDS} rounds"
-                raise _unbounded(self._calls[-1], why)
+                return _in_turn(rounds)
+            doubtful += len(rounds[-1].exits) > 1 or not loop.body
             scope = rounds[-1].exits["next"].result
+            if cursor and _is_jump(position := (scope.frame or {})[cursor.name]):
+                return _in_turn([*rounds, self._from(position, loop, cursor)])
+        raise _unbounded(self._calls[-1], f"loop is not seen to end in {MOST_ROUNDS} rounds")
+
+    def _from(self, position: Term, loop: While, cursor: _Cursor) -> _Outcome:
+        """The rest of the loop, by cases on where its cursor is. Each case is unrolled once."""
+        if position.op == "if":
+            test, *cases = position.args
+            return _either(test, FALSE, *[self._from(case, loop, cursor) for case in cases])
+        if position not in cursor.outcomes:
+            cursor.outcomes[position] = None
+            frame = {**(cursor.entry.frame or {}), cursor.name: position}
+            cursor.outcomes[position] = self._rounds(loop, cursor.entry.with_frame(frame), cursor)
+        if (outcome := cursor.outcomes[position]) is None:
+            raise _unbounded(self._calls[-1], "loop may come back to where it was")
+        return outcome
 
 
-def _unbounded(function: str, why: str) -> Unsupported:
-    return Unsupported(f"a call of '{function}', whose {why}: give its arguments small ranges")
+def _is_jump(value: Flat, depth: int = 4) -> bool:
+    """Whether it is an `if` between constants."""
+    if not isinstance(value, Term) or value.op != "if" or depth == 0:
+        return False
+    return all(case.op == "constant" or _is_jump(case, depth - 1) for case in value.args[1:])
+
+
+def _unbounded(function: Function, why: str) -> Unsupported:
+    return Unsupported(f"a call of '{function.name}', whose {why}: give its arguments ranges")
 
 
 def _only(way: _Way, result: Scope | Flat, fails: Term = FALSE) -> _Outcome:

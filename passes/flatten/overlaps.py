@@ -26,10 +26,9 @@ def may_hold(condition: Term) -> bool:
         rest = simplified(term, known)
         if rest is TRUE:
             return True
-        if rest is term:
-            pending += [(rest, _assuming(case, known)) for case in _cases(rest, known)]
-        elif rest is not FALSE:
-            pending.append((rest, known))
+        if rest is not FALSE:
+            cases = _cases(rest, known) if rest is term else [TRUE]
+            pending += [(rest, _assuming(case, known)) for case in cases]
     return True
 
 

@@ -37,6 +37,9 @@ class Folder(Evaluator):
         """Allow the whole number of steps again, so that one refusal causes no other."""
         self._steps = 0
 
+    def function(self, name: str) -> Callable[..., Value]:
+        return lambda *args: self._call(self._functions[name], args)
+
     def _value(self, expr: Expr, bindings: Bindings) -> Value:
         self._steps += 1
         if self._steps > _MOST_STEPS:

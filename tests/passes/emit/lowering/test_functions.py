@@ -35,6 +35,10 @@ COMPOUND = [
     "if {bool}: {block} elif {bool}: {block} else {block} end",
     "{i} := 0; while {i} < 3: {i} := {i} + 1; {loop} end",
     "{i} := min(max(m, 0), 3); while {i} != 0: {i} := {i} - 1; {loop} end",
+    "{i} := 0; while {i} < 3: s := {i}; {i} := if {bool}: {i} + 1 else {i} + 2 end; end",
+    "{i} := 0; while {i} < 4: if {bool}: return {int}; elif {bool}: {i} := {i} + 1; end "
+    + "{i} := if {bool}: 4 else {i} + 1 end; end",
+    "{i} := 0; while {i} < 3: {i} := if {bool}: {i} + 1 else {i} + 2 end; end s := s + {i};",
     "{i} := 0; while true: if {i} >= min(n, 2): break; end {i} := {i} + 1; {loop} end",
 ]
 LOCALS = """int s; int[-2..6] small; list[3] int l = [1, n, m]; list int q = [n]; int i0, i1, i2;
@@ -111,6 +115,10 @@ BOUNDED = {
     "in an expression": "return if n = 0 or n = 1: 1 else n * f(n - 2) end;",
     "halving": "int c; while n > 0: n := n div 2; c := c + 1; end return c;",
     "euclid": "int m = 12; while n != 0: (m, n) := (n, m mod n); end return m;",
+    "through a table": """list[4] tuple(int bit, no, yes) nodes = [(1, 1, 2), (2, 3, -1), (2, -2, 3),
+        (4, -1, -2)]; tuple(int bit, no, yes) node; int at;
+        while at >= 0: node := nodes[at];
+        at := if n div node[bit] mod 2 = 1: node[yes] else node[no] end; end return at;""",
     "by its type": "int[0..9] i; while i * i < n * 9: i := i + 1; end return i;",
 }
 TABULATED = {
