@@ -89,7 +89,8 @@ class Expressions:
         except _Reported:
             pass
         else:
-            value = terms.named(name, value) if isinstance(value, Term) else value
+            if isinstance(value, Term) and name in self._variables:
+                value = terms.named(name, value)
             self._named[name] = Lowered(value, fails)
 
     def lower(self, expr: Expr, given: Sequence[Term] = ()) -> Lowered:

@@ -33,11 +33,12 @@ def may_hold(condition: Term) -> bool:
 
 
 def _assuming(condition: Term, known: Known) -> Known:
-    """With the truth of each conjunct that has no connective in it, such as `x > 0.5`."""
+    """With the truth of each conjunct that cases on values cannot decide, such as `x > 0.5`."""
     more = knowing(condition, known)
     for test in terms.conjuncts(condition):
         atom = test.args[0] if test.op == "not" else test
-        if atom.op not in _CONNECTIVES and atom.reads:
+        is_opaque = atom.args and atom.op not in _CONNECTIVES and not _by_value(atom, more)
+        if is_opaque or atom.op in ("cell", "choice"):
             more.update({read: read.bounds for read in atom.reads if read not in more})
             if more.get(test, (0, 1)) == more.get(negation(test), (0, 1)) == (0, 1):
                 more[test], more[negation(test)] = (1, 1), (0, 0)
@@ -48,12 +49,17 @@ def _cases(term: Term, known: Known) -> list[Term]:
     """Conditions that cover all states, and that tell something about the first test in `term`."""
     while term.op in _CONNECTIVES:
         term = term.args[0]
+    return _by_value(term, known) or [term, negation(term)]
+
+
+def _by_value(term: Term, known: Known) -> list[Term]:
+    """The cases of something that `term` reads, if one has few values left."""
     for read in terms.in_order(term.reads):
         low, high = known.get(read, read.bounds)
         if 0 < high - low < FEW_VALUES:
             values = [terms.constant(value, read.sort) for value in range(low, high + 1)]
             return [terms.operation("=", read, value) for value in values]
-    return [term, negation(term)]
+    return []
 
 
 def _twins(step: Step) -> dict[Term, Term]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from itertools import groupby
 
@@ -15,6 +16,7 @@ from cifc.passes.emit.c.header import getter_head
 from cifc.passes.emit.c.names import Names, file_of
 from cifc.passes.emit.c.steps import Errors, Steps
 from cifc.passes.emit.lowering.machine import Machine, Scalar, Step
+from cifc.passes.emit.lowering.origins import describe_span
 from cifc.passes.emit.lowering.terms import FALSE, Term, subterms
 from cifc.passes.emit.lowering.wrapping import wrapped
 
@@ -120,7 +122,7 @@ class Source:
     def _edge(self, step: Step, name: str) -> list[str]:
         body = self._steps.body(step, is_event=True)
         code = function(f"static int {name}({self._state})", body, "s")
-        return [f"/* {step.label}: {step.origin} */", *code]
+        return [f"/* {step.label}: {step.origin} */", *_more_origins(step), *code]
 
     def _place(self, span: Span) -> str:
         return f"{span.line}, {self._file(file_of(span))}"
@@ -187,3 +189,12 @@ class Source:
                 for cell in check.holds.reads | check.fails.reads:
                     first_reader.setdefault(cell, position)
         return found
+
+
+def _more_origins(step: Step) -> list[str]:
+    """The first line of each automaton that the step's own description only counts."""
+    first = {origin.automaton: origin for origin in reversed(step.origins)}
+    automata = list(dict.fromkeys(origin.automaton for origin in step.origins))
+    counted = re.search(r"and (\d+) more$", step.origin)
+    others = automata[-int(counted[1]) :] if counted else []
+    return [f"/*   {describe_span(first[name].span)}: {name} */" for name in others]

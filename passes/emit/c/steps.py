@@ -15,6 +15,8 @@ from cifc.passes.emit.lowering.machine import Check, Step
 from cifc.passes.emit.lowering.sharing import sequenced
 from cifc.passes.emit.lowering.terms import FALSE, TRUE, Level, Term, all_of, any_of, constant
 
+_WIDTH = 96
+
 Status = Literal["RUN_TIME_ERROR", "BAD_INPUT", "BROKEN_INVARIANT"]
 
 
@@ -82,7 +84,7 @@ class Steps:
             term = (any_of if is_failure else all_of)(term for _, _, term in group)
             lines += self._expressions.declarations(term)
             condition = self._expressions.text(term) if is_failure else self._unless(term)
-            lines.append(f"if ({condition}) return {outcome};")
+            lines += _guarded(f"if ({condition})", f"return {outcome};")
         return lines
 
     def _unless(self, term: Term) -> str:
@@ -127,11 +129,17 @@ class Steps:
         lines: list[str] = []
         while value.op == "if" and not expressions.is_saved(value):
             test, then, value = value.args
-            effect = "{}" if then is cell else f"{target} = {expressions.text(then, cell)};"
-            lines.append(f"{'else ' * bool(lines)}if ({expressions.text(test)}) {effect}")
+            effect = "" if then is cell else f"{target} = {expressions.text(then, cell)};"
+            lines += _guarded(f"{'else ' * bool(lines)}if ({expressions.text(test)})", effect)
         if value is not cell:
             lines.append(f"{'else ' * bool(lines)}{target} = {expressions.text(value, cell)};")
         return lines
+
+
+def _guarded(head: str, statement: str) -> list[str]:
+    if statement and len(head) + len(statement) < _WIDTH:
+        return [f"{head} {statement}"]
+    return [f"{head} {{", f"    {statement or '/* it stays as it is */'}", "}"]
 
 
 def _choices(check: Check) -> set[Term]:

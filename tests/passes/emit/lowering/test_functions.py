@@ -115,8 +115,8 @@ BOUNDED = {
     "in an expression": "return if n = 0 or n = 1: 1 else n * f(n - 2) end;",
     "halving": "int c; while n > 0: n := n div 2; c := c + 1; end return c;",
     "euclid": "int m = 12; while n != 0: (m, n) := (n, m mod n); end return m;",
-    "through a table": """list[4] tuple(int bit, no, yes) nodes = [(1, 1, 2), (2, 3, -1), (2, -2, 3),
-        (4, -1, -2)]; tuple(int bit, no, yes) node; int at;
+    "through a table": """list[4] tuple(int bit, no, yes) nodes = [(1, 1, 2), (2, 3, -1),
+        (2, -2, 3), (4, -1, -2)]; tuple(int bit, no, yes) node; int at;
         while at >= 0: node := nodes[at];
         at := if n div node[bit] mod 2 = 1: node[yes] else node[no] end; end return at;""",
     "by its type": "int[0..9] i; while i * i < n * 9: i := i + 1; end return i;",

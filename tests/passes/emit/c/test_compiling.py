@@ -1,0 +1,98 @@
+"""What `--emit c` writes, warns of and refuses."""
+
+import subprocess
+
+import pytest
+from outside_tools import require_tool
+from support import ROOT, automaton, cli, diagnostics, errors, stage
+from walks import STRICT
+
+from cifc.compiler import Backend, CifError, emit, load_file, load_string, run_to
+from cifc.ir.backend import Lowering
+from cifc.ir.terms import term_text
+
+BARRIER = ROOT / "examples" / "barrier" / "barrier.cif"
+
+
+def test_output(text_snapshot):
+    assert emit(load_file(BARRIER), backend="c").partition("#ifdef CIFC_MAIN")[0] == text_snapshot
+
+
+def test_machine(text_snapshot):
+    assert run_to("machine", load_file(BARRIER), backend="c").text() == text_snapshot
+
+
+def test_the_example_runs_beside_a_second_controller(tmp_path):
+    for name in ("barrier", "2nd-one"):
+        assert cli(BARRIER, "--emit", "c", "-o", tmp_path / f"{name}.c") == (0, "", "")
+    sources = ["barrier.c", "2nd-one.c", BARRIER.with_name("main.c")]
+    command = [require_tool("gcc"), *STRICT, "-O2", "-I.", "-include", "2nd-one.h", *sources, "-lm"]
+    subprocess.run(command, cwd=tmp_path, check=True)
+    lines = subprocess.check_output([tmp_path / "a.out"], text=True).splitlines()
+    assert [line.split()[::2] for line in lines] == [
+        ["1", "Boom.c_open", "up"],
+        ["3", "Car.u_arrives", "up"],
+        ["6", "Car.u_leaves", "up"],
+        ["9", "Boom.c_close", "down"],
+    ]
+
+
+def test_a_machine_resumes_only_for_its_kind_of_target():
+    model = load_file(BARRIER)
+    machine = load_string(run_to("machine", model, backend="c").json())
+    assert emit(machine, backend="c") == emit(model, backend="c")
+    for other, backend in [
+        (machine, "smt2"),
+        (run_to("machine", load_string(""), backend="tla"), "c"),
+    ]:
+        with pytest.raises(CifError, match="flattened for"):
+            emit(other, backend=backend)
+
+
+def test_a_name_that_cannot_be_included_writes_nothing(tmp_path):
+    result = cli(BARRIER, "--emit", "c", "-o", tmp_path / 'a"b.c')
+    assert (result.code, list(tmp_path.iterdir())) == (1, [])
+
+
+def test_refusals_have_their_lines():
+    model = """event e;
+        automaton a:
+          disc string words;
+          disc bool b in any;
+          disc int[0..9] fixed in any; initial fixed = 3;
+          location: initial;
+            edge e now;
+        end
+        automaton two: location p: initial; location q: initial; end"""
+    assert [(e.code, e.span.line) for e in errors(model, backend="c")] == [
+        ("unsupported", line) for line in (3, 4, 7, 9)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("edges", "leaves_a_choice"),
+    [
+        ("edge e when p do x := 1; edge e when q do x := 2;", True),
+        ("edge e when r > 1.0 do x := 1; edge e when r <= 1.0 do x := 2;", False),
+        ("edge e when p and q do x := 1; edge e when not p or not q do x := 2;", False),
+        ("edge e when p = q do x := 1; edge e when p and not q do x := 2;", False),
+        ("edge e choose int[0..3] k when k > x do x := k;", True),
+        ("edge e choose int[0..3] k when k = x + 1 do x := k;", False),
+    ],
+)
+@pytest.mark.parametrize("form", ["merged", "factored"])
+def test_a_choice_is_warned_of(edges, leaves_a_choice, form):
+    model = automaton(f"edge f; {edges}", "disc int[0..3] x;", "input bool p, q; input real r;")
+    found = [d.code for d in diagnostics(model, backend="c", edges=form)]
+    assert found == ["choice"] * leaves_a_choice
+
+
+def test_another_plug_in_gets_reals_and_timers():
+    timed = Backend("timed", ".txt", ("product",), str, lowering=Lowering(timed=True))
+    model = automaton("edge e, f when t >= 1.5 now do t := time / 2;", "cont t der 1 - t;")
+    machine = stage("machine", model, backend=timed)
+    derivatives = {cell.name: term_text(rate) for cell, rate in machine.derivatives.items()}
+    assert derivatives == {"a.t": "1.0 - a.t", "#time": "1.0"}
+    assert term_text(machine.urgent) == "a.t >= 1.5"
+    assert [term_text(value) for value in machine.steps[0].updates.values()] == ["#time / 2.0"]
+    assert load_string(run_to("machine", load_string(model), backend=timed).json()).ir.cells
