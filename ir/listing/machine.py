@@ -47,7 +47,8 @@ def machine_document(machine: Machine) -> Document:
     if controller := machine.controller:
         outside = [*(scalar.value for scalar in controller.inputs), controller.seconds]
         cycle = [Block(f"input {_sort(cell, machine)} {cell.name}") for cell in outside]
-        cycle += [Block(line(f"alg {s.name} = ", s.value), (s.span,)) for s in controller.algebraic]
+        unnamed = [s for s in controller.algebraic if names.get(s.value) != s.name]
+        cycle += [Block(line(f"alg {s.name} = ", s.value), (s.span,)) for s in unnamed]
         cycle += step(controller.read), step(controller.delay)
         cycle.append(Block(filled([e.name for e in controller.events], "order ", STEP + STEP)))
 

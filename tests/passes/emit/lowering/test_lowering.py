@@ -1,10 +1,13 @@
 """The shared lowerings, piece by piece."""
 
+import re
 from itertools import product
+from typing import get_args
 
 import pytest
-from support import stage
+from support import ROOT, stage
 
+from cifc.ir.machine import Machine, Step
 from cifc.ir.operations import binary
 from cifc.ir.types import INT, MAX_INT, MIN_INT
 from cifc.ir.values import Failure
@@ -75,3 +78,14 @@ def test_equal_initial_values_are_one_initial_state():
 @pytest.mark.parametrize(("name", "legal"), [("a.b", "a_b"), ("_", "x_"), ("1é", "x_1_")])
 def test_identifier(name, legal):
     assert identifier(name) == legal
+
+
+def test_the_manual_shows_a_plug_in_that_works_and_every_operator(capsys):
+    page = (ROOT / "docs" / "backends.md").read_text().partition("## Asking for a `Machine`")[2]
+    code, shown = re.findall(r"(?ms)^```\w+\n(.*?)^```", page)[:2]
+    exec(code, {})
+    assert capsys.readouterr().out == shown
+    undescribed = {op for op in get_args(terms.Op) if f"`{op}`" not in page}
+    assert all(re.fullmatch("a?(sin|cos|tan)h?", op) for op in undescribed)
+    for cls in (Machine, Step, terms.Term):
+        assert [name for name in cls.__match_args__ if f"`{name}`" not in page] == []
