@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from outside_tools import require_tool
 from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -27,9 +28,18 @@ def examples(page):
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/tutorial.md", "docs/python.md", "docs/simulating.md"]
+    "page",
+    [
+        "README.md",
+        "docs/tutorial.md",
+        "docs/controllers.md",
+        "docs/python.md",
+        "docs/simulating.md",
+    ],
 )
 def test_the_examples_print_what_the_page_shows(page, tmp_path):
+    if page == "docs/controllers.md":
+        require_tool("gcc")
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     path = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     found = list(examples(ROOT / page))

@@ -131,6 +131,8 @@ def _kind(tables: Sequence[Table], options: Options) -> Kind | None:
     examples = {table.kind: table for table in reversed(tables)}
     if len(examples) <= 1:
         return next(iter(examples), "plant")  # ESCET's tools for synthesis refuse a kindless one
+    if options.for_controller:  # nobody runs synthesis on that
+        return None
     first = tables[0]
     kinds = " and ".join(sorted(kind or "kindless" for kind in examples))
     message = (
