@@ -26,13 +26,13 @@ from cifc.compiler.analyze.symbolic.variables import (
     width,
 )
 
-_FIRST = Room(nodes=2**21, cache=2**16, work=60_000)
+_FIRST = Room(nodes=2**22, cache=2**16, work=60_000)
 _WORK_PER_STEP = 200
-_TRIAL = Room(nodes=2**23, cache=2**18, work=3_000_000)
-_WORK_NEARBY = 3_000_000
+_TRIAL = Room(nodes=2**23, cache=2**18, work=1_500_000)
+_WORK_NEARBY = 1_500_000
 _MOST_TRIALS = 2
-_LARGEST_CACHE = 2**23
-_BYTES_PER_NODE = 48  # with its share of the tables and of the cache
+_LARGEST_CACHE = 2**22
+_BYTES_PER_NODE = 48  # with its share of the tables, and of what saturation remembers
 
 Decide = Callable[[SymbolicSpace], None]
 

@@ -83,7 +83,9 @@ class Saturation:
                     return states
                 if history is not None:
                     history.append((states, relation))
-                tick()
+                if tick():
+                    for known in self._known:
+                        known.clear()
                 if self._backward:
                     states |= relation.before(states) & within
                 else:

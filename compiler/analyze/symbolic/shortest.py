@@ -28,9 +28,9 @@ class _Layers:
     def grow(self, relations: Iterable[Relation]) -> None:
         seen = self.seen
         for relation in relations:
-            self.seen |= self.move(relation, self.layers[-1])
-        self.layers.append(self.seen & ~seen)
-        self.size = self.layers[-1].node_count()
+            seen |= self.move(relation, self.layers[-1])
+        self.layers.append(seen & ~self.seen)
+        self.seen, self.size = seen, self.layers[-1].node_count()
 
 
 class BreadthFirst:
@@ -62,6 +62,7 @@ class BreadthFirst:
             return 0
         before = self._variables.work
         side.grow(self._relations)
+        self._variables.check()
         return max(work - (self._variables.work - before), 1)
 
     def path(self, goal: Bdd, work: int) -> list[State] | None:

@@ -5,20 +5,23 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from functools import cache, cached_property
 
+from oxidd.util import DDMemoryError
+
 from cifc.compiler.analyze.questions import Questions
 from cifc.compiler.analyze.space import Path, Seen, StartFails
 from cifc.compiler.analyze.symbolic.encoding import Encoding
 from cifc.compiler.analyze.symbolic.free import Reduction
 from cifc.compiler.analyze.symbolic.relations import Relation, joined
-from cifc.compiler.analyze.symbolic.runs import Run, some_path
+from cifc.compiler.analyze.symbolic.runs import Move, Run, some_path
 from cifc.compiler.analyze.symbolic.saturation import Saturation
+from cifc.compiler.analyze.symbolic.shortening import Shortening
 from cifc.compiler.analyze.symbolic.shortest import BreadthFirst
 from cifc.compiler.analyze.symbolic.steps import Steps
 from cifc.compiler.analyze.symbolic.system import System
 from cifc.compiler.analyze.symbolic.variables import AND, OLD, Bdd, Cells, State, Variables
 from cifc.ir.exprs import Expr
 
-_WORK_FOR_A_SHORTEST_PATH = 1_500_000
+_WORK_FOR_A_SHORTEST_PATH = 600_000
 _FEW_SUPPORTS = 4
 
 
@@ -175,28 +178,33 @@ class SymbolicSpace:
 
     def path(self, goal: Bdd) -> Path:
         variables, system = self._variables, self._system
-        if states := self._breadth_first.path(goal, _WORK_FOR_A_SHORTEST_PATH):
-            start = states[0]
-            run = Run(variables, self._steps.each, (), start)
-            run.follow(states, 0)
+        variables.allow_any_work()  # this order has found the states, so it will do
+        try:
+            shortest = self._breadth_first.path(goal, _WORK_FOR_A_SHORTEST_PATH)
+        except DDMemoryError:
+            shortest = None
+        if shortest:
+            run = Run(variables, self._steps.each, (), start := shortest[0])
+            run.follow(shortest, 0)
+            moves = run.moves
         else:
-            start, run = self._any_run(goal)
+            start, moves = self._any_run(goal)
         state, steps = dict(start), []
-        for number, values in run.moves:
+        for number, values in moves:
             names = [system.owners[cell] for cell in system.steps[number].updates]
             state |= values
             steps.append((system.steps[number].label, system.values(state, names)))
-        return Path(system.values(start, system.variables), steps, shortest=bool(states))
+        return Path(system.values(start, system.variables), steps, bool(shortest))
 
-    def _any_run(self, goal: Bdd) -> tuple[State, Run]:
-        variables, reduction = self._variables, self.reduction
+    def _any_run(self, goal: Bdd) -> tuple[State, list[Move]]:
+        variables, reduction, steps = self._variables, self.reduction, self._steps.each
         assert reduction
         near = variables.pick(self.initial, dict.fromkeys(self._all, 0))
         core = {cell: near[cell] for cell in self._all - reduction.free}
         end = variables.pick(reduction.in_core(goal) & self._core, core)
         states = some_path(self._forward, self._core_start, self._core_domain, end)
         start = variables.pick(self.initial & variables.only(states[0]), near)
-        run = Run(variables, self._steps.each, reduction.groups, start)
+        run = Run(variables, steps, reduction.groups, start)
         run.follow(states, len(reduction.groups))
         run.reach(goal & variables.only(end))
-        return start, run
+        return start, Shortening(variables, steps, start, goal).of(run.moves)

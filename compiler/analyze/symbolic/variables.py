@@ -9,6 +9,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
+from math import inf
 from typing import NamedTuple
 
 from oxidd.bcdd import BCDDFunction, BCDDManager
@@ -67,7 +68,7 @@ class Variables:
         self._manager = manager = BCDDManager(room.nodes, room.cache, 1)
         self._room = room
         self._ticks = self._collected = 0
-        self._collect_at = max(_FEW_NODES, room.cache)
+        self._collect_at = min(max(_FEW_NODES, 2 * room.cache), room.nodes * 3 // 4)
         self.true, self.false = manager.true(), manager.false()
         self._levels: dict[Term, list[int]] = {term: [] for block in blocks for term in block}
         count = 0
@@ -91,19 +92,25 @@ class Variables:
     def work(self) -> int:
         return self._collected + self._manager.num_inner_nodes() + _WORK_PER_TICK * self._ticks
 
-    def tick(self) -> None:
-        """Called for each application of a relation."""
+    def tick(self) -> bool:
+        """Called for each application of a relation. It says whether memory is running short."""
         self._ticks += 1
-        if self._ticks % _TICKS_PER_CHECK == 0:
-            self.check()
+        return self._ticks % _TICKS_PER_CHECK == 0 and self.check()
 
-    def check(self) -> None:
+    def check(self) -> bool:
         """Free the nodes that are no longer used, if it is time to; or raise `OverBudget`."""
         if self.work > self._room.work:
             raise OverBudget
-        if (nodes := self._manager.num_inner_nodes()) > self._collect_at:
-            self._collected += (freed := self._manager.gc())
-            self._collect_at = max(self._collect_at, 3 * (nodes - freed))
+        if (nodes := self._manager.num_inner_nodes()) <= self._collect_at:
+            return False
+        self._collected += (freed := self._manager.gc())
+        self._collect_at = min(
+            max(self._collect_at, 3 * (nodes - freed)), self._room.nodes * 3 // 4
+        )
+        return nodes - freed > self._room.nodes // 4
+
+    def allow_any_work(self) -> None:
+        self._room = self._room._replace(work=inf)
 
     def ordered(self, terms: Iterable[Term]) -> list[Term]:
         return sorted(terms, key=self.top.__getitem__)
