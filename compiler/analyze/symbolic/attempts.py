@@ -26,9 +26,9 @@ from cifc.compiler.analyze.symbolic.variables import (
     width,
 )
 
-_FIRST = Room(nodes=2**22, cache=2**16, work=60_000)
+_FIRST = Room(nodes=2**22, cache=2**18, work=60_000)
 _WORK_PER_STEP = 200
-_TRIAL = Room(nodes=2**23, cache=2**18, work=1_500_000)
+_TRIAL = Room(nodes=2**23, cache=2**19, work=1_500_000)
 _WORK_NEARBY = 1_500_000
 _MOST_TRIALS = 2
 _LARGEST_CACHE = 2**22
@@ -54,7 +54,8 @@ class Attempts:
 
     def in_source_order(self) -> bool:
         work = _FIRST.work + _WORK_PER_STEP * len(self._system.steps)
-        return self._attempt(self._best, _FIRST._replace(work=work))
+        cache = min(_FIRST.cache, 2 ** (sum(map(width, self._system.unknowns)) + 6))
+        return self._attempt(self._best, _FIRST._replace(work=work, cache=cache))
 
     def in_other_orders(self) -> bool:
         system, blocks = self._system, self._best

@@ -12,7 +12,8 @@ from cifc.compiler.analyze.symbolic.relations import Relation, clustered
 from cifc.compiler.analyze.symbolic.variables import Bdd, State, Variables
 from cifc.ir.terms import Term
 
-_CLUSTER_NODES = 2_000
+_CLUSTER_NODES = 1_000
+_MOST_NODES_IN_A_LAYER = 10_000  # beyond this the cache is too small, and one image takes seconds
 _WORK_PER_LAYER = 200
 
 _Move = Callable[[Relation, Bdd], Bdd]
@@ -58,7 +59,7 @@ class BreadthFirst:
     def _grow(self, side: _Layers, work: int) -> int:
         """Add a layer if there is enough work left for it. Give what is then left, or 0."""
         work -= _WORK_PER_LAYER + side.size * len(self._relations)
-        if work <= 0 or len(side.layers) > LONGEST_TRACE:
+        if work <= 0 or side.size > _MOST_NODES_IN_A_LAYER or len(side.layers) > LONGEST_TRACE:
             return 0
         before = self._variables.work
         side.grow(self._relations)
