@@ -38,6 +38,7 @@ def test_imports_run_one_way(layer):
     ("libraries", "home"),
     [
         (("typer", "rich"), "compiler/cli/"),
+        (("oxidd",), "compiler/analyze/symbolic/"),
         (("z3",), "compiler/verify/"),
         (("pydantic",), ("ir/schemas.py", "ir/json_format.py", "ir/pydantic_types.py")),
     ],

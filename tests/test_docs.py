@@ -35,6 +35,7 @@ def examples(page):
         "docs/controllers.md",
         "docs/python.md",
         "docs/simulating.md",
+        "docs/analyze.md",
     ],
 )
 def test_the_examples_print_what_the_page_shows(page, tmp_path):
