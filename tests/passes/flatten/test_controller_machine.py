@@ -1,0 +1,94 @@
+"""The machine of a controller, and when it may have a choice. No C compiler is needed."""
+
+import pytest
+from pairs import automata
+from support import diagnostics, stage
+
+from cifc.ir.terms import term_text
+
+VARIABLES = "event e; input bool p, q; input int[0..3] x, y; input real r; var int[0..3] n;"
+
+
+def machine(text):
+    return stage("machine", text, backend="c")
+
+
+def test_events_go_by_name_with_the_controllable_ones_last_and_one_tau_before_them():
+    text = "controllable c, A; uncontrollable u; event b;"
+    text += automata("edge c, A, u, b; edge tau; edge tau;")
+    assert [event.name for event in machine(text).controller.events] == ["b", "u", "tau", "A", "c"]
+
+
+def test_time_passes_by_eulers_method():
+    delay = machine("cont clock der 1.0; cont v der 2.5;").controller.delay
+    assert {cell.name: term_text(value) for cell, value in delay.updates.items()} == {
+        "clock": "clock + #seconds",
+        "v": "v + 2.5 * #seconds",
+    }
+
+
+def test_algebraic_variables_are_shown_if_they_have_a_form_as_terms():
+    text = VARIABLES + 'alg bool both = p and q; alg real half = r / 2; alg string word = "a";'
+    assert [scalar.name for scalar in machine(text).controller.algebraic] == ["both", "half"]
+
+
+@pytest.mark.parametrize(
+    ("edge", "checks"),
+    [
+        ("when p do n := x", [("the guard", "p", "false")]),
+        ("do n := x + 1", [("the assignment to n", "true", "x + 1 > 3")]),
+        ("do if 3 div x = 1: n := 1 end", [("an update", "true", "x = 0")]),
+        ("do if p: n := x + 1 end", [("the assignment to n", "true", "p and x + 1 > 3")]),
+        # A step that fails whenever it is taken stays, so that the error is reported.
+        (
+            "when p do n := if true: 5 else 0 end",
+            [("the guard", "p", "false"), ("the assignment to n", "true", "true")],
+        ),
+    ],
+)
+def test_a_step_keeps_its_checks(edge, checks):
+    (step,) = machine(VARIABLES + automata(f"edge e {edge};")).steps
+    assert [(c.what, term_text(c.holds), term_text(c.fails)) for c in step.checks] == checks
+
+
+def choices(text):
+    return [found for found in diagnostics(text, backend="c") if found.code == "choice"]
+
+
+@pytest.mark.parametrize(
+    ("guards", "overlap"),
+    [
+        (["p", "not p"], False),
+        (["p", "q"], True),
+        (["x = 1", "x = 2", "x = 3"], False),
+        (["x = 1 and p", "x = 2", "x = 1 and q"], True),
+        (["x = 1 and p", "x = 2", "x = 1 and not p"], False),
+        (["x = 1 and p", "x = 1 and q"], True),
+        (["x <= 1", "x >= 2"], False),
+        (["x <= 2", "x >= 2"], True),
+        (["x >= 2", "x <= 2"], True),
+        (["x < y", "x > y"], False),
+        (["x <= y", "x >= y"], True),
+        (["x = 0 or x = 2", "x = 1 or x = 3"], False),
+        (["x mod 4 = 0 or x mod 4 = 2", "x mod 2 = 1 or x = 3"], False),
+        (["x + y = 4", "x = y"], True),
+        (["p or q", "not p and not q"], False),
+        (["p or q", "not p or not q"], True),
+        (["p = q", "p != q"], False),
+        (["r > 0.5", "r <= 0.5"], False),
+        (["r > 0.5", "r < 1.5"], True),
+        (["r > 0.5 or p", "r <= 0.5 and not p"], False),
+    ],
+)
+def test_a_warning_just_where_two_edges_can_be_enabled_together(guards, overlap):
+    edges = " ".join(f"edge e when {guard} do n := {k};" for k, guard in enumerate(guards))
+    assert len(choices(VARIABLES + automata(edges))) == overlap
+
+
+def test_edges_that_do_the_same_leave_no_choice():
+    assert choices(VARIABLES + automata("edge e when p do n := 1; edge e when q do n := 1;")) == []
+
+
+def test_the_warning_for_a_choose_is_at_the_automaton_that_chooses():
+    (found,) = choices(VARIABLES + automata("edge e;", "edge e choose int[0..3] k do n := k;"))
+    assert found.span.line == 3
