@@ -15,10 +15,10 @@ from cifc.ir.model import Invariant, Predicate, Variable
 from cifc.ir.node import replace
 from cifc.ir.source import Span
 from cifc.ir.terms import FALSE, TRUE, Term, all_of, negation
-from cifc.ir.types import INT, MAX_INT, EnumType, Type
+from cifc.ir.types import INT, MAX_INT, REAL, EnumType, Type
 from cifc.ir.values import Dictionary
 from cifc.passes.emit.lowering import data, search, terms
-from cifc.passes.emit.lowering.data import Flat
+from cifc.passes.emit.lowering.data import Flat, Unsupported
 from cifc.passes.emit.lowering.initial import initial_uses
 from cifc.passes.emit.lowering.origins import describe_origins
 from cifc.passes.flatten.expressions import CLOCK, Expressions
@@ -201,8 +201,10 @@ class Flattening:
             self._steps.append(replace(step, origins=origins))
 
     def _any_value(self, name: str, of: Type, span: Span) -> tuple[Flat, Check]:
-        data.count_cells(of)
+        data.count_cells(of, self._lowering.has_reals)
         value = data.unknowns("choice", name, of)
+        if any(scalar.sort == REAL for scalar in data.scalars(value)):
+            raise Unsupported("a free choice of a real")
         self._spans.update(dict.fromkeys(data.scalars(value), span))
         return value, Check(data.is_stored(value, of), FALSE, "", span)
 

@@ -20,6 +20,7 @@ from cifc.passes.emit.lowering.data import Flat, Unsupported
 from cifc.passes.emit.lowering.failures import common
 from cifc.passes.flatten.loops import carried
 from cifc.passes.flatten.operations import Lowered
+from cifc.passes.flatten.reals import without_implied
 from cifc.passes.flatten.scope import Frame, Scope
 
 MOST_ROUNDS = 256
@@ -81,7 +82,8 @@ class Inliner:
         exits, fails = self._block(function.body, caller.with_frame(frame))
         value = exits["return"].result if "return" in exits else data.default(function.result)
         without_value = exits["next"].condition if "next" in exits else FALSE
-        return Lowered(value, any_of([caller.decided(any_of(failures)), fails, without_value]))
+        fails = any_of([caller.decided(any_of(failures)), fails, without_value])
+        return Lowered(value, without_implied(fails))
 
     def _block(self, body: Sequence[Statement], scope: Scope) -> _Outcome:
         outcomes = []

@@ -42,6 +42,16 @@ def not_finite(value: Term) -> Term:
     return terms.negation(real_operation("finite", value))
 
 
+def without_implied(fails: Term) -> Term:
+    """Of a row of sums, such as a loop makes, only the last needs its test."""
+    tests = fails.args if fails.op == "or" else ()
+    values = [t.args[0].args[0] for t in tests if t.op == "not" and t.args[0].op == "finite"]
+    operands = [arg for value in values if value.op in ("+", "-", "*") for arg in value.args]
+    operands += [value.args[0] for value in values if value.op == "/"]
+    implied = set(map(not_finite, operands))
+    return terms.any_of(test for test in tests if test not in implied) if implied else fails
+
+
 def lowered(expr: Expr, given: Sequence[Term]) -> tuple[Term, Term]:
     """The value and the failure of an operation that `is_arithmetic`."""
     args = [arg if arg.sort == REAL else real_operation("real", arg) for arg in given]

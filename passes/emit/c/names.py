@@ -25,7 +25,7 @@ _KEYWORDS = """
 """
 _OF_THE_HEADERS = re.compile(
     r"""
-    E[0-9A-Z]+ | SIG_?[A-Z][A-Z0-9_]* | (PRI|SCN)[a-zX]\w* | [LP]_tmp\w* | \w+_t
+    E[0-9A-Z]+ | SIG_?[A-Z][A-Z0-9_]* | (PRI|SCN)[a-zX]\w* | [LP]_tmp\w*
     | (FE|FP|LC|FLT|DBL|LDBL|M|SEEK|EXIT|HUGE|MATH|TIME|CIFC)_[A-Z0-9_]+
     | (U?INT[A-Z0-9_]*|[SU]?CHAR|U?SHRT|U?L?LONG|SIZE|PTRDIFF|W(CHAR|INT))_(MAX|MIN|C|WIDTH)
     | (RAND|TMP|FOPEN|FILENAME|MB_CUR|MB_LEN)_MAX
@@ -104,7 +104,8 @@ class Names:
 
     def fresh(self, wanted: str) -> str:
         """It should have a `_`, as the names of local variables and of the library have none."""
-        return self._global.fresh(_legal(wanted))
+        name = _legal(wanted)
+        return self._global.fresh(f"{name}_" if name.endswith("_t") else name)  # as `size_t`
 
     def unknown(self, term: Term) -> str:
         if term not in self._texts:

@@ -93,6 +93,12 @@ class Steps:
         return f"!{self._expressions.text(term, None, UNARY)}"
 
     def _first_solution(self, part: Sequence[Level], label: str, otherwise: str) -> list[str]:
+        expressions = self._expressions
+        if all(level.test is TRUE for level in part):
+            firsts = [(choice, constant(values[0])) for choice, values, _ in part]
+            return [
+                f"const int32_t {expressions.text(c)} = {expressions.text(v)};" for c, v in firsts
+            ]
         variables = [
             f"int{64 if values[-1] == MAX_INT else 32}_t {self._names.unknown(choice)} = 0;"
             for choice, values, _ in part

@@ -63,9 +63,10 @@ def test_refusals_have_their_lines():
           location: initial;
             edge e now;
         end
-        automaton two: location p: initial; location q: initial; end"""
+        automaton two: location p: initial; location q: initial; end
+        var real r in any;"""
     assert [(e.code, e.span.line) for e in errors(model, backend="c")] == [
-        ("unsupported", line) for line in (3, 4, 7, 9)
+        ("unsupported", line) for line in (3, 4, 7, 9, 10)
     ]
 
 

@@ -53,7 +53,7 @@ invariant a.x != 1;
 """
 
 FIRST = """\
-event e, f; event int[0..9] c;
+event e, f, g; event int[0..9] c;
 input bool p, q;
 automaton z: location: initial; edge c!1; end
 automaton y: location: initial; edge c!2 when p; end
@@ -62,7 +62,7 @@ automaton a:
   location: initial;
     edge e when p do x := 1; edge e when q do x := 2; edge e when not p do x := 3;
     edge f choose int[0..9] k when k > x do x := k;
-    edge c? do x := ?;
+    edge c? do x := ?; edge g do x := 7; edge g do x := 8;
 end
 invariant a.x != 4;
 """
@@ -81,11 +81,11 @@ REAL_FORMS = [
     "a + b * n", "a / b", "n / 2", "-a", "abs(a - b)", "min(a, n)", "max(a, b)", "pow(a, b)",
     "sqrt(a)", "ln(a)", "log(b)", "exp(a)", "sin(a) + cos(b)", "scale(a, 0, b, n, 10)",
     "<real>(floor(a))", "<real>(ceil(a))", "<real>(round(a))", "<real>(n * sign(a))", "[a, b][n]",
-    "if a < n: a elif a = b: 1.5 else half(b) end", "x * 1e300",
+    "if a < n: a elif a = b: 1.5 else double(b) end", "x * 1e300",
 ]  # fmt: skip
 REALS = f"""
 input real a, b; input int[-2..2] n;
-func real half(real v): int i; while i < 2: v := v / sqrt(2.0); i := i + 1; end return v; end
+func real double(real v): int i; while i < 2: v := v * sqrt(2.0); i := i + 1; end return v; end
 automaton m: disc real x = 1.0 / 3; event {", ".join(f"e{i}" for i in range(len(REAL_FORMS)))};
 location: initial; {" ".join(f"edge e{i} do x := {form};" for i, form in enumerate(REAL_FORMS))} end
 """
@@ -185,6 +185,7 @@ def test_the_driver_answers_every_line(program):
 def test_the_first_enabled_edge_is_taken(program, name):
     steps = [("false", "true", "e", 2), ("true", "true", "e", 1), ("false", "false", "e", 3)]
     steps += [("false", "false", "f", 5), ("false", "false", "c", 1), ("true", "false", "c", 2)]
+    steps += [("true", "true", "g", 7)]
     with running(program, name) as ask:
         for p, q, event, x in steps:
             assert {ask(f"set p {p}"), ask(f"set q {q}"), ask(f"take {event}")} == {"ok"}
