@@ -22,7 +22,7 @@ from cifc.ir.keywords import escaped
 from cifc.ir.machine import Machine
 from cifc.passes.emit.c import C
 
-LARGEST = ["bridge/requirements.cif", "cat_mouse_tower_v1_n10_k2.cif", "waterway_lock.cif"]
+LARGEST = ["bridge/requirements.cif", "waterway_lock.cif", "wafer_scanner_n2/System.cif"]
 ESCET_FLAGS = ["-DEVENT_OUTPUT=1", "-DCHECK_RANGES=1"]
 
 GENERATE = """

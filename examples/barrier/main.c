@@ -4,8 +4,10 @@
 #include "barrier.h"
 
 static void tell(void *second, barrier_event event, const barrier_state *state) {
+    barrier_algebraic outputs;
+    barrier_evaluate(state, &outputs);
     printf("%2d s  %-14s motor %s\n", *(int *)second, barrier_event_name(event),
-        barrier_get_Hardware_motor_up(state) ? "up" : "down");
+        outputs.Hardware_motor_up ? "up" : "down");
 }
 
 int main(void) {

@@ -36,7 +36,8 @@ _OF_THE_HEADERS = re.compile(
 
 _INTERFACE = """
     H OK DISABLED RUN_TIME_ERROR BAD_INPUT BROKEN_INVARIANT ENDLESS_LOOP NO_EVENT MAX_EVENTS
-    state inputs event status result listener init cycle set_inputs is_enabled take event_name
+    state inputs algebraic evaluate
+    event status result listener init cycle set_inputs is_enabled take event_name
 """
 _OF_THE_SOURCE = """
     BAD_SECONDS NO_INPUTS check_inputs read_inputs pass_time set_initial_state
@@ -82,7 +83,6 @@ class Names:
         self._global = NameTable(reserved)
         members = NameTable([*_KEYWORDS.split(), *interface])
         self.events = {event.name: self._public(event.name) for event in controller.events}
-        self.getters = [self._public(f"get_{scalar.name}") for scalar in controller.algebraic]
         self.enums: dict[tuple[str, Sort], list[str]] = {}
         self._enum_of: dict[Term, str] = {}
         self._usual_enum: dict[Sort, str] = {}
@@ -92,6 +92,7 @@ class Names:
                 self._enum_of.setdefault(scalar.value, scalar.enum)
                 self._usual_enum.setdefault(scalar.value.sort, scalar.enum)
         self.members = {s.value: members.fresh(_legal(s.name)) for s in controller.state}
+        self.algebraic = [members.fresh(_legal(s.name)) for s in controller.algebraic]
         self._texts = {cell: f"s->{member}" for cell, member in self.members.items()}
         in_state = {s.name: self.members[s.value] for s in reversed(controller.state)}
         for scalar in controller.inputs:  # it has the same name among the inputs as in the state

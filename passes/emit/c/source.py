@@ -12,7 +12,6 @@ from cifc.ir.types import BOOL, MAX_INT, MIN_INT, REAL
 from cifc.passes.emit.c import runtime
 from cifc.passes.emit.c.driver import driver
 from cifc.passes.emit.c.expressions import Expressions, function, indented
-from cifc.passes.emit.c.header import getter_head
 from cifc.passes.emit.c.names import Names, file_of
 from cifc.passes.emit.c.steps import Errors, Steps
 from cifc.passes.emit.lowering.machine import Machine, Scalar, Step
@@ -41,7 +40,7 @@ class Source:
         }
 
     def text(self, include: str) -> str:
-        functions = [*self._cycle_steps(), *self._getters()]
+        functions = [*self._cycle_steps(), self._evaluate()]
         functions += [lines for event in self._functions for lines in self._event(event)]
         code = [wrapped(f, "/*", _BREAKS) for f in (*self._expressions.definitions, *functions)]
         cycle = self._cycle()
@@ -92,21 +91,24 @@ class Source:
         error = self._errors.name("BAD_INPUT", scalar.span, message)
         return f"if ({' || '.join(tests)}) return {error};"
 
-    def _getters(self) -> list[list[str]]:
-        expressions, no_event, functions = self._expressions, f"{self._names.prefix}_NO_EVENT", []
-        for scalar, name in zip(self._controller.algebraic, self._names.getters, strict=True):
-            with expressions.function([scalar.fails, scalar.value]):
-                lines = expressions.declarations(scalar.fails, scalar.value)
-                value = expressions.text(scalar.value, scalar.value)
-                if scalar.fails is FALSE:
-                    lines.append(f"return {value};")
-                else:
+    def _evaluate(self) -> list[str]:
+        expressions, prefix, scalars = (
+            self._expressions,
+            self._names.prefix,
+            self._controller.algebraic,
+        )
+        lines = ["int outcome = OK;"]
+        with expressions.function([term for s in scalars for term in (s.fails, s.value)]):
+            for scalar, member in zip(scalars, self._names.algebraic, strict=True):
+                lines += expressions.declarations(scalar.fails, scalar.value)
+                assignment = f"values->{member} = {expressions.text(scalar.value, scalar.value)};"
+                if scalar.fails is not FALSE:
                     error = self._errors.failure(f"the value of {scalar.name}", scalar.span)
-                    fails = expressions.text(scalar.fails)
-                    lines.append(f"if ({fails}) return result_of({error}, {no_event});")
-                    lines += f"*value = {value};", f"return result_of(OK, {no_event});"
-            functions.append(function(getter_head(scalar, name, self._names), lines, "s"))
-        return functions
+                    lines.append(f"if ({expressions.text(scalar.fails)}) outcome = {error};")
+                lines.append(assignment if scalar.fails is FALSE else f"else {assignment}")
+        lines.append(f"return result_of(outcome, {prefix}_NO_EVENT);")
+        parameters = f"const {self._state}, {prefix}_algebraic *values"
+        return function(f"{prefix}_result {prefix}_evaluate({parameters})", lines, "s", "values")
 
     def _event(self, event: str) -> list[list[str]]:
         edges, name = self._edges[event], self._functions[event]

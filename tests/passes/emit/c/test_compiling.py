@@ -97,3 +97,20 @@ def test_another_plug_in_gets_reals_and_timers():
     assert term_text(machine.urgent) == "a.t >= 1.5"
     assert [term_text(value) for value in machine.steps[0].updates.values()] == ["#time / 2.0"]
     assert load_string(run_to("machine", load_string(model), backend=timed).json()).ir.cells
+
+
+def test_an_algebraic_variable_that_fails_spoils_no_other(tmp_path):
+    model = "input int n;\nalg int ratio = 6 div n;\nalg tuple(bool zero; int next) t = (n = 0, 7);"
+    assert cli("-", "--emit", "c", "-o", tmp_path / "m.c", stdin=model).code == 0
+    (tmp_path / "main.c").write_text("""#include <stdio.h>
+        #include "m.h"
+        int main(void) {
+            for (int n = 2; n >= 0; n -= 2) {
+                m_state s; m_inputs inputs = {n}; m_algebraic v = {-1, false, -1};
+                m_init(&s, &inputs);
+                const long line = m_evaluate(&s, &v).line;
+                printf("%ld %d %d %d,", line, v.ratio, v.t_zero, v.t_next);
+            }
+        }""")
+    subprocess.run([require_tool("gcc"), *STRICT, "m.c", "main.c"], cwd=tmp_path, check=True)
+    assert subprocess.check_output([tmp_path / "a.out"], text=True) == "0 3 0 7,2 -1 1 7,"
