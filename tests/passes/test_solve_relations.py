@@ -45,6 +45,7 @@ def test_equations_become_assignments(relation, expected):
         "x^+ < y and x^+ = 2 div y",
         "x^+ < y and 6 div y > 0 and x^+ = 2 div (y - 1)",
         "x^+ < y and i^+ = 2 div y and x^+ = i^+",
+        "if b: i^+ = y and i^+ > 0 and 6 div y > 3 else i^+ = 6 div x end",
     ],
 )
 def test_a_solution_fails_only_where_the_relation_does(relation):

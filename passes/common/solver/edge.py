@@ -54,11 +54,27 @@ class _Case(NamedTuple):
 
 
 class _Value(NamedTuple):
-    """`by_condition` gives a shorter value for some conditions. It can be read from `ready` on."""
+    """`by_condition` gives a shorter value for some conditions.
+
+    `ready` has a place for each of the `cases`: where that case holds, it can be read from there on.
+    """
 
     value: Expr
     by_condition: Mapping[Expr, Expr]
-    ready: _Place
+    cases: Sequence[_Case]
+    ready: Sequence[_Place]
+
+    def ready_under(self, condition: Expr) -> _Place:
+        if self.ready[-1] == _AT_ONCE:
+            return _AT_ONCE
+        return self.ready[_last_needed(self.cases, condition)]
+
+
+def _last_needed(cases: Sequence[_Case], condition: Expr) -> int:
+    """The position of a case after which none is evaluated where the condition holds."""
+    known = set(build.conjuncts(condition))
+    holding = (i for i, c in enumerate(cases) if known.issuperset(build.conjuncts(c.condition)))
+    return next(holding, len(cases) - 1)
 
 
 class Solver:
@@ -117,14 +133,15 @@ class Solver:
 
         return walk.substitution(leaf)
 
-    def _place(self, expr: Expr, own: _Place) -> _Place:
+    def _place(self, condition: Expr, expr: Expr, own: _Place) -> _Place:
         """A conjunct keeps its place, unless it must wait for a value that could fail."""
-        return max([own, *((*self._solved[name].ready, *own) for name in new_values(expr))])
+        ready = [self._solved[name].ready_under(condition) for name in new_values(expr)]
+        return max([own, *((*place, *own) for place in ready)])
 
     def _require(self, condition: Expr, claim: Expr, own: _Place) -> None:
         if claim != TRUE:
             clause = Clause(condition, self._substitution(condition)(claim))
-            self._guard.append((self._place(claim, own), clause))
+            self._guard.append((self._place(condition, claim, own), clause))
 
     def _define_all(self, total: bool) -> bool:
         """Define the variables whose definitions read only what is solved."""
@@ -146,12 +163,13 @@ class Solver:
 
         That takes a `choose` value, which only a small type can afford.
         """
-        own = [case.clause for case in cases if case.clause is not None]
-        if not own or (count_values(self._open[name]) or _FEW_TO_TRY + 1) > _FEW_TO_TRY:
+        count = count_values(self._open[name])
+        if count is None or count > _FEW_TO_TRY or not self._may_fail(cases):
             return False
-        return self._may_fail(cases) and any(
-            position < max(own) and position not in own and name in new_values(clause.claim)
-            for position, clause in self._clauses.items()
+        return any(
+            position < (cases[_last_needed(cases, condition)].clause or 0)
+            for position, (condition, claim) in self._clauses.items()
+            if name in new_values(claim)
         )
 
     def _may_fail(self, cases: Sequence[_Case]) -> bool:
@@ -199,7 +217,7 @@ class Solver:
         exclusive, may_fail = self._exclusive(cases), self._may_fail(cases)
         # An update may assign out of range, which is an error and not a reason to block.
         unwritten = build.negation(build.any_of(c.condition for c in cases if c.clause is None))
-        ready = _AT_ONCE
+        ready, places = _AT_ONCE, []
         for case in cases:
             if case.clause is not None:
                 own = (case.clause,) if may_fail else _AT_ONCE
@@ -207,10 +225,11 @@ class Solver:
                     case.condition if exclusive else build.all_of([unwritten, case.condition])
                 )
                 self._require(condition, case.fits, own)
-                ready = max(ready, self._place(case.value, own))
+                ready = max(ready, self._place(case.condition, case.value, own))
                 if exclusive:
                     self._clauses.pop(case.clause, None)
-        self._solved[name] = _Value(value, dict(values) if exclusive else {}, ready)
+            places.append(ready)
+        self._solved[name] = _Value(value, dict(values) if exclusive else {}, cases, places)
         del self._open[name]
 
     def _enumerate_some(self) -> None:
