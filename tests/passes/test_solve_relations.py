@@ -82,6 +82,10 @@ def test_a_relation_reads_the_new_value_that_an_update_gives():
     assert edges("j^+ = i^+ + 1", clauses="do i := 4") == ["do j := 5, i := 4"]
 
 
+def test_an_assigned_value_that_is_out_of_range_is_no_solution_for_another():
+    assert edges("y^+ = x^+", clauses="do x := i") == ["when i >= 0 and i <= 2 do y := i, x := i"]
+
+
 def test_two_automata_that_assign_one_variable_must_agree():
     text = """event e; var int[0..3] x; var int[0..3] y in any;
     automaton a: location: initial; edge e do x := y; end

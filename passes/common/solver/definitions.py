@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from cifc.ir import build
@@ -11,6 +11,7 @@ from cifc.ir.types import IntType, ListType, TupleType, Type, contains
 from cifc.passes.common.solver.clauses import new_values
 
 _MOST_ELEMENTS = 1000
+_Types = Mapping[str, Type]
 
 
 class Definition(NamedTuple):
@@ -21,18 +22,18 @@ class Definition(NamedTuple):
     fits: Expr
 
 
-def definitions(claim: Expr) -> Iterator[Definition]:
+def definitions(claim: Expr, types: _Types) -> Iterator[Definition]:
     """Each way to read the claim so. A value never has its own variable's new value in it."""
     if isinstance(claim, Compare) and claim.op == "=":
         for side, other in (claim.args, claim.args[::-1]):
-            for new, value, fits in _isolated(side, other):
+            for new, value, fits in _isolated(side, other, types):
                 if fits is not None and new.name not in new_values(value):
                     yield Definition(new.name, value, fits)
 
 
-def _isolated(side: Expr, other: Expr) -> Iterator[tuple[New, Expr, Expr | None]]:
+def _isolated(side: Expr, other: Expr, types: _Types) -> Iterator[tuple[New, Expr, Expr | None]]:
     if isinstance(side, New):
-        yield side, other, is_of_type(other, side.type)
+        yield side, other, is_of_type(other, types[side.name])
     elif isinstance(side, Chain) and isinstance(side.type, IntType) and side.ops[0] in "+-":
         signs = "+", *side.ops
         for position, term in enumerate(side.args):
@@ -42,19 +43,19 @@ def _isolated(side: Expr, other: Expr) -> Iterator[tuple[New, Expr, Expr | None]
                 try:
                     value = build.chain(ops, [other, *(side.args[i] for i in rest)])
                     value = value if signs[position] == "+" else build.apply("neg", value)
-                    fits = _within_reach(side, position, other) or is_of_type(value, term.type)
+                    of = types[term.name]
+                    fits = _within_reach(side, position, of, other) or is_of_type(value, of)
                 except ValueError:
                     continue  # it could overflow
                 yield term, value, fits
 
 
-def _within_reach(total: Chain, position: int, other: Expr) -> Expr | None:
+def _within_reach(total: Chain, position: int, of: Type, other: Expr) -> Expr | None:
     """`x^+ + 1 = y` for an `int[0..2] x` needs `0 + 1 <= y and y <= 2 + 1`.
 
     It stands in for a test of `y - 1`, which can overflow where the sum does not. None if all
     ranges are known, since then nothing overflows.
     """
-    of = total.args[position].type
     if not _is_ranged(of) or (_is_ranged(total.type) and _is_ranged(other.type)):
         return None
     assert isinstance(of, IntType)

@@ -11,7 +11,7 @@ from cifc.ir.exprs import FALSE, TRUE, Expr, Local, New, Not, Ref
 from cifc.ir.linear import LinearEdge
 from cifc.ir.model import Update
 from cifc.ir.source import Span
-from cifc.ir.types import Type, count_values, int_range
+from cifc.ir.types import Type, contains, count_values, int_range, merge
 from cifc.passes.common.facts import exclusive_groups
 from cifc.passes.common.simplifier.edges import Simplifier
 from cifc.passes.common.solver.clauses import Clause, clauses, new_values
@@ -91,9 +91,18 @@ class Solver:
         self._updates = take_writes(edge.updates, self._open, self._writes)
         self._clauses = dict(enumerate(clauses(edge.relation, self._pick)))
         self._cases: dict[str, list[_Case]] = {name: [] for name in edge.frame}
+        widened = walk.substitution(self._as_assigned)
         for position, (condition, claim) in self._clauses.items():
-            for name, value, fits in definitions(claim):
+            for name, value, fits in definitions(widened(claim) if self._writes else claim, types):
                 self._cases[name].append(_Case(condition, value, fits, position))
+
+    def _as_assigned(self, leaf: Expr) -> Expr:
+        """The new value that an update gives may be out of range."""
+        if isinstance(leaf, New):
+            for _, assignment in self._writes.get(leaf.name, ()):
+                if not contains(leaf.type, assignment.value.type):
+                    leaf = New(leaf.name, merge(leaf.type, assignment.value.type))
+        return leaf
 
     def solve(self) -> Solution:
         types = dict(self._open)
