@@ -83,6 +83,7 @@ def repairs(parser: OutlineParser, start: int, block: Block) -> Iterator[Repair]
     window += [near for near in earlier if near == start or parser.starts_line(near)][:3]
     yield from _habits(parser, position)
     yield from _habits(parser, position - 1) if position else ()
+    yield from _empty_location(parser)
     if position > start and parser.starts_line(position):
         yield Repair(position, 0, (":",), "missing ':' at the end of this line")
         yield Repair(position, 0, (";",), "missing ';' at the end of this line")
@@ -110,6 +111,13 @@ def _habits(parser: OutlineParser, position: int) -> Iterator[Repair]:
         while not parser.starts_line(after):
             after += 1
         yield Repair(position, after - position, (), "a comment starts with '//', not '#'")
+
+
+def _empty_location(parser: OutlineParser) -> Iterator[Repair]:
+    position = parser.position
+    before = parser.texts[max(position - 3, 0) : position]
+    if parser.token in ("location", "end") and before[-1:] == [":"] and "location" in before:
+        yield Repair(position - 1, 1, (";",), "an empty location ends in ';', not ':'")
 
 
 def _missing_end(parser: OutlineParser, start: int, block: Block) -> Iterator[Repair]:

@@ -39,6 +39,8 @@ HINTS = [
     (pump("edge e do x++;"), 6, "++", "x := x + 1"),
     (pump("edge e when x := 1;"), 6, ":=", "write '='"),
     (pump("", "disc int y := 0;"), 3, ":=", "write '='"),
+    (pump().replace("off;", "off:"), 7, ":", "an empty location ends in ';'"),
+    (pump().replace("initial;", ""), 4, ":", "an empty location ends in ';'"),
     (pump("egde e;"), 6, "egde", "did you mean 'edge'"),
     (pump("edge e gotto off;"), 6, "gotto", "did you mean 'goto'"),
     (pump("Marked;"), 6, "Marked", "did you mean 'marked'"),
