@@ -56,7 +56,7 @@ class _Case(NamedTuple):
 class _Value(NamedTuple):
     """`by_condition` gives a shorter value for some conditions.
 
-    `ready` has a place for each of the `cases`: where that case holds, it can be read from there on.
+    `ready` has, for each of the `cases`, the place from which it can be read if that case holds.
     """
 
     value: Expr
