@@ -243,20 +243,28 @@ def exclude(a: Facts, b: Facts) -> bool:
     return any(subject in b and not meet(domain, b[subject]) for subject, domain in a.items())
 
 
-def exclusive_groups(facts: Sequence[Facts], items: Sequence[int] | None = None) -> list[list[int]]:
+def exclusive_groups(facts: Sequence[Facts]) -> list[list[int]]:
     """Split the positions of `facts` into few groups whose members exclude each other.
 
     Those that can hold together keep their order, since a run takes the first enabled edge.
     """
-    items = range(len(facts)) if items is None else items
+    return _groups(facts, range(len(facts)), frozenset())
+
+
+def _groups(
+    facts: Sequence[Facts], items: Sequence[int], agreed: frozenset[Hashable]
+) -> list[list[int]]:
+    """The items say the same about the subjects in `agreed`, so those cannot split them."""
     if len(items) <= 1:
         return [list(items)] if items else []
     for subject in facts[items[0]]:
-        clusters = _clusters(facts, items, subject)
+        clusters = [] if subject in agreed else _clusters(facts, items, subject)
         if len(clusters) > 1:
             groups: list[list[int]] = []
             for cluster in clusters:
-                for position, group in enumerate(exclusive_groups(facts, cluster)):
+                agree = len({facts[item][subject] for item in cluster}) == 1
+                inner = _groups(facts, cluster, agreed | {subject} if agree else agreed)
+                for position, group in enumerate(inner):
                     if position == len(groups):
                         groups.append([])
                     groups[position] += group
