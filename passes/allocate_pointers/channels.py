@@ -20,8 +20,26 @@ def with_channel(effect: Effect, edge: Edge, rewrite: walk.Rewrite) -> Effect:
     """The effect of an edge, with what it sends or how often it reads what it receives."""
     if edge.sent:
         return effect._replace(sent=rewrite(edge.sent))
-    nodes = walk.nodes((effect.updates, effect.relation))
-    return effect._replace(receives=sum(isinstance(node, Received) for node in nodes))
+    return effect._replace(receives=_reads_of_received((effect.updates, effect.relation)))
+
+
+def _reads_of_received(item: object) -> int:
+    """How often `?` is written. Equal expressions are one object, which counts each time."""
+    counts: dict[int, int] = {}
+    total = 0
+
+    def count(expr: Expr) -> int:
+        if id(expr) not in counts:
+            counts[id(expr)] = isinstance(expr, Received) + sum(map(count, expr.args))
+        return counts[id(expr)]
+
+    def tally(expr: Expr) -> Expr:
+        nonlocal total
+        total += count(expr)
+        return expr
+
+    walk.map_exprs(item, tally)
+    return total
 
 
 def delivered(

@@ -73,7 +73,7 @@ def _combined(step: Choice | Together, parts: Sequence[tuple[int, int]]) -> tupl
 
 
 def _expr_size(expr: Expr) -> int:
-    return 0 if expr is TRUE else sum(1 for _ in walk.subexpressions(expr))
+    return 0 if expr is TRUE else walk.tree_size(expr)
 
 
 def _update_size(update: Update) -> int:

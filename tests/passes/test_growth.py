@@ -62,3 +62,16 @@ def test_relations_grow_linearly_in_every_form(edges):
         for text in (crowd(15), crowd(150))
     )
     assert large <= 12 * small
+
+
+def test_a_receiver_that_reads_often_gets_no_copy_of_every_sender():
+    def size(n):
+        text = "event int[0..3] c;"
+        for i in range(n):
+            text += f"automaton s{i}: disc int[0..3] v in any; location: initial; edge c!v; end "
+        variables = ", ".join(f"x{i}" for i in range(n))
+        updates = ", ".join(f"x{i} := 3 - ?" for i in range(n))
+        text += f"automaton r: disc int {variables}; location: initial; edge c? do {updates}; end"
+        return len(compile_string(text, backend="core", edges="factored"))
+
+    assert size(100) <= 12 * size(10)
