@@ -24,6 +24,7 @@ from cifc.ir.exprs import (
     Received,
     Ref,
 )
+from cifc.ir.loops import deciding_variables
 from cifc.ir.model import (
     Assign,
     Declarations,
@@ -47,6 +48,7 @@ Bindings = Mapping[Expr, Value]
 
 _NOTHING: dict[Expr, Value] = {}
 _ELEMENTS_PER_STEP = 32  # assigning a list takes longer the longer it is
+_SHORT_LOOP = 1_000  # rounds; until then, a run-time error may still say more than "never ends"
 
 
 class Write(NamedTuple):
@@ -61,7 +63,8 @@ class Write(NamedTuple):
 class Evaluator:
     """Evaluates in the states of one model. Every method may raise `Failure`."""
 
-    def __init__(self, declarations: Declarations) -> None:
+    def __init__(self, declarations: Declarations, most_steps: int | None = None) -> None:
+        self._most_steps = most_steps or limits.FUNCTION_STEPS
         self._variables = {variable.name: variable for variable in declarations.variables}
         self._constants = {constant.name: constant.value for constant in declarations.constants}
         self._functions = {function.name: function for function in declarations.functions}
@@ -177,7 +180,7 @@ class Evaluator:
         if self._calls:
             self._spend(1)
         else:
-            self._steps_left = limits.FUNCTION_STEPS
+            self._steps_left = self._most_steps
         self._calls.append(function.name)
         try:
             for variable in function.variables:
@@ -196,7 +199,7 @@ class Evaluator:
         self._steps_left -= steps
         if self._steps_left < 0:
             what = f"the number of steps in one call of '{self._calls[0]}'"
-            raise OverLimit(f"{what} is over the limit of {limits.FUNCTION_STEPS:,}")
+            raise OverLimit(f"{what} is over the limit of {self._most_steps:,}")
 
     def _execute(self, body: Sequence[Statement], frame: dict[Expr, Value]) -> Jump | Return | None:
         """Run statements up to the first that leaves them, and give that one."""
@@ -230,15 +233,20 @@ class Evaluator:
                 raise Failure(f"{show(new, local.type)} is out of range for '{local.name}'")
 
     def _loop(self, loop: While, frame: dict[Expr, Value]) -> Return | None:
-        """A function is pure, so a loop that comes back to an earlier frame never ends."""
+        """A function is pure, so a loop whose deciding variables repeat their values never ends."""
         rounds, earlier = 0, None
+        deciding: list[Expr] = []
         while self._value(loop.condition, frame):
             self._spend(1)
-            if frame == earlier:
-                raise OverLimit(f"a loop in '{self._calls[-1]}' never ends")
             rounds += 1
-            if rounds.bit_count() == 1:  # Brent's method: keep the frame at each power of two
-                earlier = dict(frame)
+            if rounds == _SHORT_LOOP:
+                deciding = deciding_variables(loop)
+            if rounds >= _SHORT_LOOP:
+                values = [frame[variable] for variable in deciding]
+                if values == earlier:
+                    raise OverLimit(f"a loop in '{self._calls[-1]}' never ends")
+                if rounds.bit_count() == 1:  # Brent's method: keep them at each power of two
+                    earlier = values
             ending = self._execute(loop.body, frame)
             if isinstance(ending, Return):
                 return ending

@@ -39,7 +39,8 @@ class Field(dict[Value, int]):
         self.mask = (1 << self.width) - 1
         self.low = leaf.type.low if isinstance(leaf.type, IntType) else None
         self.interned: list[Value] = []
-        self._large_values = 0  # their total size
+        self._first_size = 0
+        self._growth = 0  # over the first value, in all that are far larger
 
     def __missing__(self, value: Value) -> int:
         of = self.leaf.type
@@ -47,10 +48,12 @@ class Field(dict[Value, int]):
             raise Failure(f"{show(value, of)} is out of the range of {type_text(of)}")
         if self.low is not None:
             return int(value - self.low)
-        if (size := _size(value, of)) > limits.LARGE_VALUE:
-            self._large_values += size
-            if self._large_values > limits.STORED_VALUES:
-                what = f"the total size of the values that '{self.leaf.name}' takes"
+        if not self.interned:
+            self._first_size = _size(value, of)
+        elif (growth := _size(value, of) - self._first_size) > limits.LARGE_VALUE:
+            self._growth += growth
+            if self._growth > limits.STORED_VALUES:
+                what = f"the total growth of the values that '{self.leaf.name}' takes"
                 raise OverLimit(f"{what} is over the limit of {limits.STORED_VALUES:,}")
         self[value] = len(self.interned)
         self.interned.append(value)

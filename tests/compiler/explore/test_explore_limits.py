@@ -89,7 +89,10 @@ def test_a_state_that_grows_or_is_huge_meets_a_limit(declarations, update, words
     ("body", "words"),
     [
         ("while n < 9: n := (n + 1) mod 5; end", "a loop in 'g' never ends"),
-        ("while true: n := n + 1; end", "steps"),
+        ("while n >= 0: n := n + 1; end", "steps"),
+        ("while true: n := n + 1; end", "never ends"),
+        ("int i; while i < 9: if n > 5: n := n + 2; else n := n + 1; end end", "never ends"),
+        ("int i; while true: n := n + 1; i := 1 - i; if i > 1: break; end end", "never ends"),
         ("int i; while n < 99: n := n + 1; i := 0; while i < 99: i := i + 1; end end", "steps"),
         ("if n < 20: return g(n + 1) + g(n + 1) - n; end", "steps"),
         ("list int q; while true: q := q + q + [n]; end", "steps"),
@@ -101,6 +104,28 @@ def test_a_function_that_takes_too_long_meets_a_limit(body, words, monkeypatch):
     code, message = refusal(automaton("edge e when g(x) > 0;", "disc int x;", function))
     assert code == "limit"
     assert words in message
+
+
+@pytest.mark.parametrize(
+    "loop",
+    [
+        "while true: n := n + 1; if n = 1100: break; end end",
+        "while true: n := n + 1; if n < 1100: continue; end return n; end",
+        "while i = 0: n := n + 1; if n < 1100: j := 0; else i := 1; end end",
+        "while i = 0: n := n + 1; while n = 1100 and i = 0: i := 1; end end",
+        "while i = 0: (n, j) := (n + 1, (n + 1) div 1100); i := j; end",
+        "while q[1] = 0: n := n + 1; q[n div 1100] := 1; end",
+    ],
+)
+def test_a_long_loop_that_ends_is_not_taken_for_an_endless_one(loop):
+    function = f"func int g(int n): int i, j; list[2] int q; {loop} return n; end"
+    assert explored(automaton("edge e when g(x) = 1100;", "disc int x;", function)).transitions == 1
+
+
+def test_large_values_that_do_not_grow_meet_no_limit(monkeypatch):
+    monkeypatch.setattr(limits, "STORED_VALUES", 5_000)
+    text = automaton("edge e when q[0] < 9 do q[0] := q[0] + 1;", "disc list[2000] int q;")
+    assert explored(text).states == 10
 
 
 def test_each_call_has_the_whole_limit(monkeypatch):
