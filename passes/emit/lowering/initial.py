@@ -13,14 +13,16 @@ from collections.abc import Mapping
 
 from cifc.ir import build, walk
 from cifc.ir.analysis import Analysis
-from cifc.ir.evaluate import Evaluator, State
-from cifc.ir.exprs import Compare, Expr, Implies, Lit, Ref
+from cifc.ir.evaluate import Bindings, Evaluator, State
+from cifc.ir.exprs import Compare, Derivative, Expr, Implies, Lit, Ref
 from cifc.ir.linear import Linear
 from cifc.ir.model import Declarations, Variable
 from cifc.ir.node import replace
 from cifc.ir.types import EnumType
-from cifc.ir.values import Failure
+from cifc.ir.values import Failure, Value
 from cifc.passes.common.facts import Reader, exclusive_groups
+
+_MOST_STEPS = 100_000  # of a call, which may not end
 
 _Cases = list[tuple[Expr, Expr]]
 """For each location that may be initial: when it is, and its literal."""
@@ -47,13 +49,12 @@ def declare_initial_locations(model: Linear) -> Linear:
     uses = initial_uses(declarations)
     for name, cases in undecided.items():
         uses[name] += walk.names_used(*[condition for condition, _ in cases])
-    functions = {function.name for function in declarations.functions}
-    evaluable: dict[str, bool] = dict.fromkeys(functions, False)  # a call may not end
+    evaluable: dict[str, bool] = {}
     for name, *cycle in walk.dependency_order(uses):
         if cycle or name in uses[name]:
             evaluable |= dict.fromkeys([name, *cycle], False)
             continue
-        evaluable[name] = name in variables and all(evaluable.get(n, True) for n in uses[name])
+        evaluable[name] = all(evaluable.get(used, True) for used in uses[name])
         if cases := undecided.get(name, []):
             value = _exclusive(cases, reader)
             if value is None and evaluable[name]:
@@ -94,8 +95,13 @@ class _InitialState(Evaluator):
     """Gives each variable its initial value, and fails on one that has several."""
 
     def __init__(self, declarations: Declarations, variables: Mapping[str, Variable]) -> None:
-        super().__init__(declarations)
+        super().__init__(declarations, _MOST_STEPS)
         self._declared = variables
+
+    def _value(self, expr: Expr, bindings: Bindings) -> Value:
+        if isinstance(expr, Derivative):  # `definition` gives the variable's value
+            return self._value(super().definition(expr.name, {}), bindings)
+        return super()._value(expr, bindings)
 
     def definition(self, variable: str, state: State) -> Expr:
         declared = self._declared[variable]

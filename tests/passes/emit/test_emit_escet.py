@@ -80,6 +80,22 @@ def test_a_pointer_is_declared_with_the_location_that_its_predicates_choose(
     assert space(compile_string(text)) == space(text)
 
 
+@pytest.mark.parametrize(
+    ("first", "second", "value"),
+    [
+        ("next(n) = 3", "next(n) = 4", "= q"),
+        ("c' * 2 > 9", "c' * 2 < 9", "= p"),
+        ("c * 2 > 9", "c * 2 < 9", "= q"),
+        ("next(-n) = 3", "next(-n) = 4", "in any"),
+    ],
+)
+def test_a_location_is_chosen_through_calls_that_end_and_derivatives(first, second, value):
+    text = f"""func int next(int k): while k < 0: k := -1; end return k + 1; end
+    automaton a: disc int n = 3; cont c = 1 der 5;
+    location p: initial {first}; location q: initial {second}; end"""
+    assert f"disc a_location a {value};" in written(text)
+
+
 def test_a_pointer_is_not_declared_with_a_value_that_depends_on_itself():
     text = """automaton a: disc bool b = p; location p: initial; location q: initial; end
     initial a.p => a.b, a.q => not a.b;"""
