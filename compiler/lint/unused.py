@@ -84,13 +84,16 @@ def _interface(model: Composition) -> set[str]:
 def _beyond_the_model(syntax: ast.Program) -> tuple[set[str], set[Span]]:
     """The names whose use may leave no trace in the model, and the places of all parameters.
 
-    Those are arguments, and what a definition takes from outside, since it may have no instance.
+    Those are arguments, the subjects of a `switch` with only an `else`, and what a definition takes
+    from outside, since it may have no instance.
     """
     names: set[str] = set()
     parameters: set[Span] = set()
     for node in walk.nodes(syntax):
         if isinstance(node, ast.Instance):
             names.update(_last_part(a) for a in node.arguments if isinstance(a, ast.Name))
+        elif isinstance(node, ast.Conditional) and node.subject and len(node.arms) == 1:
+            names.update(map(_last_part, _references(node.subject)))
         elif isinstance(node, ast.Component) and node.parameters is not None:
             parameters.update(parameter.name.span for parameter in node.parameters)
             own = {p.name.text for p in walk.nodes(node) if isinstance(p, ast.Variable)}
@@ -115,7 +118,7 @@ def _unwritten(syntax: ast.Program, model: Composition) -> Iterator[tuple[Span, 
     return iter(unused.values())
 
 
-def _references(root: ast.Program | ast.Component) -> Iterator[ast.Name]:
+def _references(root: ast.Program | ast.Component | ast.Expr) -> Iterator[ast.Name]:
     """The names in a part of the syntax, apart from those that declare or define something."""
     declaring: set[int] = set()
     for node in walk.nodes(root):

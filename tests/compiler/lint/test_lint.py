@@ -25,6 +25,7 @@ def names(text):
         ("automaton a: disc bool x; cont t; location: initial; equation t' = 1; end", ["x", "t"]),
         ("const int N = 2; type T = int[0..N]; input T i; invariant i > 0;", []),
         ("enum E = x, y; invariant x != y;", []),
+        ("input int n; invariant switch n + 1: else true end;", []),
         ("automaton a: disc bool x; location: initial; edge do x := true; end", []),
         ("var bool x; automaton a: location: initial; edge tau where x^+; end", []),
         ("input bool x; print x; input string n; @doc(n) group g: end", []),
