@@ -96,12 +96,12 @@ class ControllerFlattening(Flattening):
     def _only_start(self, checks: list[Check], values: Mapping[Term, Term]) -> Step:
         """The choices that are left depend on the inputs, and have at most one solution."""
         solution: dict[Term, Term] = {}
-        for part in make_step("", "", checks, values).parts:
+        for part in _candidates(checks, values).parts:
             if all(read.op == "choice" for level in part for read in level.test.reads):
                 solution |= search.only_solution([part]) or {}
         values = {cell: terms.substitute(value, solution) for cell, value in values.items()}
         start = _with_checks("initialize", sharpened([c.after(solution) for c in checks]), values)
-        for part in overlaps.ambiguous_parts(start):
+        for part in overlaps.ambiguous_parts(_candidates(start.checks, values)):
             what = "several initial states: give this one initial value or location"
             self._expressions.refuse(what, self._spans[part[0].choice])
         return start
@@ -155,6 +155,15 @@ def _with_checks(label: str, checks: Sequence[Check], updates: Mapping[Term, Ter
     real = [check for check in checks if check.holds is not TRUE or check.fails is not FALSE]
     kept = tuple(replace(check, what=harmless(check.what)) for check in real)
     return replace(make_step(label, "", kept, updates), checks=kept)
+
+
+def _candidates(checks: Sequence[Check], values: Mapping[Term, Term]) -> Step:
+    """The initial states, with those that fail: CIF does not pass over one for another."""
+    failed, relaxed = FALSE, []
+    for check in checks:
+        failed = terms.any_of([failed, check.fails])
+        relaxed.append(replace(check, holds=terms.any_of([failed, check.holds]), fails=FALSE))
+    return make_step("", "", relaxed, values)
 
 
 def _choice(steps: Sequence[Step]) -> list[Span]:

@@ -114,3 +114,8 @@ def test_an_algebraic_variable_that_fails_spoils_no_other(tmp_path):
         }""")
     subprocess.run([require_tool("gcc"), *STRICT, "m.c", "main.c"], cwd=tmp_path, check=True)
     assert subprocess.check_output([tmp_path / "a.out"], text=True) == "0 3 0 7,2 -1 1 7,"
+
+
+def test_an_initial_state_that_fails_is_not_passed_over():
+    (refusal,) = errors("var int[0..1] x in any; invariant 1 div x = 1;", backend="c")
+    assert "several initial states" in refusal.message
