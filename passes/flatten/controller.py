@@ -74,7 +74,8 @@ class ControllerFlattening(Flattening):
     ) -> None:
         step = self._step(label, checks, self._cells(values))
         if step.guard is not FALSE or any(check.fails is not FALSE for check in step.checks):
-            self._steps.append(replace(step, origin=harmless(origin), origins=origins))
+            comment = harmless(self._comment(origin, step.checks))
+            self._steps.append(replace(step, origin=comment, origins=origins))
 
     def _guard(self, edge: LinearEdge, notes: Sequence[Note]) -> list[Check]:
         checks = super()._guard(edge, notes)

@@ -20,7 +20,7 @@ from cifc.ir.values import Dictionary
 from cifc.passes.emit.lowering import data, search, terms
 from cifc.passes.emit.lowering.data import Flat, Unsupported
 from cifc.passes.emit.lowering.initial import initial_uses
-from cifc.passes.emit.lowering.origins import describe_origins
+from cifc.passes.emit.lowering.origins import describe_invariants, describe_origins
 from cifc.passes.flatten.expressions import CLOCK, Expressions
 from cifc.passes.flatten.steps import (
     as_predicate,
@@ -45,6 +45,7 @@ class Flattening:
         self._failures: list[Failure] = []
         self._spans: dict[Term, Span] = {}
         self._invariants: list[Check] = []
+        self._invariant_at = {each.span: each for each in model.conditions.invariants}
         self._exclusions: dict[str | None, list[Check]] = {}
         for invariant in model.conditions.invariants:
             self._add_invariant(invariant)
@@ -196,9 +197,16 @@ class Flattening:
         updates = self._cells(values)
         checks = self._with_invariants(checks, updates)
         self._failures += filter(None, [make_failure(label, checks)])
-        step = make_step(label, origin, checks, updates)
+        step = make_step(label, self._comment(origin, checks), checks, updates)
         if step.guard is not FALSE:
             self._steps.append(replace(step, origins=origins))
+
+    def _comment(self, origin: str, checks: Sequence[Check]) -> str:
+        """The origin of a step, and those of the invariants that have become part of its guard."""
+        at = self._invariant_at
+        spans = dict.fromkeys(c.span for c in checks if c.span in at and c.passes is not TRUE)
+        invariants = [at[span] for span in spans]
+        return f"{origin}; {describe_invariants(invariants)}" if invariants else origin
 
     def _any_value(self, name: str, of: Type, span: Span) -> tuple[Flat, Check]:
         data.count_cells(of, self._lowering.has_reals)

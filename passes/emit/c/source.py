@@ -197,6 +197,6 @@ def _more_origins(step: Step) -> list[str]:
     """The first line of each automaton that the step's own description only counts."""
     first = {origin.automaton: origin for origin in reversed(step.origins)}
     automata = list(dict.fromkeys(origin.automaton for origin in step.origins))
-    counted = re.search(r"and (\d+) more$", step.origin)
+    counted = re.search(r"and (\d+) more\b", step.origin)
     others = automata[-int(counted[1]) :] if counted else []
     return [f"/*   {describe_span(first[name].span)}: {name} */" for name in others]

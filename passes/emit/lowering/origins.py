@@ -8,13 +8,15 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from cifc.ir.linear import LinearEdge, Origin
+from cifc.ir.model import Invariant
 from cifc.ir.source import Source, Span
 
-__all__ = ["describe_origins", "describe_span"]
+__all__ = ["describe_invariants", "describe_origins", "describe_span"]
 
 _SHOWN = 4
+_SHOWN_INVARIANTS = 8
 _IMPORT = r'import\s*"'
-_ORIGIN = r"[\w.]+ (?:stays|(?:line \d+|lines \d+ to \d+)(?: of [\w.-]+)?)"
+_ORIGIN = r"[\w.]+ (?:stays|(?:line \d+|lines \d+ to \d+)(?: of [\w.-]+(?: in [\w.-]+)?)?)"
 
 ORIGINS_PATTERN = rf"(?<![\w.]){_ORIGIN}(?:, {_ORIGIN})*(?:, and \d+ more)?"
 """A regular expression that finds what `describe_origins` gives."""
@@ -49,6 +51,13 @@ def _describe_many(origins: Sequence[Origin]) -> str:
     return ", ".join(words)
 
 
+def describe_invariants(invariants: Sequence[Invariant]) -> str:
+    """Such as `requirement line 6, invariant line 9`."""
+    shown = invariants[:_SHOWN_INVARIANTS]
+    words = [f"{each.kind or 'invariant'} {describe_span(each.span)}" for each in shown]
+    return ", ".join(words) + ", and others" * (len(invariants) > len(shown))
+
+
 def describe_span(span: Span) -> str:
     """Such as `line 13`, or with several files, `line 4 of lib.cif`."""
     source, start, _ = span
@@ -65,12 +74,19 @@ def _lines(spans: list[Span]) -> str:
 
 
 def _of_file(source: Source) -> str:
-    """Nothing for a model of one file. The folder is left out, since the model may be moved."""
-    return _file_words(source.path, None if source.imported_at else source.text)
+    """Nothing for a model of one file. A file outside the main one's folder gets its own too."""
+    main = source
+    while main.imported_at:
+        main = main.imported_at.source
+    return _file_words(source.path, main.path, main.text if source is main else None)
 
 
 @lru_cache(maxsize=64)
-def _file_words(path: str, main_text: str | None) -> str:
+def _file_words(path: str, main_path: str, main_text: str | None) -> str:
     if main_text is not None and not ("import" in main_text and re.search(_IMPORT, main_text)):
         return ""
-    return " of " + re.sub(r"[^A-Za-z0-9_.-]", "_", os.path.basename(path))
+    folder, name = os.path.split(os.path.abspath(path))
+    # The folder of the main file, and those around it, may be renamed when the model is moved.
+    is_around = os.path.abspath(main_path).startswith(os.path.join(folder, ""))
+    names = [name] if is_around else [name, os.path.basename(folder)]
+    return " of " + " in ".join([re.sub(r"[^A-Za-z0-9_.-]", "_", each) for each in names])

@@ -60,8 +60,34 @@ def test_origins_name_the_file_where_a_model_has_several(tmp_path, backend):
     (tmp_path / "parts" / "a door.cif").write_text(DOOR)
     (tmp_path / "house.cif").write_text(f'import "parts/a door.cif";\nfront: Door();\n{TAP}')
     output = compile_file(tmp_path / "house.cif", backend=backend)
-    assert "front.leaf line 2 of a_door.cif" in output
+    assert "front.leaf line 2 of a_door.cif in parts" in output
     assert "tap line 3 of house.cif" in output
+
+
+def test_files_of_one_name_are_told_apart_wherever_the_model_lies(tmp_path, monkeypatch):
+    for folder in ("north", "south", "main"):
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "m.cif").write_text(switch(folder, "off", "on"))
+    (tmp_path / "main" / "m.cif").write_text('import "../north/m.cif", "../south/m.cif";')
+    output = compile_file(tmp_path / "main" / "m.cif")
+    assert re.findall(r"// (.*)", output) == [
+        "north line 2 of m.cif in north",
+        "south line 2 of m.cif in south",
+    ]
+    monkeypatch.chdir(tmp_path / "main")
+    assert compile_file("m.cif") == output
+
+
+@pytest.mark.parametrize("backend", ["promela", "tla", "smt2", "mcrl2", "c"])
+def test_a_step_names_the_invariants_in_its_guard(backend):
+    text = """plant a: controllable up, flip; disc int[0..5] n; disc bool b; location: initial;
+    edge up when n < 5 do n := n + 1;
+    edge flip do b := not b; end
+    requirement a.up needs a.b;
+    invariant a.n != 3;"""
+    output = compile_string(text, backend=backend)
+    assert "a line 2; requirement line 4, invariant line 5" in output
+    assert re.search(r"a line 3(?!;)", output)
 
 
 def test_a_long_origin_comment_is_wrapped():
