@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import partial
+from math import prod
 
 from cifc.compiler.analyze.questions import Questions
 from cifc.compiler.analyze.results import Engine
@@ -14,9 +15,11 @@ from cifc.ir import walk
 from cifc.ir.diagnostics import CifError, error
 from cifc.ir.exprs import TIME, Ref
 from cifc.ir.source import Span
+from cifc.ir.types import count_values
 
 _FIRST_STATES = 10_000
 _GROWTH = 4
+_FEW_INPUT_VALUES = 64
 _STATES_TO_TRY = 200_000
 
 
@@ -56,7 +59,8 @@ def _symbolic(questions: Questions, engine: Engine, megabytes: int, verdicts: Ve
 
 def _has_few_states(questions: Questions, verdicts: Verdicts) -> bool:
     """Arithmetic can make diagrams large even where the states are few. If so, this decides."""
-    if any(variable.kind == "input" for variable in questions.variables):
+    inputs = [count_values(v.type) for v in questions.variables if v.kind == "input"]
+    if None in inputs or prod(filter(None, inputs)) > _FEW_INPUT_VALUES:
         return False
     try:
         return _explicit(questions, verdicts, _STATES_TO_TRY)

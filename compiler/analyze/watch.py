@@ -17,6 +17,7 @@ from cifc.ir.stack import interrupt, start_thread
 
 _SECONDS_PER_LOOK = 0.05
 _SECONDS_TO_STOP = 0.2
+_MOST_INTERRUPTS = 2
 
 
 def out_of_memory(megabytes: int) -> Stopped:
@@ -50,9 +51,10 @@ def watched(
                 raise out_of_memory(megabytes)
             look(used)
     finally:
-        if thread and not done.is_set():
-            interrupt(thread)
-            done.wait(_SECONDS_TO_STOP)
+        for _ in range(_MOST_INTERRUPTS):  # one is lost if it arrives in a finalizer
+            if thread and not done.is_set():
+                interrupt(thread)
+                done.wait(_SECONDS_TO_STOP)
     if problems:
         raise out_of_memory(megabytes) if isinstance(problems[0], MemoryError) else problems[0]
 

@@ -18,7 +18,6 @@ from cifc.compiler.analyze.symbolic.order import (
 from cifc.compiler.analyze.symbolic.space import SymbolicSpace
 from cifc.compiler.analyze.symbolic.system import System
 from cifc.compiler.analyze.symbolic.variables import (
-    NARROW,
     WIDE,
     OverBudget,
     Room,
@@ -59,12 +58,12 @@ class Attempts:
 
     def in_other_orders(self) -> bool:
         system, blocks = self._system, self._best
+        interleaved = source_order(system, interleave_more=True)
         orders = better_orders(system, blocks, self._known)[:_MOST_TRIALS] or [blocks]
         self._best = orders[0]
-        if any(self._attempt(order, _TRIAL) for order in orders):
-            return True
-        interleaved = source_order(system, NARROW)
-        return interleaved != blocks and self._attempt(interleaved, _TRIAL)
+        if interleaved != blocks:
+            orders.insert(0 if self.has_wide_numbers else len(orders), interleaved)
+        return any(self._attempt(order, _TRIAL) for order in orders)
 
     def nearby(self) -> None:
         """Look for faults close to the initial states, in case all states are too many."""

@@ -34,7 +34,7 @@ class Group(NamedTuple):
 class Reduction:
     """`groups` are in the order in which they were found: one may need those before it to move.
 
-    `start` gives, for some cells, the values that they have in the initial states.
+    `start` gives, for some cells, at least the values that they have in the initial states.
     """
 
     def __init__(

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 _FORCE_ROUNDS = 20
 _SIFTING_ROUNDS = 4
+_FEW_VERTICES = 150
 _MOST_SIFTED = 1_500  # sifting and growing take time in the square of the vertices
 
 Order = list[int]
@@ -31,7 +32,8 @@ def arrangements(vertices: Order, edges: Sequence[Hyperedge]) -> list[Order]:
     if len(vertices) <= _MOST_SIFTED:
         firsts = dict.fromkeys([vertices[0], vertices[len(vertices) // 2], vertices[-1]])
         rows.append(min(map(graph.grown, firsts), key=graph.length))
-        rows = list(map(graph.sifted, rows))
+        rows.sort(key=graph.length)
+        rows = list(map(graph.sifted, rows if len(vertices) <= _FEW_VERTICES else rows[:1]))
     rows.sort(key=graph.length)
     both_ways = [way for row in rows for way in sorted([row, row[::-1]], key=graph.height)]
     return list(map(list, dict.fromkeys(map(tuple, both_ways))))

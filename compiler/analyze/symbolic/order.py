@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from cifc.compiler.analyze.symbolic.linear_order import Hyperedge, arrangements
 from cifc.compiler.analyze.symbolic.system import System
-from cifc.compiler.analyze.symbolic.variables import WIDE, Cells, width
+from cifc.compiler.analyze.symbolic.variables import NARROW, WIDE, Cells, width
 from cifc.ir import walk
 from cifc.ir.terms import Term
 from cifc.ir.types import BOOL
@@ -29,11 +29,16 @@ class Dependencies(NamedTuple):
     free: Sequence[Cells]
 
 
-def source_order(system: System, most_bits_apart: int = WIDE) -> Blocks:
-    """Wider numbers that meet in a term share a block: apart, `x < y` takes a node per value."""
+def source_order(system: System, interleave_more: bool = False) -> Blocks:
+    """Wide numbers that meet in a term share a block: apart, `x < y` takes a node per value.
+
+    To `interleave_more` does that for narrower ones too, and for wide ones that keep in step.
+    """
+    most_bits_apart = NARROW if interleave_more else WIDE
+    all_wide = [[cell for cell in system.cells if width(cell) > WIDE]] if interleave_more else []
     position = {term: number for number, term in enumerate(system.unknowns)}
     links: dict[Term, list[Term]] = {term: [] for term in system.unknowns}
-    for reads in _meetings(system):
+    for reads in (*_meetings(system), *all_wide):
         wide = sorted((t for t in reads if width(t) > most_bits_apart), key=position.__getitem__)
         for term in wide[1:]:
             links[term].append(wide[0])

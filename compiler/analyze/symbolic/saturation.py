@@ -116,27 +116,31 @@ class Saturation:
                 loops += clustered(needed, _MOST_DOUBLED_NODES)
         return counting + loops
 
-    def way_back(self, states: Bdd, within: Bdd, end: State, rank: int = 0) -> Iterator[State]:
+    def way_back(self, states: Bdd, within: Bdd, end: State) -> Iterator[State]:
         """The states before `end` on a path from `states`, from the last. It need not be short."""
         variables = self._variables
         cube = variables.only(end)
-        if (states & cube).satisfiable():
-            return
-        while (level := _top(states, within)) < self._tops[rank]:
-            side = 0 if (cube & variables.at_level[level]).satisfiable() else 1
-            states, within = _cofactors(states, level)[side], _cofactors(within, level)[side]
-        history: _History = []
-        self._fixed_point(states, within, rank, history)
-        for earlier, relation in reversed(history):
-            if (earlier & cube).satisfiable():
-                continue
-            if relation is None:
-                way = self.way_back(earlier, within, end, rank + 1)
-            else:
-                way = relation.way_back(variables.pick(relation.before(cube) & earlier, end), end)
-            for end in way:
-                yield end
-            cube = variables.only(end)
+
+        def back_to(states: Bdd, within: Bdd, rank: int) -> Iterator[State]:
+            nonlocal end, cube
+            while (level := _top(states, within)) < self._tops[rank]:
+                side = 0 if (cube & variables.at_level[level]).satisfiable() else 1
+                states, within = _cofactors(states, level)[side], _cofactors(within, level)[side]
+            history: _History = []
+            self._fixed_point(states, within, rank, history)
+            for earlier, relation in reversed(history):
+                if (earlier & cube).satisfiable():
+                    continue
+                if relation is None:
+                    yield from back_to(earlier, within, rank + 1)
+                    continue
+                last = {cell: end[cell] for cell in relation.cells}
+                first = variables.pick(relation.before(cube) & earlier, last)
+                for values in relation.way_back(first, last):
+                    yield (end := {**end, **values})
+                cube = cube.exists(variables.cube(relation.cells)) & variables.only(first)
+
+        return iter(()) if (states & cube).satisfiable() else back_to(states, within, 0)
 
 
 def _top(states: Bdd, within: Bdd) -> int:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cache, cached_property
 
 from oxidd.util import DDMemoryError
@@ -20,9 +20,10 @@ from cifc.compiler.analyze.symbolic.steps import Steps
 from cifc.compiler.analyze.symbolic.system import System
 from cifc.compiler.analyze.symbolic.variables import AND, OLD, Bdd, Cells, State, Variables
 from cifc.ir.exprs import Expr
+from cifc.ir.terms import Term
 
 _WORK_FOR_A_SHORTEST_PATH = 600_000
-_FEW_SUPPORTS = 4
+_CELLS_IN_A_BATCH = 60
 
 
 class SymbolicSpace:
@@ -65,10 +66,18 @@ class SymbolicSpace:
         self.states = self._steps.known_among(self._breadth_first.nearby(work))
 
     def _starting_values(self, cells: Cells) -> Bdd:
-        values = self._system.start.updates
-        if all(values[cell].op == "constant" for cell in cells):
-            return self._variables.only({cell: values[cell].low - cell.low for cell in cells})
-        return self._variables.projected(self.initial, cells)
+        return self._variables.all_of([self._first_values[cell] for cell in cells])
+
+    @cached_property
+    def _first_values(self) -> dict[Term, Bdd]:
+        variables, start = self._variables, self._system.start.updates
+        codes = {cell: new.low - cell.low for cell, new in start.items() if new.op == "constant"}
+        found = {cell: variables.holds(cell, code) for cell, code in codes.items()}
+        others = [cell for cell in variables.cells if cell not in found]
+        supports = [frozenset([cell]) for cell in others]
+        for number, values in variables.projections(self.initial, supports, exactly=True):
+            found[others[number]] = values
+        return found
 
     def count(self, states: Bdd) -> int:
         return self._variables.count(states)
@@ -81,10 +90,8 @@ class SymbolicSpace:
 
     def failing(self) -> Bdd:
         conditions = [failure.condition for failure in self._system.machine.failures]
-        found = [
-            self._encoding.condition(conditions[number]) & states
-            for number, states in self._projections([c.reads for c in conditions])
-        ]
+        parts = self._variables.projections(self.states, [each.reads for each in conditions])
+        found = [self._encoding.condition(conditions[number]) & states for number, states in parts]
         return self._variables.any_of(found)
 
     def deadlocks(self) -> Bdd:
@@ -95,11 +102,15 @@ class SymbolicSpace:
         pairs = zip(self._steps.each, system.steps, strict=True)
         events = joined(relation for relation, step in pairs if step.label not in system.inputs)
         stuck = self.states
-        for relation in sorted(events, key=lambda relation: len(relation.cells)):
-            enabled = relation.bdd.exists(variables.frame(relation.writes).new)
-            own = relation.cells & loose
-            stuck &= ~enabled.apply_exists(AND, variables.domain(own), variables.cube(own))
-            if not stuck.satisfiable():
+        for batch in _batches(events):
+            disabled = []
+            for relation in batch:
+                enabled = relation.bdd.exists(variables.frame(relation.writes).new)
+                own = relation.cells & loose
+                disabled.append(
+                    ~enabled.apply_exists(AND, variables.domain(own), variables.cube(own))
+                )
+            if not (stuck := stuck & variables.all_of(disabled)).satisfiable():
                 return stuck
         if all(cells <= loose for cells in inputs):
             return stuck
@@ -136,7 +147,7 @@ class SymbolicSpace:
         ]
         supports = [system.cells_of(step) for step in system.machine.steps]
         supports = [cells & self._all for cells in supports] + [frozenset([p]) for p in pointers]
-        for number, states in self._projections(supports):
+        for number, states in self._variables.projections(self.states, supports):
             if number >= len(system.steps):
                 cell = pointers[number - len(system.steps)]
                 seen.locations.update((cell.name, v) for v in encoding.values(cell, states))
@@ -155,22 +166,6 @@ class SymbolicSpace:
             enabled = self._variables.all_of(tests) & states
             for name, value in marks:
                 yield from ((name, mark) for mark in encoding.values(value, enabled))
-
-    def _projections(self, supports: Sequence[Cells]) -> Iterator[tuple[int, Bdd]]:
-        """For each support, the states over few other cells. Halving the rest is cheap."""
-        top, cube = self._variables.top, self._variables.cube
-
-        def among(numbers: list[int], states: Bdd, cells: Cells) -> Iterator[tuple[int, Bdd]]:
-            needed = frozenset().union(*[supports[number] for number in numbers])
-            states = states.exists(cube(cells - needed))
-            if len(numbers) <= _FEW_SUPPORTS or states.node_count() < 100:
-                yield from ((number, states) for number in numbers)
-            else:
-                yield from among(numbers[: len(numbers) // 2], states, needed)
-                yield from among(numbers[len(numbers) // 2 :], states, needed)
-
-        middles = [sum(map(top.__getitem__, cells)) / max(len(cells), 1) for cells in supports]
-        return among(sorted(range(len(supports)), key=middles.__getitem__), self.states, self._all)
 
     @cached_property
     def _breadth_first(self) -> BreadthFirst:
@@ -208,3 +203,14 @@ class SymbolicSpace:
         run.follow(states, len(reduction.groups))
         run.reach(goal & variables.only(end))
         return start, Shortening(variables, steps, start, goal).of(run.moves)
+
+
+def _batches(relations: list[Relation]) -> Iterator[list[Relation]]:
+    """From the smallest. Joining a few neighbours first saves passes over a large diagram."""
+    batch: list[Relation] = []
+    for relation in sorted(relations, key=lambda r: (len(r.cells), r.top if r.cells else 0)):
+        batch.append(relation)
+        if sum(len(each.cells) for each in batch) >= _CELLS_IN_A_BATCH:
+            yield batch
+            batch = []
+    yield batch

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
+from itertools import accumulate
 
 from cifc.compiler.analyze.questions import Questions
 from cifc.compiler.analyze.symbolic.encoding import costly_cells
@@ -57,9 +58,25 @@ class System:
             if cell.op == "cell"
         }
         self.inputs = {label_of(v.name) for v in questions.variables if v.kind == "input"}
-        self.cells = [cell for cell in machine.cells if cell in self.owners]
         self.start = self._without_marks(machine.start)
         self.steps = list(map(self._without_marks, machine.steps))
+        self.cells = self._by_component()
+
+    def _by_component(self) -> list[Term]:
+        """The cells of each component together, and an input before the first that needs it."""
+        ranks: dict[str, int] = {}
+        places: dict[Term, list[int]] = {}
+        for cell, name in self.owners.items():
+            prefixes = accumulate(name.split("."), "{}.{}".format)
+            places[cell] = [ranks.setdefault(prefix, len(ranks)) for prefix in prefixes]
+        inputs = {cell for step in self.steps if step.label in self.inputs for cell in step.updates}
+        events = [step for step in self.steps if step.updates and step.label not in self.inputs]
+        needed: dict[Term, list[int]] = {}
+        for step in events if inputs else ():
+            place = min(map(places.__getitem__, step.updates))
+            for cell in inputs & self.cells_of(step):
+                needed[cell] = min(needed.get(cell, place), place)
+        return sorted(places, key=lambda cell: (needed.get(cell, places[cell]), cell not in needed))
 
     def _without_marks(self, step: Step) -> Step:
         if self.owners.keys() >= step.updates.keys():

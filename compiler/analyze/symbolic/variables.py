@@ -7,7 +7,7 @@ its value before a step, after it, and between two steps that are joined into on
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from math import inf
 from typing import NamedTuple
@@ -28,6 +28,7 @@ State = Mapping[Term, int]
 
 _WORK_PER_TICK = 20
 _TICKS_PER_CHECK = 128
+_SMALL_DIAGRAM = 100
 _FEW_NODES = 2**21
 _IDLE_STACK_BYTES = 2**20  # OxiDD would reserve a gigabyte for a thread that gets no work here
 
@@ -180,6 +181,27 @@ class Variables:
     def projected(self, states: Bdd, cells: Cells) -> Bdd:
         """The values that these cells have in the states."""
         return states.exists(self.cube(self._every_cell).exists(self.cube(cells)))
+
+    def projections(
+        self, states: Bdd, supports: Sequence[Cells], exactly: bool = False
+    ) -> Iterator[tuple[int, Bdd]]:
+        """For each support by its number, the states over it and perhaps some other cells.
+
+        Halving the supports again and again costs little more than one projection.
+        """
+
+        def among(numbers: list[int], states: Bdd, cells: Cells) -> Iterator[tuple[int, Bdd]]:
+            needed = frozenset().union(*[supports[number] for number in numbers])
+            states = states.exists(self._cube(cells - needed))
+            if len(numbers) <= 1 or (not exactly and states.node_count() < _SMALL_DIAGRAM):
+                yield from ((number, states) for number in numbers)
+            else:
+                yield from among(numbers[: len(numbers) // 2], states, needed)
+                yield from among(numbers[len(numbers) // 2 :], states, needed)
+
+        middles = [sum(map(self.top.__getitem__, cells)) / max(len(cells), 1) for cells in supports]
+        order = sorted(range(len(supports)), key=middles.__getitem__)
+        return among(order, states, self._every_cell) if order else iter(())
 
     def count(self, states: Bdd) -> int:
         return states.sat_count(len(self.at_level)) >> (len(self.at_level) - self._cell_bits)
