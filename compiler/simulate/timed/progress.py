@@ -17,6 +17,8 @@ _NEXT_TO_NO_TIME = 1e-7
 _KEPT_UP_BY_ROUNDING = 4e-6  # the delays of a Zeno run can stop shrinking as early as this
 _ROUNDED_AWAY = 1e-11
 _FEW = 5
+_SUDDEN = 1e-3  # a gap that is this share of the one before is a change of pace, and no crowding
+_SOONER = 1 - 1e-6
 _MOST_NAMED = 10
 
 
@@ -69,11 +71,12 @@ class Progress:
     def _check_gaps(self, event: str, time: float) -> None:
         """An event that comes ever sooner is stopped before rounding decides what follows."""
         last = self._gaps.get(event)
-        if last is None or (gap := time - last.time) > 1.01 * last.latest:
-            gap = time - (last.time if last else 0.0)
+        gap = time - (last.time if last else 0.0)
+        if last is None or gap > 1.01 * last.latest or 0 < gap < _SUDDEN * last.latest:
             self._gaps[event] = _Gaps(time, gap, gap, 0)
         elif gap > 0:
-            self._gaps[event] = _Gaps(time, last.first, gap, last.shrinking + 1)
+            is_sooner = gap < _SOONER * last.latest
+            self._gaps[event] = _Gaps(time, last.first, gap, last.shrinking + is_sooner)
             if last.shrinking >= _FEW and gap < last.first / 1e4:
                 self._crowded_at = time
             if last.shrinking >= _FEW and gap < min(_ROUNDED_AWAY * time, last.first / 1e6):
