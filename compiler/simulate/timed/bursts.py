@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterator
+from copy import copy
 from itertools import chain, islice
 from random import Random
 from typing import NamedTuple
@@ -51,17 +52,24 @@ class Bursts:
         them. It is meant to take one step as `x` crosses, so then the delay goes just past.
         """
         ahead: list[Step] = []
-        rest = self.steps(moment)
+        rest, same_choices = self.steps(moment), self._copy_of_choices()
         try:
             again = self._repeated(moment, rest, ahead)
             if again and (past := just_past(moment)):
-                fewer = self._all_steps(past)
+                fewer = same_choices._all_steps(past)
                 counts = Counter(self._effects(past, fewer))
                 if any(0 < counts[effect] < times for effect, times in again.items()):
+                    self._random = same_choices._random
                     return past, iter(fewer)
         except Failure as failure:
             rest = _failing(failure)
         return moment, chain(ahead, rest)
+
+    def _copy_of_choices(self) -> Bursts:
+        """A second try must choose as the first did, or short bursts would get a second chance."""
+        twin = copy(self)
+        twin._random = copy(self._random)
+        return twin
 
     def _repeated(
         self, moment: Moment, steps: Iterator[Step], taken: list[Step]
