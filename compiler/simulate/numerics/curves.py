@@ -20,7 +20,12 @@ ROUNDING = sys.float_info.epsilon
 
 
 class Judge:
-    """Decides comparisons, and keeps the `outcomes` in order."""
+    """Decides comparisons, and keeps the `outcomes` in order.
+
+    It `has_seen_series` once one of its curves has been a divisor or a function's argument.
+    """
+
+    has_seen_series = False
 
     def __init__(self) -> None:
         self.outcomes: list[int] = []
@@ -128,6 +133,7 @@ class Curve:
 
     def __rtruediv__(self, other: Curve | float) -> Curve | float:
         """`1 / self` is the geometric series in how far it has come from its start."""
+        self.judge.has_seen_series = True
         start = self.terms[0]
         if start == 0:
             raise Unsupported("a divisor is too near to zero")

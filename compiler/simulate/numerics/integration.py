@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import warnings
-from collections.abc import Callable
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 import scipy.integrate
@@ -17,8 +17,6 @@ from cifc.compiler.simulate.settings import Settings
 from cifc.ir.values import Failure
 
 Array = Any
-Slopes = Callable[[float, list[float]], list[float]]
-"""From the time since the start, and the values, to the derivatives. It may raise `Failure`."""
 
 _DEGREES = {"DOP853": 7, "RK45": 4, "Radau": 3, "BDF": 5, "LSODA": 12}
 _EXPLICIT = ("DOP853", "RK45")
@@ -27,6 +25,7 @@ _STEPS_PER_CHECK = 40
 _STIFF = 2.0  # the step times the largest eigenvalue; accuracy alone keeps this far below 1
 _STEPS_PER_TOLERANCE = 20  # how fast the errors of the steps are taken to add up
 _MOST_TOLERANCES = 95
+_SHORTEST_PULSE = 1e-12  # as a share of the time since the start
 
 
 class Step(NamedTuple):
@@ -37,6 +36,18 @@ class Step(NamedTuple):
     ends: list[float]
     doubts: list[float]
     share: float
+
+
+class System(Protocol):
+    """The equations of the variables with the numbers `integrated`. A delay is since the start."""
+
+    integrated: list[int]
+
+    def slopes_after(self, delay: float, integrated: list[float]) -> list[float]:
+        """The derivatives for these values. It may raise `Failure`."""
+
+    def is_smooth(self, delay: float, step: Step) -> bool:
+        """Whether the step cannot have passed over a pulse in a derivative."""
 
 
 class Integrator:
@@ -53,12 +64,14 @@ class Integrator:
         self._peaks = np.zeros(variables)
         self._failure: Failure | None = None
 
-    def start(self, slopes: Slopes, numbers: list[int], values: list[float], most: float) -> None:
-        """Start a delay of at most `most`, for the variables with these numbers."""
-        self._slopes, self._numbers, self._end = slopes, numbers, 2 * most
+    def start(self, system: System, values: list[float], most: float) -> None:
+        """Start a delay of at most `most`."""
+        self._slopes, self._is_smooth = system.slopes_after, system.is_smooth
+        self._numbers, self._end = system.integrated, 2 * most
+        self._rough_until = math.inf
         self._solver = self._new_solver(0.0, np.array(values))
 
-    def _new_solver(self, start: float, values: Array) -> Any:
+    def _new_solver(self, start: float, values: Array, longest: float = math.inf) -> Any:
         settings = self._settings
         is_explicit = self._method in _EXPLICIT
         with np.errstate(all="ignore"):
@@ -69,7 +82,7 @@ class Integrator:
                 self._end,
                 rtol=settings.rtol,
                 atol=settings.atol,
-                max_step=settings.max_step,
+                max_step=min(settings.max_step, longest),
                 first_step=min(self._first_length, self._end - start) if is_explicit else None,
             )
 
@@ -85,6 +98,19 @@ class Integrator:
             return [np.nan] * len(values)
 
     def step(self) -> Step:
+        """A step that may have passed over a pulse is taken again, in parts."""
+        if self._solver.t >= self._rough_until:
+            self._rough_until = math.inf
+            self._solver = self._new_solver(self._solver.t, self._solver.y)
+        start, before, peaks = float(self._solver.t), self._solver.y.copy(), self._peaks.copy()
+        while True:
+            step = self._try_step()
+            if step.length <= _SHORTEST_PULSE * start or self._is_smooth(start, step):
+                return step
+            self._rough_until, self._peaks = start + step.length / 2, peaks.copy()
+            self._solver = self._new_solver(start, before, step.length / 4)
+
+    def _try_step(self) -> Step:
         self._steps += 1
         self._failure = None
         with np.errstate(all="ignore"), warnings.catch_warnings():

@@ -153,6 +153,7 @@ def _checked(function: Operation) -> Operation:
 
 
 def _applied(name: str, function: _Function, operation: Operation, curve: Curve) -> Curve:
+    curve.judge.has_seen_series = True
     low, high, at = function.low, function.high, curve.terms[0]
     if not ((low > -math.inf and curve < low) or (high < math.inf and curve > high)):
         at = min(max(at, low), high)

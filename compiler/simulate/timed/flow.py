@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from cifc.compiler.simulate.numerics.integration import Integrator, Step
 
 DIGITS = Context(prec=34)
+_SMOOTH = 1e-6  # the share of a derivative that a polynomial over one step may leave out
 
 
 def decimal(number: float) -> Decimal:
@@ -38,7 +39,7 @@ class Equations:
     """The derivatives at a moment. Variables go by their place in its values.
 
     `rates` has the timers, `integrated` the other variables that move, and `branches` the outcomes
-    of the comparisons in the derivatives.
+    of the comparisons in the derivatives. Those that are no polynomials `may_have_pulses`.
     """
 
     def __init__(self, machine: TimedMachine, moment: Moment) -> None:
@@ -53,7 +54,7 @@ class Equations:
             if len(self.rates) == len(constant) or not self.integrated:
                 break
             self._moving = sorted([*self.rates, *self.integrated])
-        self.branches = judge.outcomes
+        self.branches, self.may_have_pulses = judge.outcomes, judge.has_seen_series
 
     def _as_curves(self, judge: Judge, values: list[Value], rest: list[float]) -> list[Value]:
         for place in self._moving:
@@ -74,6 +75,31 @@ class Equations:
         slopes = self._machine.derivatives(self._machine.load(self._start.packed, values))
         return [float(slopes[place - 1]) for place in self.integrated]
 
+    def is_smooth(self, delay: float, step: Step) -> bool:
+        """Whether each derivative is near to a polynomial during a step that starts after `delay`.
+
+        If not, it may have a pulse between the points at which the integrator has looked.
+        """
+        if not self.may_have_pulses:
+            return True
+        judge, values = Replay(self.branches), list(self._start.values)
+        values = self._as_curves(judge, values, [0.0])
+        for place, rate in self.rates.items():
+            way = [self._start.values[place] + rate * delay, rate * step.length]
+            values[place] = Curve(judge, way, 0.0)
+        for place, way, doubt in zip(self.integrated, step.curves, step.doubts, strict=True):
+            values[place] = Curve(judge, way, doubt, doubt)
+        try:
+            slopes = self._slopes(values)
+        except Failure:
+            return True  # the integrator meets it too, unless the delay ends first
+        for place, doubt in zip(self.integrated, step.doubts, strict=True):
+            if isinstance(slope := slopes[place], Curve):
+                harmless = slope.noise + doubt / step.length
+                if not slope.error <= harmless + _SMOOTH * polynomials.size(slope.terms):  # or NaN
+                    return False
+        return True
+
 
 class Flow:
     """It has come as far as `moment`, and knows the way for at most `most` from its start."""
@@ -91,7 +117,7 @@ class Flow:
         if equations.integrated:
             values = [moment.values[place] for place in equations.integrated]
             self._integrator = integrator()
-            self._integrator.start(equations.slopes_after, equations.integrated, values, most)
+            self._integrator.start(equations, values, most)
 
     def reach(self) -> float:
         """How far ahead the way is known. This takes a step of the integrator if it has to."""

@@ -250,3 +250,34 @@ for more in (["timer.cif", "-o", "run.csv"], ["decay.cif"], ["timer.cif", "--plo
     done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True)
     assert done.stdout.split() == [b"0", b"1", b"1"]
     assert done.stderr.count(b"pip install 'cifc[timed]'") == 2
+
+
+@pytest.mark.parametrize(
+    ("equations", "method", "value"),
+    [
+        ("cont x der exp(-pow(time - 70, 2));", "auto", sqrt(pi)),
+        ("cont x der 1e4 * exp(-1e8 * pow(time - 5, 2));", "LSODA", sqrt(pi)),
+        ("cont x der tanh(20 * (time - 30)) - tanh(20 * (time - 31));", "auto", 2),
+        ("cont s der x; cont x = 1 der 2 * (s - 90) * exp(-pow(s - 90, 2));", "auto", -1),
+    ],
+)
+def test_a_smooth_pulse_in_a_derivative_is_not_missed(equations, method, value):
+    found = run(equations, 200, step=200, method=method)
+    assert found.final["x"] == approx(value, abs=1e-8)
+
+
+def test_a_change_of_pace_is_no_zeno_run():
+    ticks = "edge when c >= 1 do c := 0; edge when time > 8, not done do done := true;"
+    found = run(model(f"{CLOCK} disc bool done;", ticks), 10)
+    assert times(found) == approx([1, 2, 3, 4, 5, 6, 7, 8, 8, 9])
+
+    late = model("cont c = -100 der 1;", "edge e when c >= 1e-4 do c := 0;")
+    assert len(run(late, 100.01, max_burst=1_000).events) == 99
+
+
+def test_long_random_bursts_are_as_likely_as_they_should_be():
+    """Each burst has a geometric number of `e`, with the mean 1."""
+    edges = "edge e when c >= 1; edge f when c >= 1 do c := 0;"
+    found = run(model(CLOCK, edges), 600.5, seed=1)
+    assert set(times(found)) == set(range(1, 601))
+    assert names(found).count("a.e") == approx(600, rel=0.15)
