@@ -70,6 +70,7 @@ class Run:
     def __init__(self, sample: Sample, arguments: argparse.Namespace) -> None:
         self.sample, self.arguments = sample, arguments
         self.items: dict[str, pytest.Item] = {}
+        self.reliable: dict[str, bool] = {}
 
     def reports(self, name: str) -> list[pytest.TestReport]:
         with mock.patch.object(subprocess.Popen, "__init__", no_program):
@@ -95,7 +96,7 @@ class Run:
             pytest.exit("the tests crash on the source as it is", 1)
         return tests
 
-    def attempt(self, number: int, tests: list[Test]) -> Iterator[str | None]:
+    def attempt(self, number: int | None, tests: list[Test]) -> Iterator[str | None]:
         """Each test before it runs, and None if all pass. One that hangs ends the process."""
         self.sample.active = number
         for test in tests:
@@ -104,6 +105,18 @@ class Run:
             if any(report.failed for report in self.reports(test.name)):
                 return
         yield None
+
+    def killer(self, number: int, tests: list[Test]) -> str | None:
+        """The first test that fails with the mutant, and passes by itself without it."""
+        while name := forked(partial(self.attempt, number, tests))[-1]:
+            position = [test.name for test in tests].index(name)
+            if name not in self.reliable:
+                alone = forked(partial(self.attempt, None, [tests[position]]))
+                self.reliable[name] = alone[-1] is None
+            if self.reliable[name]:
+                return str(name)
+            tests = tests[position + 1 :]
+        return None
 
     def chosen(self, reaching: list[Test], number: int) -> list[Test]:
         """The tests that fit in the time. First come the cheap ones that reach the mutant often."""
@@ -129,7 +142,7 @@ class Run:
         for number in numbers:
             reaching = [test for test in tests if str(number) in test.reached]
             chosen = self.chosen(reaching, number)
-            killer = forked(partial(self.attempt, number, chosen))[-1]
+            killer = self.killer(number, chosen)
             killed += killer is not None
             mutant = self.sample.drawn[number]
             place = f"{mutant.path.relative_to(ROOT)}:{mutant.original.lineno}"

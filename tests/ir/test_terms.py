@@ -62,6 +62,8 @@ ONE_OR_TWO = if_else(P, ONE, constant(2))
         (operation, ["min", X, constant(3)], "x"),
         (operation, ["max", X, constant(3)], "3"),
         (operation, ["max", ZERO, X], "x"),
+        (operation, ["max", X, ZERO], "x"),
+        (operation, ["min", constant(3), X], "x"),
         (operation, ["min", X, ONE], "min(x, 1)"),
         (operation, ["<", R, number(1.0)], "r < 1.0"),
         (operation, ["<", number(1.0), R], "1.0 < r"),

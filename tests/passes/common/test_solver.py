@@ -70,3 +70,19 @@ def test_an_algebraic_variable_that_may_fail_is_read_only_after_what_protects_it
 def test_the_items_of_a_list_are_tested_one_by_one_up_to_a_limit(size, is_tested):
     wide, narrow = (ListType(item, size, size) for item in (INT, int_range(0, 1)))
     assert (is_of_type(Ref("l", wide), narrow) is not None) == is_tested
+
+
+def test_cases_with_a_last_one_for_the_rest_define_a_value_whatever_their_conditions_are():
+    first, second = "6 div y > 2 and p", "x = y and p and q"
+    relation = (
+        f"({first} => i^+ = 1) and ({second} => i^+ = 1) and ({first} or {second} or i^+ = 2)"
+    )
+    (edge,) = edges_at("simplified", VARIABLES + automata(f"edge e where {relation};"))
+    assert edge.endswith(f"do i := if {first}: 1 elif {second}: 1 else 2 end")
+
+
+def test_a_relation_that_reads_the_automatons_own_variable_may_leave_a_choice():
+    text = automaton("edge e where x^+ > y;", "disc int[0..2] x, y;")
+    assert edges_at("simplified", text) == [
+        "choose int[0..2] a.x.new when a.x.new > a.y do a.x := a.x.new"
+    ]

@@ -4,6 +4,7 @@ import pytest
 from pairs import automata
 from support import stage
 
+from cifc.ir.backend import Backend
 from cifc.passes.derive_edges.forms import cost, text_size
 
 VARIABLES = "event e; input bool p; var int x;"
@@ -46,3 +47,10 @@ def test_a_small_product_is_kept_up_to_the_very_limit(limit, count):
     toggle = "location A: initial; edge e goto B; location B: edge e goto A; end"
     text = f"event e; automaton a: {toggle} automaton b: {toggle}"
     assert len(stage("lits", text, max_edges=limit).transitions) == count
+
+
+def test_auto_never_takes_a_form_that_the_back_end_lacks():
+    backend = Backend("merging", ".txt", ("merged",), str)
+    text = VARIABLES + automata("edge e when p; edge e when not p;")
+    assert len(stage("lits", text).transitions) == 2
+    assert len(stage("lits", text, backend=backend).transitions) == 1

@@ -6,7 +6,8 @@ from support import diagnostics, stage
 
 from cifc.ir.terms import term_text
 
-VARIABLES = "event e; input bool p, q; input int[0..3] x, y; input real r; var int[0..3] n;"
+INPUTS = "input bool p, q; input int[0..3] x, y; input int[20..23] far; input real r;"
+VARIABLES = f"event e; {INPUTS} var int[0..3] n;"
 
 
 def machine(text):
@@ -51,8 +52,8 @@ def test_a_step_keeps_its_checks(edge, checks):
     assert [(c.what, term_text(c.holds), term_text(c.fails)) for c in step.checks] == checks
 
 
-def choices(text):
-    return [found for found in diagnostics(text, backend="c") if found.code == "choice"]
+def choices(text, **settings):
+    return [found for found in diagnostics(text, backend="c", **settings) if found.code == "choice"]
 
 
 @pytest.mark.parametrize(
@@ -72,6 +73,7 @@ def choices(text):
         (["x = 0 or x = 2", "x = 1 or x = 3"], False),
         (["x mod 4 = 0 or x mod 4 = 2", "x mod 2 = 1 or x = 3"], False),
         (["x + y = 4", "x = y"], True),
+        (["far mod 4 = 0 or far mod 4 = 2", "far mod 2 = 1 or far = 23"], False),
         (["p or q", "not p and not q"], False),
         (["p or q", "not p or not q"], True),
         (["p = q", "p != q"], False),
@@ -81,8 +83,9 @@ def choices(text):
     ],
 )
 def test_a_warning_just_where_two_edges_can_be_enabled_together(guards, overlap):
-    edges = " ".join(f"edge e when {guard} do n := {k};" for k, guard in enumerate(guards))
-    assert len(choices(VARIABLES + automata(edges))) == overlap
+    edges = [f"edge tau when {guard} do n := {k};" for k, guard in enumerate(guards)]
+    assert len(choices(VARIABLES + automata(" ".join(edges)))) == overlap
+    assert len(choices(VARIABLES + automata(*edges))) == overlap
 
 
 def test_edges_that_do_the_same_leave_no_choice():
@@ -92,3 +95,11 @@ def test_edges_that_do_the_same_leave_no_choice():
 def test_the_warning_for_a_choose_is_at_the_automaton_that_chooses():
     (found,) = choices(VARIABLES + automata("edge e;", "edge e choose int[0..3] k do n := k;"))
     assert found.span.line == 3
+
+
+def test_the_note_is_at_an_edge_of_the_other_step():
+    edges = """edge e when p do n := 1;
+        edge e when not p do n := 2;
+        edge e when q do n := 3;"""
+    (found,) = choices(VARIABLES + automata(edges), edges="merged")
+    assert (found.span.line, [note.span.line for note in found.notes]) == (2, [4])

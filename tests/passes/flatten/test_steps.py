@@ -3,7 +3,7 @@
 import pytest
 from machines import machine_figures
 from pairs import automata
-from support import stage
+from support import errors, stage
 
 from cifc.ir.backend import Backend, Lowering
 from cifc.ir.terms import number, substitute, term_text
@@ -79,3 +79,31 @@ def test_time_is_a_cell_that_rises_and_a_derivative_may_fail():
     assert [failure.message for failure in found.failures] == [
         "run-time error in the passing of time: the derivative of v at model.cif:1"
     ]
+
+
+def test_a_recursion_ends_at_an_or_that_is_decided(monkeypatch):
+    monkeypatch.setattr("cifc.passes.flatten.tables.MOST_ROWS", 1)
+    text = """func bool even(int n): return n <= 0 or not even(n - 1); end
+    var int[0..4] x in any; marked even(x);"""
+    assert machine_figures(machine(text + automata("marked;")))[3] == 3
+
+
+def test_each_call_on_constants_may_take_the_whole_number_of_steps(monkeypatch):
+    monkeypatch.setattr("cifc.passes.flatten.tables._MOST_STEPS", 20)
+    calls = " or ".join(f"x = digits({10**k})" for k in range(9))
+    text = f"""func int digits(int n): return size(<string>n); end
+    var int[0..20] x in any; invariant {calls};"""
+    assert machine_figures(machine(text))[0] == 9
+
+
+def test_a_variable_with_too_many_scalars_is_refused():
+    (found,) = errors("var list[101] list[100] bool grid;", backend="smt2")
+    assert "a value of more than 10,000 scalars" in found.message
+
+
+def test_a_refusal_in_a_guard_points_at_twenty_more_of_the_edges_that_take_part():
+    text = "event e; var int[0..1] x;"
+    for k in range(23):
+        text += f"\nautomaton a{k}: location: initial; edge e{' when time > x' * (k == 5)}; end"
+    (found,) = errors(text, backend="smt2")
+    assert [found.span.line, *(note.span.line for note in found.notes)] == [*range(2, 23)]

@@ -5,8 +5,11 @@ from pairs import automata, edges_at
 from support import stage
 
 from cifc.compiler import compile_string
-from cifc.ir import walk
+from cifc.ir import build, walk
+from cifc.ir.analysis import Analysis
 from cifc.ir.exprs import Ref
+from cifc.ir.types import int_range
+from cifc.passes.common.simplifier.folding import fold
 
 VARIABLES = """event e; enum Colour = red, green; input bool p, q; var bool on; var int[0..3] x, y;
 var int[2..2] two; var Colour c; var real r; var list[2] int z; var int i, j;"""
@@ -72,7 +75,8 @@ def test_among_many_branches_one_that_does_nothing_stays_so_that_the_rest_do_not
 
 
 def test_an_annotation_loses_its_test_of_a_pointer_that_has_gone():
-    text = """automaton a: location only: initial; @@my:note(a.only) edge tau; end"""
+    text = """automaton single: location only: initial; end
+    automaton a: location A: initial; @@my:note(single.only) edge tau goto B; location B; end"""
     (edge,) = stage("simplified", text).edges
     assert edge.annotations
     assert [node for node in walk.nodes(edge.annotations) if isinstance(node, Ref)] == []
@@ -82,3 +86,5 @@ def test_a_literal_keeps_its_wider_type_where_cif_would_reject_the_narrow_one():
     text = VARIABLES + automata("edge e choose int[0..1] k do i := (j + k) div k;")
     assert edges_at("fitted", text, backend="cif") == ["do i := j div 0", "do i := j + 1"]
     assert stage("composition", compile_string(text)).automata
+    wide = build.retyped(build.integer(0), int_range(0, 1))
+    assert fold(wide, Analysis(stage("linear", text).declarations)) is wide

@@ -115,6 +115,7 @@ RANGES = [
     ("x + 4 != y", "true"),
     ("x + 3 = y", SAME),
     ("x > 0 and x < 2", "x = 1"),
+    ("z[0] < 2 and p and z[0] < 1", SAME),
     ("x < 1 or x > 1", "x != 1"),
     ("x > 0 and p and x < 2", "x = 1 and p"),
     ("x < 1 or x < 2", "x < 2"),

@@ -29,6 +29,7 @@ def test_what_is_left(condition, expected):
 
 def test_after_either_of_two_branches_only_what_both_know_is_known():
     assert common({X: (1, 2), Y: (0, 0)}, {X: (4, 5)}) == {X: (1, 5)}
+    assert common({X: (4, 5)}, {X: (1, 2), Y: (0, 0)}) == {X: (1, 5)}
 
 
 def test_all_of_a_wide_term_is_looked_at():

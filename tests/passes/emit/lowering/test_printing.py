@@ -84,7 +84,7 @@ def total(count):
 
 def test_a_part_gets_a_name_if_it_is_large_and_used_twice_or_else_too_deep():
     assert shared_parts([total(8), total(8)]) == [total(8)]
-    assert shared_parts([total(7), total(7)]) == []
+    assert shared_parts([terms.if_else(P, total(6), Y)] * 2) == []  # of 16 nodes
     assert shared_parts([operation("min", total(8), Y)]) == [total(8)]
     assert shared_parts([total(47)]) == []
     assert shared_parts([total(48)]) == [total(48)]
