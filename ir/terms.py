@@ -13,13 +13,13 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
-from typing import Any, ClassVar, Literal, NamedTuple, final
+from typing import Any, ClassVar, Literal, NamedTuple, assert_never, final
 from weakref import WeakValueDictionary
 
 from cifc.ir.intervals import Interval, clamped, interval
 from cifc.ir.node import PydanticType
 from cifc.ir.operators import ATOM, OPPOSITE, PRECEDENCE, UNARY
-from cifc.ir.reals import ROUNDINGS, RealOp, real_value
+from cifc.ir.reals import ROUNDINGS, RealOp, is_real_op, real_value
 from cifc.ir.types import (
     BOOL,
     INT,
@@ -332,7 +332,14 @@ def with_args(term: Term, args: Sequence[Term]) -> Term:
             return any_of(args)
         case "if":
             return if_else(*args)
-    return operation(term.op, *args) if args[1:] else real_operation(term.op, *args)
+        case "=" | "!=" | "<" | "<=" | ">" | ">=" | "+" | "-" | "*" | "div" | "mod" | "min" | "max":
+            return operation(term.op, *args)
+        case "constant" | "cell" | "choice" | "exists":
+            raise ValueError(f"a '{term.op}' has no arguments")
+        case op if is_real_op(op):
+            return real_operation(op, *args)
+        case _:
+            assert_never(term.op)
 
 
 def substitute(term: Term, values: Mapping[Term, Term]) -> Term:
