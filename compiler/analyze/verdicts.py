@@ -18,7 +18,9 @@ from cifc.compiler.analyze.results import (
 from cifc.compiler.analyze.space import LONGEST_TRACE, Seen, Space, StartFails, States, TraceTooLong
 from cifc.compiler.explore.machine import label_of
 from cifc.compiler.explore.traces import make_trace
+from cifc.compiler.semantics.states import TooManyCases
 from cifc.ir import walk
+from cifc.ir.diagnostics import CifError
 from cifc.ir.evaluate import Evaluator
 from cifc.ir.exprs import TRUE, Expr
 from cifc.ir.types import EnumType
@@ -144,7 +146,11 @@ class Verdicts:
             return
         trace = make_trace(self._questions.variables, start, steps, shortest)
         self._set(position, trace=trace)
-        self._set(position, reasons=tuple(explain(trace.last)))
+        try:
+            reasons = explain(trace.last)
+        except (TooManyCases, CifError):  # the verdict stands without it
+            reasons = [Reason(None, "the property is violated; the details take too long to find")]
+        self._set(position, reasons=tuple(reasons))
 
     def _note_dead(self, seen: Seen) -> None:
         questions, source = self._questions, self._questions.source

@@ -35,7 +35,7 @@ def watched(
         with suppress(KeyboardInterrupt):
             try:
                 work()
-            except Exception as problem:
+            except BaseException as problem:  # a panic in OxiDD is no `Exception`
                 problems.append(problem)
             finally:
                 done.set()
@@ -55,8 +55,13 @@ def watched(
             if thread and not done.is_set():
                 interrupt(thread)
                 done.wait(_SECONDS_TO_STOP)
-    if problems:
-        raise out_of_memory(megabytes) if isinstance(problems[0], MemoryError) else problems[0]
+    match problems:
+        case [MemoryError()]:
+            raise out_of_memory(megabytes)
+        case [RecursionError()]:
+            raise Stopped("the model has more variables than the search can nest")
+        case [problem]:
+            raise problem
 
 
 def _megabytes() -> float:

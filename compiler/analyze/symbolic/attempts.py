@@ -9,21 +9,10 @@ from math import inf
 from oxidd.util import DDMemoryError
 
 from cifc.compiler.analyze.questions import Questions
-from cifc.compiler.analyze.symbolic.order import (
-    Blocks,
-    Dependencies,
-    better_orders,
-    source_order,
-)
+from cifc.compiler.analyze.symbolic.order import Blocks, Dependencies, better_orders, source_order
 from cifc.compiler.analyze.symbolic.space import SymbolicSpace
 from cifc.compiler.analyze.symbolic.system import System
-from cifc.compiler.analyze.symbolic.variables import (
-    WIDE,
-    OverBudget,
-    Room,
-    Variables,
-    width,
-)
+from cifc.compiler.analyze.symbolic.variables import WIDE, OverBudget, Room, Variables, width
 
 _FIRST = Room(nodes=2**22, cache=2**18, work=60_000)
 _WORK_PER_STEP = 200
@@ -82,7 +71,10 @@ class Attempts:
         try:
             variables = Variables(blocks, room._replace(nodes=min(room.nodes, self._nodes)))
             space = SymbolicSpace(self._questions, self._system, variables)
-            space.search_nearby(nearby) if nearby else space.search()
+            if nearby:
+                space.search_nearby(nearby)
+            else:
+                space.search()
             self._decide(space)
         except (OverBudget, DDMemoryError):
             if space and (reduction := space.reduction):

@@ -18,7 +18,7 @@ from cifc.compiler.analyze.symbolic.variables import Bdd, Cells, State, Variable
 _CLUSTER_NODES = 200
 _MANY_ROUNDS = 24
 _COUNTER_BITS = 6
-_MOST_DOUBLED_NODES = 2_000
+_MOST_DOUBLED_NODES = 10_000
 _MOST_DOUBLINGS = 64
 
 _History = list[tuple[Bdd, Relation | None]]
@@ -96,6 +96,7 @@ class Saturation:
                 self._leap_further(rank)
 
     def _leap_further(self, rank: int) -> None:
+        self._variables.check()
         leaps = self._leaps[rank] or self._counting(rank)
         self._leaps[rank] = [
             leap.doubled()

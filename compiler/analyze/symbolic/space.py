@@ -103,13 +103,7 @@ class SymbolicSpace:
         events = joined(relation for relation, step in pairs if step.label not in system.inputs)
         stuck = self.states
         for batch in _batches(events):
-            disabled = []
-            for relation in batch:
-                enabled = relation.bdd.exists(variables.frame(relation.writes).new)
-                own = relation.cells & loose
-                disabled.append(
-                    ~enabled.apply_exists(AND, variables.domain(own), variables.cube(own))
-                )
+            disabled = [~_enabled(relation, loose) for relation in batch]
             if not (stuck := stuck & variables.all_of(disabled)).satisfiable():
                 return stuck
         if all(cells <= loose for cells in inputs):
@@ -174,6 +168,7 @@ class SymbolicSpace:
     def path(self, goal: Bdd) -> Path:
         variables, system = self._variables, self._system
         variables.allow_any_work()  # this order has found the states, so it will do
+        goal = goal if self.complete else goal & self.states
         try:
             shortest = self._breadth_first.path(goal, _WORK_FOR_A_SHORTEST_PATH)
         except DDMemoryError:
@@ -203,6 +198,13 @@ class SymbolicSpace:
         run.follow(states, len(reduction.groups))
         run.reach(goal & variables.only(end))
         return start, Shortening(variables, steps, start, goal).of(run.moves)
+
+
+def _enabled(relation: Relation, inputs: Cells) -> Bdd:
+    """Where it has a step, for some values of these inputs."""
+    variables, own = relation.variables, relation.cells & inputs
+    enabled = relation.bdd.exists(variables.frame(relation.writes).new)
+    return enabled.apply_exists(AND, variables.domain(own), variables.cube(own))
 
 
 def _batches(relations: list[Relation]) -> Iterator[list[Relation]]:
