@@ -18,7 +18,8 @@ from cifc.ir import walk
 from cifc.ir.exprs import TRUE, Expr
 from cifc.ir.lits import Choice, Exclusive, Move, Stay, Step, Together
 from cifc.ir.model import Assign, Update
-from cifc.passes.common.facts import Facts, Reader, all_facts, exclude, exclusive_groups, some_facts
+from cifc.passes.common.exclusive import exclude, exclusive_groups
+from cifc.passes.common.facts import Facts, Reader, all_facts, some_facts
 
 _EDGE = 3  # the sizes, in tokens, of `edge e;`, and of a test or an assignment
 _TEST = 4

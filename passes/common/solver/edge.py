@@ -12,7 +12,7 @@ from cifc.ir.linear import LinearEdge
 from cifc.ir.model import Update
 from cifc.ir.source import Span
 from cifc.ir.types import Type, contains, count_values, int_range, merge
-from cifc.passes.common.facts import exclusive_groups
+from cifc.passes.common.exclusive import exclusive_groups
 from cifc.passes.common.simplifier.edges import Simplifier
 from cifc.passes.common.solver.clauses import Clause, clauses, new_values
 from cifc.passes.common.solver.definitions import definitions

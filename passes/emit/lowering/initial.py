@@ -20,7 +20,8 @@ from cifc.ir.model import Declarations, Variable
 from cifc.ir.node import replace
 from cifc.ir.types import EnumType
 from cifc.ir.values import Failure, Value
-from cifc.passes.common.facts import Reader, exclusive_groups
+from cifc.passes.common.exclusive import exclusive_groups
+from cifc.passes.common.facts import Reader
 
 _MOST_STEPS = 100_000  # of a call, which may not end
 

@@ -123,7 +123,9 @@ def run_case(tmp_path, monkeypatch):
 def test_message(code, run_case, text_snapshot):
     result = run_case(code)
     assert f"[{code}]" in result.err
-    assert f"{result.err}\nexit {result.code}\n" == text_snapshot
+    # Which time is too close to tell depends on the integrator's rounding.
+    said = re.sub(r"at time [\d.]+", "at time T", result.err) if code == "inexact" else result.err
+    assert f"{said}\nexit {result.code}\n" == text_snapshot
 
 
 @pytest.mark.parametrize("code", get_args(Code))

@@ -7,7 +7,8 @@ from support import stage
 
 from cifc.ir.analysis import Analysis
 from cifc.passes.common import domains
-from cifc.passes.common.facts import Reader, exclusive_groups
+from cifc.passes.common.exclusive import exclusive_groups
+from cifc.passes.common.facts import Reader
 
 SETS = [set(some) for size in range(6) for some in combinations(range(5), size)]
 
