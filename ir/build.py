@@ -6,6 +6,7 @@ Arguments that CIF's typing rules reject raise `ValueError`.
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from typing import assert_never
 
 from cifc.ir import typing_rules
 from cifc.ir.exprs import (
@@ -32,7 +33,9 @@ from cifc.ir.types import (
     STRING,
     BoolType,
     DictType,
+    DistType,
     EnumType,
+    FuncType,
     IntType,
     ListType,
     RealType,
@@ -40,6 +43,7 @@ from cifc.ir.types import (
     StringType,
     TupleType,
     Type,
+    VoidType,
     compatible,
     int_range,
     merge,
@@ -200,7 +204,10 @@ def default_value(of: Type) -> Expr:
             return Apply("dict", (), of)
         case TupleType(fields):
             return apply("tuple", *map(default_value, fields))
-    return Apply("default", (), of)
+        case VoidType() | FuncType() | DistType():
+            return Apply("default", (), of)
+        case _:
+            assert_never(of)
 
 
 def constant(value: Value, of: Type) -> Expr:
@@ -221,7 +228,18 @@ def constant(value: Value, of: Type) -> Expr:
         case DictType(key, item):
             pairs = [(constant(k, key), constant(value[k], item)) for k in ordered(value, key)]
             return apply("dict", *[part for pair in pairs for part in pair])
-    return Lit(value, of)
+        case (
+            BoolType()
+            | RealType()
+            | StringType()
+            | VoidType()
+            | EnumType()
+            | FuncType()
+            | DistType()
+        ):
+            return Lit(value, of)
+        case _:
+            assert_never(of)
 
 
 def if_update(branches: Sequence[Branch], otherwise: Sequence[Update] = ()) -> tuple[Update, ...]:

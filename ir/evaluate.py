@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 from cifc.ir import build, limits, operations
 from cifc.ir.exprs import (
@@ -24,7 +24,6 @@ from cifc.ir.exprs import (
     Received,
     Ref,
 )
-from cifc.ir.loops import deciding_variables
 from cifc.ir.model import (
     Assign,
     Declarations,
@@ -49,6 +48,8 @@ Bindings = Mapping[Expr, Value]
 _NOTHING: dict[Expr, Value] = {}
 _ELEMENTS_PER_STEP = 32  # assigning a list takes longer the longer it is
 _SHORT_LOOP = 1_000  # rounds; until then, a run-time error may still say more than "never ends"
+_LONG_LOOP = 2_048
+_STRIDE = 128  # rounds that a long loop takes at a time
 
 
 class Write(NamedTuple):
@@ -155,7 +156,8 @@ class Evaluator:
             case Apply(_, args):
                 values = [self._value(arg, bindings) for arg in args]
                 return self._run(self.operation(expr), values)
-        raise TypeError(expr)
+            case _:
+                assert_never(expr)
 
     def _run(self, operation: operations.Operation, values: list[Value]) -> Value:
         return operation(*values)
@@ -219,6 +221,8 @@ class Evaluator:
                     ending = self._loop(statement, frame)
                 case Jump() | Return():
                     ending = statement
+                case _:
+                    assert_never(statement)
             if ending:
                 return ending
         return None
@@ -234,13 +238,19 @@ class Evaluator:
 
     def _loop(self, loop: While, frame: dict[Expr, Value]) -> Return | None:
         """A function is pure, so a loop whose deciding variables repeat their values never ends."""
-        rounds, earlier = 0, None
+        rounds, earlier, quick = 0, None, None
         deciding: list[Expr] = []
         while self._value(loop.condition, frame):
             self._spend(1)
             rounds += 1
             if rounds == _SHORT_LOOP:
+                from cifc.ir.loops import deciding_variables
+
                 deciding = deciding_variables(loop)
+            elif rounds == _LONG_LOOP:
+                from cifc.ir.scalar_loops import ScalarLoop
+
+                quick = ScalarLoop(loop, frame, self._defined)
             if rounds >= _SHORT_LOOP:
                 values = [frame[variable] for variable in deciding]
                 if values == earlier:
@@ -252,4 +262,8 @@ class Evaluator:
                 return ending
             if ending and ending.kind == "break":
                 return None
+            if quick and quick.advance(_STRIDE):
+                self._spend(_STRIDE)
+            else:
+                quick = None
         return None

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from functools import lru_cache
 from math import prod
-from typing import final
+from typing import assert_never, final
 
 from cifc.ir.node import Node, record
 
@@ -145,7 +145,10 @@ def parts(of: Type) -> tuple[Type, ...]:
             return fields
         case FuncType(result, parameters):
             return result, *parameters
-    return ()
+        case BoolType() | IntType() | RealType() | StringType() | VoidType() | EnumType():
+            return ()
+        case _:
+            assert_never(of)
 
 
 _RangeTest = Callable[[int, int, int, int], bool]
@@ -239,7 +242,18 @@ def without_ranges(of: Type) -> Type:
             return DictType(without_ranges(key), without_ranges(value))
         case TupleType(fields, names):
             return TupleType(tuple(map(without_ranges, fields)), names)
-    return of
+        case (
+            BoolType()
+            | RealType()
+            | StringType()
+            | VoidType()
+            | EnumType()
+            | FuncType()
+            | DistType()
+        ):
+            return of
+        case _:
+            assert_never(of)
 
 
 def has_equality(of: Type) -> bool:
@@ -270,7 +284,18 @@ def count_values(of: Type) -> int | None:
             return _powers(2, counts)
         case DictType():
             return _powers(counts[1] + 1, counts[:1])
-    return None
+        case (
+            IntType()
+            | RealType()
+            | StringType()
+            | VoidType()
+            | ListType()
+            | FuncType()
+            | DistType()
+        ):
+            return None
+        case _:
+            assert_never(of)
 
 
 def _powers(base: int, exponents: Iterable[int]) -> int:

@@ -8,12 +8,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import combinations, product
-from typing import Any
+from typing import Any, assert_never
 
 from cifc.ir.types import (
     BoolType,
     DictType,
+    DistType,
     EnumType,
+    FuncType,
     IntType,
     ListType,
     RealType,
@@ -21,6 +23,7 @@ from cifc.ir.types import (
     StringType,
     TupleType,
     Type,
+    VoidType,
     literal_positions,
     parts,
 )
@@ -58,7 +61,18 @@ def fits(value: Value, of: Type) -> bool:
             return _all_fit(value, key) and _all_fit(value.values(), item)
         case TupleType(fields):
             return all(map(fits, value, fields))
-    return True
+        case (
+            BoolType()
+            | RealType()
+            | StringType()
+            | VoidType()
+            | EnumType()
+            | FuncType()
+            | DistType()
+        ):
+            return True
+        case _:
+            assert_never(of)
 
 
 def _all_fit(values: Value, of: Type) -> bool:
@@ -93,8 +107,18 @@ def all_values(of: Type) -> Iterator[Value]:
                 keys = ordered(subset, key)
                 for entries in product(all_values(item), repeat=len(keys)):
                     yield Dictionary(zip(keys, entries, strict=True))
-        case _:
+        case (
+            IntType()
+            | RealType()
+            | StringType()
+            | VoidType()
+            | ListType()
+            | FuncType()
+            | DistType()
+        ):
             raise ValueError(f"{of} is not a finite type")
+        case _:
+            assert_never(of)
 
 
 def ordered(values: Value, of: Type) -> list[Value]:
@@ -114,7 +138,18 @@ def _sort_key(value: Value, of: Type) -> Value:
             return sorted((_sort_key(k, key), _sort_key(v, item)) for k, v in value.items())
         case TupleType(fields):
             return list(map(_sort_key, value, fields))
-    return value
+        case (
+            BoolType()
+            | IntType()
+            | RealType()
+            | StringType()
+            | VoidType()
+            | FuncType()
+            | DistType()
+        ):
+            return value
+        case _:
+            assert_never(of)
 
 
 def quoted(text: str) -> str:
@@ -153,4 +188,7 @@ def show(value: Value, of: Type) -> str:
             return f"({', '.join(map(show, value, fields))})"
         case IntType() | EnumType():
             return str(value)
-    return "<function>"
+        case VoidType() | FuncType() | DistType():
+            return "<function>"
+        case _:
+            assert_never(of)

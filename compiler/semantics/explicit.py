@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence, Sized
 from itertools import product
 from math import prod
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar, assert_never
 
 from cifc.compiler.semantics.states import RECEIVED, States, TooManyCases, Violation
 from cifc.compiler.semantics.terms import pairwise
@@ -194,6 +194,8 @@ class Explicit(States):
             case Parallel(terms):
                 sides = [self._environment(side, state) for side in terms]
                 return pairwise(_parallel_environment, sides, _Environment((), frozenset()))
+            case _:
+                assert_never(term)
 
     def _automaton_environment(self, automaton: Automaton, state: State) -> _Environment:
         invariants = self.location(automaton, state).invariants
@@ -208,6 +210,8 @@ class Explicit(States):
             case Parallel(terms):
                 sides = [self._action(side, event, state) for side in terms]
                 return pairwise(_parallel_action, sides, _Action((), False))
+            case _:
+                assert_never(term)
 
     def _automaton_action(self, automaton: Automaton, event: str | None, state: State) -> _Action:
         derivations: list[_Parts] = [

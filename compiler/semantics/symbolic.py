@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import product
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 from cifc.compiler.semantics.terms import pairwise
 from cifc.ir import build
@@ -135,6 +135,8 @@ class _Rules:
             case Parallel(terms):
                 sides = [self._term(side, starts) for side in terms]
                 return pairwise(_parallel, sides, _Transitions({}, [()], frozenset()))
+            case _:
+                assert_never(term)
 
     def _communication(self, channel: str | None, term: _Transitions) -> Iterator[_Row]:
         """CIF 3's rule: a sender and a receiver join all with the channel in their alphabet."""

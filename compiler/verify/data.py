@@ -10,19 +10,24 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import cache, partial
+from typing import assert_never
 
 from cifc.compiler.verify.formulas import ROW, Formula, Formulas
 from cifc.compiler.verify.lists import LONGEST_ROW, Lists
 from cifc.ir.types import (
     BoolType,
     DictType,
+    DistType,
     EnumType,
+    FuncType,
     IntType,
     ListType,
     RealType,
     SetType,
+    StringType,
     TupleType,
     Type,
+    VoidType,
     count_values,
     parts,
 )
@@ -160,7 +165,10 @@ class Data:
             case SetType() | DictType():
                 every = self.few_constants(of)
                 return self._among(value, every) if every else self._test(value, of)
-        return f.true
+            case BoolType() | RealType() | StringType() | VoidType() | FuncType() | DistType():
+                return f.true
+            case _:
+                assert_never(of)
 
     def _among(self, value: Formula, constants: list[Formula]) -> Formula:
         runs: list[list[int]] = []

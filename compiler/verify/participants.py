@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 from cifc.compiler.semantics.explicit import Explicit
 from cifc.compiler.semantics.terms import pairwise
@@ -11,6 +11,7 @@ from cifc.ir import walk
 from cifc.ir.composition import Atom, Automaton, Edge, Parallel, Scope, Term
 from cifc.ir.exprs import Lit
 from cifc.ir.model import Assign
+from cifc.ir.node import replace
 
 
 class Move(NamedTuple):
@@ -86,6 +87,8 @@ class Participants:
                 return actions | {e: (actions.get(e, (None,))[0], True) for e in events}
             case Parallel(terms):
                 return pairwise(_parallel, [self._term(side) for side in terms], {})
+            case _:
+                assert_never(term)
 
     def _automaton(self, automaton: Automaton) -> _Actions:
         own: dict[str | None, list[Move]] = {event: [] for event in automaton.synchronizing}
@@ -94,7 +97,7 @@ class Participants:
                 walk.assigned_variable(a.target).name for a in walk.assignments(edge.updates)
             ]
             changes += [*edge.frame, *[automaton.name] * (edge.source != edge.target)]
-            move = Move(automaton, edge, frozenset(changes))
+            move = Move(automaton, replace(edge), frozenset(changes))  # told apart by identity
             self.moves.setdefault(edge.event, []).append(move)
             if edge.role == "sync" and not self._only_breaks_an_invariant(edge):
                 own.setdefault(edge.event, []).append(move)

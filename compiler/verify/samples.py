@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from random import Random
+from typing import assert_never
 
 from cifc.compiler.semantics.states import FunctionValue
 from cifc.ir.types import (
     BoolType,
     DictType,
+    DistType,
     EnumType,
     FuncType,
     IntType,
@@ -17,6 +19,7 @@ from cifc.ir.types import (
     StringType,
     TupleType,
     Type,
+    VoidType,
 )
 from cifc.ir.values import Dictionary, Value
 
@@ -55,4 +58,7 @@ def random_value(of: Type, random: Random) -> Value:
         case FuncType(result):
             value = random_value(result, random)
             return FunctionValue(f"always {value}", lambda *_: value)
-    return None
+        case VoidType() | DistType():
+            return None
+        case _:
+            assert_never(of)

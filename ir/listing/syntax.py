@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from typing import assert_never
 
 from cifc.ir import ast
 from cifc.ir.document import Block, Document
@@ -59,6 +60,8 @@ def _text(expr: ast.Expr) -> tuple[str, int]:
                 words.append(f"{lead} {_all(arm.heads)}:" if arm.heads else "else")
                 words.append(_expr(arm.value))
             return " ".join([*words, "end"]), ATOM
+        case _:
+            assert_never(expr)
 
 
 def _type(of: ast.TypeExpr) -> str:

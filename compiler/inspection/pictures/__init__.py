@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import assert_never
+
 from cifc.compiler.inspection.pictures.network import actions_graph, network_graph
 from cifc.compiler.inspection.pictures.systems import lits_graph, sts_graph
 from cifc.ir.composition import Composition
@@ -26,3 +28,5 @@ def draw(model: Composition | Synchronized | Tabulated | Lits | Linear | Sts) ->
             return linear_graph(model)
         case Sts():
             return sts_graph(model)
+        case _:
+            assert_never(model)
