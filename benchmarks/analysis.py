@@ -11,6 +11,7 @@ import re
 import shutil
 import sys
 import tempfile
+from decimal import Decimal
 from pathlib import Path
 from statistics import geometric_mean, median
 
@@ -75,8 +76,7 @@ def compare(model: Path, peer: Command, rounds: int, log: Path) -> tuple[Cost, C
 
 
 def count_text(count: int) -> str:
-    digits = str(count)
-    return f"{count:,}" if count < 10**7 else f"{digits[0]}.{digits[1]}e{len(digits) - 1}"
+    return f"{count:,}" if count < 10**7 else f"{Decimal(count):.1e}".replace("+", "")
 
 
 def main() -> int:
