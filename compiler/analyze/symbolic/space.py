@@ -102,6 +102,9 @@ class SymbolicSpace:
         pairs = zip(self._steps.each, system.steps, strict=True)
         events = joined(relation for relation, step in pairs if step.label not in system.inputs)
         stuck = self.states
+        if not self.complete:  # other values of the inputs may enable a step that is not known yet
+            unknown = ~self._steps.known_among(variables.true)
+            stuck &= ~unknown.apply_exists(AND, variables.domain(loose), variables.cube(loose))
         for batch in _batches(events):
             disabled = [~_enabled(relation, loose) for relation in batch]
             if not (stuck := stuck & variables.all_of(disabled)).satisfiable():
