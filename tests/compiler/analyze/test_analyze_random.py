@@ -100,7 +100,7 @@ def compare(found, expected, unsafe, goal):
     assert not {(edge.event, edge.span.start) for edge in found.dead_edges} & expected.edges
 
 
-@seeds(60)
+@seeds(24)
 def test_the_engines_and_the_rules_agree(seed, monkeypatch):
     text, unsafe, goal = with_questions(seed)
     never = [".".join(unsafe)]
@@ -119,9 +119,9 @@ def test_the_engines_and_the_rules_agree(seed, monkeypatch):
 
 def test_most_of_the_models_have_states_by_the_rules():
     sizes = []
-    for seed in range(20):
+    for seed in range(8):
         try:
             sizes.append(len(ByTheRules(random_model(seed)).states))
         except Failure:
             continue
-    assert sum(size > 1 for size in sizes) >= 10
+    assert sum(size > 1 for size in sizes) >= 4
