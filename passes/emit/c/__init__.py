@@ -17,7 +17,7 @@ import re
 from cifc.ir.backend import Backend, Lowering
 from cifc.ir.diagnostics import error
 from cifc.passes.emit.c.header import header
-from cifc.passes.emit.c.names import Names
+from cifc.passes.emit.c.names import Names, is_standard_header
 from cifc.passes.emit.c.source import Source
 from cifc.passes.emit.lowering.machine import Machine
 
@@ -33,6 +33,9 @@ def files(machine: Machine, stem: str) -> dict[str, str]:
         raise error(
             "unsupported", f"C cannot include a header that is called {stem + '.h'!r}", None
         )
+    if is_standard_header(stem):
+        message = f"'{stem}.h' would hide the standard header of C: give the output another name"
+        raise error("unsupported", message, None)
     interface, source = _texts(machine, stem, f'#include "{stem}.h"\n')
     return {".c": source, ".h": interface}
 

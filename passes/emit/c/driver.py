@@ -35,19 +35,19 @@ typedef struct {
 } driver_field;
 
 ${literals}\
-static const driver_field driver_inputs[] = {
+static const driver_field driver_input_fields[] = {
 ${inputs}\
     {NULL, NULL, 0, NULL, 0}
 };
 
-static const driver_field driver_state[] = {
+static const driver_field driver_state_fields[] = {
 ${state}\
     {NULL, NULL, 0, NULL, 0}
 };
 
 /* The inputs as the commands have set them. A double holds a value of any of their types. */
 typedef struct {
-    double of[sizeof driver_inputs / sizeof *driver_inputs];
+    double of[sizeof driver_input_fields / sizeof *driver_input_fields];
 } driver_values;
 
 static ${p}_inputs driver_write(const driver_values *values) {
@@ -118,9 +118,9 @@ static void driver_set(driver_session *session, const char *name) {
     driver_values values = session->inputs;
     long given = 0;
     bool fits = true, complete = true;
-    for (const driver_field *field = driver_inputs; field->name; field++) {
+    for (const driver_field *field = driver_input_fields; field->name; field++) {
         const char *rest = strncmp(field->name, name, length) ? "?" : field->name + length;
-        double *value = &values.of[field - driver_inputs];
+        double *value = &values.of[field - driver_input_fields];
         if (*rest && *rest != '.') continue;
         place = field->place;
         if (field->item_size && !strcmp(rest, ".size")) {
@@ -140,7 +140,7 @@ static void driver_set(driver_session *session, const char *name) {
         printf("error: %s: the input %s is outside its type", place, name);
     } else {
         const ${p}_inputs inputs = driver_write(&values);
-        ${p}_result result = result_of(check_inputs(&inputs), ${p}_NO_EVENT);
+        ${p}_result result = result_of(check_input_types(&inputs), ${p}_NO_EVENT);
         if (session->started) result = ${p}_set_inputs(&session->state, &inputs);
         if (!driver_report(session, result)) return;
         session->inputs = values;
@@ -149,10 +149,10 @@ static void driver_set(driver_session *session, const char *name) {
 }
 
 static void driver_show(driver_session *session) {
-    static double values[sizeof driver_state / sizeof *driver_state];
+    static double values[sizeof driver_state_fields / sizeof *driver_state_fields];
     driver_read(&session->state, values);
-    for (const driver_field *field = driver_state; field->name; field++) {
-        const double value = values[field - driver_state];
+    for (const driver_field *field = driver_state_fields; field->name; field++) {
+        const double value = values[field - driver_state_fields];
         driver_word(session, field->name);
         if (field->kind == DRIVER_BOOL) printf("=%s", value != 0.0 ? "true" : "false");
         else if (field->kind == DRIVER_ENUM) printf("=%s", field->literals[(long)value]);

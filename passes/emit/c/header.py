@@ -32,7 +32,7 @@ ${events}
     ${p}_NO_EVENT /* not an event; also the number of events */
 } ${p}_event;
 
-/* The input variables. You fill them in. */
+/* The input variables. You fill them in, also the items beyond the size of a list. */
 typedef struct {
 ${inputs}
 } ${p}_inputs;
@@ -72,7 +72,9 @@ typedef struct {
 /* Is told of an event that was taken, with the state after it. */
 typedef void (*${p}_listener)(void *context, ${p}_event event, const ${p}_state *state);
 
-/* Sets the initial state for these inputs. They may be NULL if the model has none. */
+/* Sets the initial state for these inputs. They may be NULL if the model has none.
+ * If it fails, there is no state to give to the other functions.
+ */
 ${p}_result ${p}_init(${p}_state *state, const ${p}_inputs *inputs);
 
 /* One cycle: read the inputs, let the seconds pass, take uncontrollable events until none is

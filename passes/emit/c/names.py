@@ -21,7 +21,8 @@ _KEYWORDS = """
     reinterpret_cast requires restrict return short signed sizeof static static_assert static_cast
     stderr stdin stdout struct switch template this thread_local throw true try typedef typeid
     typename typeof typeof_unqual union unix unsigned using virtual void volatile while xor xor_eq
-    aligned_alloc at_quick_exit quick_exit timespec_get
+    aligned_alloc at_quick_exit quick_exit timespec_get jmp_buf va_arg va_copy va_end va_list
+    va_start
 """
 _OF_THE_HEADERS = re.compile(
     r"""
@@ -34,24 +35,36 @@ _OF_THE_HEADERS = re.compile(
     re.VERBOSE,
 )
 
+_STANDARD_HEADERS = """
+    assert complex ctype errno fenv float inttypes iso646 limits locale math setjmp signal stdalign
+    stdarg stdatomic stdbool stddef stdint stdio stdlib stdnoreturn string tgmath threads time uchar
+    wchar wctype
+"""
+
 _INTERFACE = """
     H OK DISABLED RUN_TIME_ERROR BAD_INPUT BROKEN_INVARIANT ENDLESS_LOOP NO_EVENT MAX_EVENTS
     state inputs algebraic evaluate
     event status result listener init cycle set_inputs is_enabled take event_name
 """
+# None may end in a word of the interface: `check.c` has a type `check_inputs`.
 _OF_THE_SOURCE = """
-    BAD_SECONDS NO_INPUTS check_inputs read_inputs pass_time set_initial_state
+    BAD_SECONDS NO_INPUTS check_input_types store_input_values pass_time set_initial_values
     take_first take_all result_of event_table error_table file_table int_add int_subtract
     int_multiply int_divide int_modulo int_min int_max int_of int_clamp int_round real_divide
-    real_min real_max driver_field driver_inputs driver_state driver_values driver_write driver_read
-    driver_session driver_word driver_report driver_tell driver_parse driver_set driver_show
-    driver_command DRIVER_BOOL DRIVER_INT DRIVER_REAL DRIVER_ENUM
+    real_min real_max driver_field driver_input_fields driver_state_fields driver_values
+    driver_write driver_read driver_session driver_word driver_report driver_tell driver_parse
+    driver_set driver_show driver_command DRIVER_BOOL DRIVER_INT DRIVER_REAL DRIVER_ENUM
 """
 
 
 def _legal(wanted: str) -> str:
     name = identifier(wanted.replace("#", "_").strip("_") if "#" in wanted else wanted)
     return f"{name}_" if _OF_THE_HEADERS.fullmatch(name) else name
+
+
+def is_standard_header(stem: str) -> bool:
+    """Some file systems ignore letter case."""
+    return stem.lower() in _STANDARD_HEADERS.split()
 
 
 def place(span: Span) -> str:

@@ -112,20 +112,20 @@ static int take_all(${p}_state *s, int *event, ${p}_listener listener, void *con
 }
 
 ${p}_result ${p}_init(${p}_state *state, const ${p}_inputs *inputs) {
-    const int outcome = check_inputs(inputs);
-    return result_of(outcome == OK ? set_initial_state(state, inputs) : outcome, ${p}_NO_EVENT);
+    const int outcome = check_input_types(inputs);
+    return result_of(outcome == OK ? set_initial_values(state, inputs) : outcome, ${p}_NO_EVENT);
 }
 
 ${p}_result ${p}_set_inputs(${p}_state *state, const ${p}_inputs *inputs) {
-    const int outcome = check_inputs(inputs);
-    return result_of(outcome == OK ? read_inputs(state, inputs) : outcome, ${p}_NO_EVENT);
+    const int outcome = check_input_types(inputs);
+    return result_of(outcome == OK ? store_input_values(state, inputs) : outcome, ${p}_NO_EVENT);
 }
 
 ${p}_result ${p}_cycle(${p}_state *state, const ${p}_inputs *inputs, double seconds,
     ${p}_listener listener, void *context) {
     int outcome = seconds >= 0.0 && seconds <= DBL_MAX ? OK : BAD_SECONDS;
-    if (outcome == OK && inputs) outcome = check_inputs(inputs);
-    if (outcome == OK && inputs) outcome = read_inputs(state, inputs);
+    if (outcome == OK && inputs) outcome = check_input_types(inputs);
+    if (outcome == OK && inputs) outcome = store_input_values(state, inputs);
     if (outcome == OK) outcome = pass_time(state, seconds);
     if (outcome != OK) return result_of(outcome, ${p}_NO_EVENT);
 

@@ -67,9 +67,9 @@ class Source:
         tests += filter(None, map(self._input_test, controller.inputs))
         start, read = body(self._machine.start), body(controller.read)
         return [
-            function(f"static int check_inputs({inputs})", [*tests, "return OK;"], "inputs"),
-            function(f"static int set_initial_state({state}, {inputs})", start, "s", "inputs"),
-            function(f"static int read_inputs({state}, {inputs})", read, "s", "inputs"),
+            function(f"static int check_input_types({inputs})", [*tests, "return OK;"], "inputs"),
+            function(f"static int set_initial_values({state}, {inputs})", start, "s", "inputs"),
+            function(f"static int store_input_values({state}, {inputs})", read, "s", "inputs"),
             function(
                 f"static int pass_time({state}, double seconds)",
                 body(controller.delay),

@@ -1,11 +1,12 @@
 """What `--emit c` writes, warns of and refuses."""
 
+import re
 import subprocess
 
 import pytest
 from outside_tools import require_tool
 from support import ROOT, automaton, cli, diagnostics, errors, stage
-from walks import STRICT
+from walks import STRICT, texts
 
 from cifc.compiler import Backend, CifError, emit, load_file, load_string, run_to
 from cifc.ir.backend import Lowering
@@ -49,9 +50,19 @@ def test_a_machine_resumes_only_for_its_kind_of_target():
             emit(other, backend=backend)
 
 
-def test_a_name_that_cannot_be_included_writes_nothing(tmp_path):
-    result = cli(BARRIER, "--emit", "c", "-o", tmp_path / 'a"b.c')
+@pytest.mark.parametrize("name", ['a"b.c', "math.c", "Signal.c"])
+def test_a_name_that_cannot_be_included_writes_nothing(tmp_path, name):
+    result = cli(BARRIER, "--emit", "c", "-o", tmp_path / name)
     assert (result.code, list(tmp_path.iterdir())) == (1, [])
+
+
+def test_no_file_name_makes_the_interface_clash_with_the_source():
+    """`check.c` has a type `check_inputs`, so no function of the source may have that name."""
+    files = texts(load_string("input bool b;"), "zz")
+    words = set(re.findall(r"\bzz(_\w+)", files[".h"]))
+    assert {"_inputs", "_state"} <= words
+    own = set(re.findall(r"\b(?!zz_)\w+", files[".c"]))
+    assert [name for name in own if name.endswith(tuple(words))] == []
 
 
 def test_refusals_have_their_lines():
