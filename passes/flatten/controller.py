@@ -6,13 +6,13 @@ initial state, and each step keeps its checks, so that a run-time error has its 
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from functools import cached_property, partial
 
 from cifc.ir import build, terms
+from cifc.ir.analysis import Analysis
 from cifc.ir.diagnostics import Note, Warn, warning
-from cifc.ir.exprs import Expr
 from cifc.ir.keywords import harmless
 from cifc.ir.linear import LinearEdge, Origin
 from cifc.ir.machine import Check, Controller, Machine, Scalar, Step
@@ -20,11 +20,11 @@ from cifc.ir.model import Event, Variable
 from cifc.ir.node import replace
 from cifc.ir.source import Source, Span
 from cifc.ir.terms import FALSE, TRUE, Term, operation
-from cifc.ir.text import expr_text
 from cifc.ir.types import REAL, EnumType, ListType, TupleType, Type
 from cifc.passes.emit.lowering import data, search
 from cifc.passes.emit.lowering.data import Flat, Unsupported
 from cifc.passes.flatten import overlaps
+from cifc.passes.flatten.blame import blamed
 from cifc.passes.flatten.expressions import CLOCK
 from cifc.passes.flatten.flattening import Flattening, label_of
 from cifc.passes.flatten.reals import not_finite
@@ -33,7 +33,6 @@ from cifc.passes.flatten.updates import Updates
 
 _SECONDS: Term = data.unknowns("cell", "#seconds", REAL)
 _NOWHERE = Span(Source("", ""), 0, 0)
-_TOKEN = re.compile(r"\w+|[-+*/\[]")
 
 
 class ControllerFlattening(Flattening):
@@ -77,15 +76,21 @@ class ControllerFlattening(Flattening):
             comment = harmless(self._comment(origin, step.checks))
             self._steps.append(replace(step, origin=comment, origins=origins))
 
+    @cached_property
+    def _analysis(self) -> Analysis:
+        return Analysis(self._model.declarations)
+
     def _guard(self, edge: LinearEdge, notes: Sequence[Note]) -> list[Check]:
         checks = super()._guard(edge, notes)
+        locate = partial(blamed, edge=edge, analysis=self._analysis, in_update=False)
         return [
-            check if check.fails is FALSE else replace(check, span=_source_of(conjunct, edge))
+            check if check.fails is FALSE else replace(check, span=locate(conjunct))
             for check, conjunct in zip(checks, build.conjuncts(edge.guard), strict=False)
         ]
 
     def _apply(self, updates: Updates, edge: LinearEdge) -> list[Check]:
-        return [check for update in edge.updates for check in updates.checks(update)]
+        locate = partial(blamed, edge=edge, analysis=self._analysis, in_update=True)
+        return [check for update in edge.updates for check in updates.checks(update, locate)]
 
     def _initial_value(
         self, variable: Variable, earlier: Mapping[Term, Term]
@@ -180,16 +185,6 @@ def _choice(steps: Sequence[Step]) -> list[Span]:
             spans = [origin.span for origin in step.origins if origin.automaton == automaton]
             return spans[:1] or [step.origins[0].span]
     return []
-
-
-def _source_of(conjunct: Expr, edge: LinearEdge) -> Span:
-    """An expression keeps no span, so this is the source edge that has most of its words."""
-    words = set(_TOKEN.findall(expr_text(conjunct)))
-
-    def shared(span: Span) -> int:
-        return len(words.intersection(_TOKEN.findall(span.source.text[span.start : span.end])))
-
-    return max([o.span for o in edge.origins if o.source is not None] or [edge.span], key=shared)
 
 
 def _given(variable: Variable) -> Flat:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import ChainMap
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from cifc.ir import walk
@@ -31,26 +31,26 @@ class Updates:
         self._span = span
         self.values: ChainMap[str, Flat] = ChainMap({}, expressions.state)
         self._path: list[Term] = []
-        self._doubted: list[tuple[Term, Check]] = []
+        self._assignments: list[tuple[Term, Check]] = []
+        self._conditions: list[tuple[Term, Term, Expr]] = []
 
     def check(self, update: Update) -> Check:
         """Apply the update, and say when it fails."""
-        self._doubted = []
+        self._assignments, self._conditions = [], []
         fails = self._apply(update)
-        assignments = [check for _, check in self._doubted if check.what != _ANY_UPDATE]
-        if len(assignments) != 1:
+        if len(self._assignments) != 1:
             return Check(TRUE, fails, _ANY_UPDATE, self._span)
-        return replace(assignments[0], fails=fails)
+        return replace(self._assignments[0][1], fails=fails)
 
-    def checks(self, update: Update) -> list[Check]:
-        """As `check`, with one for each place in the update that may fail."""
-        self._doubted = []
-        self._apply(update)
-        return [replace(c, fails=failure_when(reached, c.fails)) for reached, c in self._doubted]
-
-    def _doubt(self, reached: Sequence[Term], fails: Term, what: str, span: Span) -> None:
-        if fails is not FALSE:
-            self._doubted.append((all_of(reached), Check(TRUE, fails, what, span)))
+    def checks(self, update: Update, locate: Callable[[Expr], Span]) -> list[Check]:
+        """As `check`, with one for each place that may fail. `locate` finds a condition's."""
+        self.check(update)
+        doubted = [
+            (reached, Check(TRUE, fails, _ANY_UPDATE, locate(condition)))
+            for reached, fails, condition in self._conditions
+        ]
+        doubted += self._assignments
+        return [replace(c, fails=failure_when(reached, c.fails)) for reached, c in doubted]
 
     def _lower(self, expr: Expr) -> Lowered:
         return self._expressions.lower(expr, self._guard)
@@ -62,8 +62,10 @@ class Updates:
         for part in walk.assignments([update]):
             with self._expressions.place(part.span):
                 failures.append(self._assign(part.target, self._lower(part.value)))
-                what = f"the assignment to {walk.assigned_variable(part.target).name}"
-                self._doubt(self._path, failures[-1], what, part.span)
+                if failures[-1] is not FALSE:
+                    what = f"the assignment to {walk.assigned_variable(part.target).name}"
+                    check = Check(TRUE, failures[-1], what, part.span)
+                    self._assignments.append((all_of(self._path), check))
         return any_of(failures)
 
     def _assign(self, target: Expr, new: Lowered) -> Term:
@@ -91,8 +93,11 @@ class Updates:
         for position, branch in enumerate(update.branches):
             with self._expressions.place(self._span):
                 tests[position] = self._lower(branch.condition)
-        undecided = branch_failure([(test, FALSE) for test in tests], FALSE)
-        self._doubt(self._path, undecided, _ANY_UPDATE, self._span)
+        reached = all_of(self._path)
+        for test, branch in zip(tests, update.branches, strict=True):
+            if test.fails is not FALSE:
+                self._conditions.append((reached, test.fails, branch.condition))
+            reached = all_of([reached, negation(test.value)])
         conditions = [test.value for test in tests]
         taken = _exclusive([*conditions, TRUE])
         lists = [*(branch.updates for branch in update.branches), update.otherwise]

@@ -4,7 +4,7 @@ import pytest
 from pairs import automata
 from support import diagnostics, stage
 
-from cifc.ir.terms import term_text
+from cifc.ir.terms import FALSE, term_text
 
 INPUTS = "input bool p, q; input int[0..3] x, y; input int[20..23] far; input real r;"
 VARIABLES = f"event e; {INPUTS} var int[0..3] n;"
@@ -103,3 +103,20 @@ def test_the_note_is_at_an_edge_of_the_other_step():
         edge e when q do n := 3;"""
     (found,) = choices(VARIABLES + automata(edges), edges="merged")
     assert (found.span.line, [note.span.line for note in found.notes]) == (2, [4])
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ("do x := 1", "do if 4 div k = 1: y := 1 end"),
+        ("when k > 0 or n div 2 > 0", "when n div k > 0"),
+        ("when n > 0 do x := n div max(k, 1) /* n div k */", "when (n div (k)) > 0"),
+        ("when k div (n + 1) > 0", "when (n + 1) div k > 0"),
+    ],
+)
+def test_an_error_has_the_line_of_the_edge_that_fails(first, second):
+    model = f"""event e; input int[0..3] n, k;
+        automaton a: disc int x; location: initial; edge e {first}; end
+        automaton b: disc int y; location: initial; edge e {second}; end"""
+    (step,) = stage("machine", model, backend="c").steps
+    assert [check.span.line for check in step.checks if check.fails is not FALSE] == [3]
