@@ -35,10 +35,14 @@ class EdgeBuilder:
 
     def edge(self, transition: Transition) -> LinearEdge:
         step, event = transition.step, transition.event
+        if type(step) is Move and not step.edge.frame and not step.edge.choices:
+            own = effects.of_move(step, self._pointers)  # nothing else has a say, as in the paper
+            return LinearEdge(
+                event, own.origins, own.guard, own.updates, (), own.relation, (), own.annotations
+            )
         self._bound = {}
         self._conflicts = self._conflicts_in(step)
-        # A move that is a whole transition is in no other, so its effect is not worth keeping.
-        effect = self._move(step, False) if type(step) is Move else self._effect(step, False)
+        effect = self._effect(step, False)
         frame: tuple[str, ...] = ()
         if effect.frame:
             frame = tuple(dict(effect.frame))
@@ -64,14 +68,14 @@ class EdgeBuilder:
         return name if count == 1 else self._unique(f"{name}#{count}")
 
     def _effect(self, step: Step, is_alternative: bool) -> Effect:
+        if isinstance(step, Together):
+            return self._together([self._effect(part, is_alternative) for part in step.steps])
         key = id(step), is_alternative, self._conflicts
         if known := self._known.get(key):
             return known
         match step:
             case Move():
                 effect = self._move(step, is_alternative)
-            case Together():
-                return self._together([self._effect(part, is_alternative) for part in step.steps])
             case Stay():
                 effect = effects.of_stay(step, self._pointers)
             case Exclusive():

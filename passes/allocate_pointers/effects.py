@@ -17,7 +17,7 @@ from cifc.ir import build, walk
 from cifc.ir.exprs import TRUE, Expr, Local
 from cifc.ir.linear import Origin
 from cifc.ir.lits import Move, Stay
-from cifc.ir.model import Annotation, Update
+from cifc.ir.model import Annotation, Assign, Update
 from cifc.passes.allocate_pointers.pointers import Pointers
 from cifc.passes.common.writes import Write
 
@@ -45,12 +45,14 @@ class Effect(NamedTuple):
 
 def of_move(move: Move, pointers: Pointers, sets_pointer: bool = True) -> Effect:
     automaton, edge, rewrite = move.automaton, move.edge, pointers.rewrite
-    guard: Expr = pointers.at(automaton, edge.source)
+    is_in = pointers.tests[automaton]
+    guard: Expr = is_in[edge.source]
     if edge.guard is not TRUE:
         guard = build.all_of([guard, rewrite(edge.guard)])
     updates = edge.updates and walk.map_updates(edge.updates, rewrite)
     if sets_pointer:
-        updates += (pointers.move(automaton, edge.target, edge.span),)
+        pointer, target = is_in[edge.target].args
+        updates += (Assign(pointer, target, edge.span),)
     origins = (Origin(automaton, edge.source, edge.target, edge.span),)
     relation = TRUE if edge.relation is TRUE else rewrite(edge.relation)
     frame = tuple([(name, TRUE) for name in edge.frame]) if edge.frame else ()

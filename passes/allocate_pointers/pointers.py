@@ -9,10 +9,9 @@ from typing import NamedTuple
 from cifc.ir import walk
 from cifc.ir.composition import NAMELESS
 from cifc.ir.exprs import At, Compare, Expr, Lit, Ref
-from cifc.ir.model import Annotation, Assign, Enum, Group, Variable
+from cifc.ir.model import Annotation, Enum, Group, Variable
 from cifc.ir.node import replace
 from cifc.ir.predicates import Row, Table
-from cifc.ir.source import Span
 from cifc.ir.types import EnumType
 
 
@@ -31,17 +30,20 @@ class Pointers:
         self.enums: list[Enum] = []
         self.groups: list[Group] = []
         self.rewrite = walk.substitution(self._leaf)
-        self._pointers: dict[str, Ref] = {}
-        self._tests: dict[tuple[str, str], Compare] = {}
+        self.tests: dict[str, dict[str, Compare]] = {}  # by automaton and location
         locations = [self._locations(table) for table in tables]
         names = _type_names(tables, locations)
         types: dict[_Locations, EnumType] = {}
+        literals: dict[_Locations, list[Lit]] = {}
         for table, own in zip(tables, locations, strict=True):
             of = types.get(own)
             if of is None:
                 of = types[own] = EnumType(names[own], own.names)
                 self.enums.append(Enum(of, table.span, (), own.annotations))
-            self._pointers[table.automaton] = Ref(table.automaton, of)
+                literals[own] = [Lit(name, of) for name in own.names]
+            pointer = Ref(table.automaton, of)
+            tests = [Compare("=", (pointer, literal)) for literal in literals[own]]
+            self.tests[table.automaton] = dict(zip(own.names, tests, strict=True))
             self.variables.append(Variable(table.automaton, "pointer", of, table.span))
 
     def _locations(self, table: Table) -> _Locations:
@@ -54,19 +56,10 @@ class Pointers:
         return _Locations(names, tuple(map(_annotations, table.rows)))
 
     def at(self, automaton: str, location: str) -> Compare:
-        test = self._tests.get((automaton, location))
-        if test is None:
-            pointer = self._pointers[automaton]
-            test = self._tests[automaton, location] = Compare(
-                "=", (pointer, Lit(location, pointer.type))
-            )
-        return test
-
-    def move(self, automaton: str, location: str, span: Span) -> Assign:
-        return Assign(*self.at(automaton, location).args, span)
+        return self.tests[automaton][location]
 
     def _leaf(self, expr: Expr) -> Expr:
-        return self.at(expr.automaton, expr.location) if isinstance(expr, At) else expr
+        return self.tests[expr.automaton][expr.location] if type(expr) is At else expr
 
 
 def _type_names(tables: Sequence[Table], locations: Sequence[_Locations]) -> dict[_Locations, str]:

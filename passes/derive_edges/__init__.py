@@ -79,17 +79,19 @@ class _Steps:
 
     def of(self, parties: Parties, event: str | None) -> Step:
         match parties:
-            case Party(automaton, role):  # the rule for an automaton
-                options: list[Step] = [*self._moves.get((automaton, event, role), ())]
+            case Party():  # the rule for an automaton
+                automaton = parties.automaton
+                options: list[Step] = [*self._moves.get((automaton, event, parties.role), ())]
                 if (automaton, event) in self._monitored:
                     options.append(self._stay(automaton, event))
-                return choice([step for step in options if self._forms.may_fire(step)])
-            case OneOf(parts):  # the rule for interleaving
+                return choice(list(filter(self._forms.may_fire, options)))
+            case OneOf():  # the rule for interleaving
+                parts = parties.parts
                 if self._by_name:
                     parts = tuple(sorted(parts, key=_by_name))
                 return choice([self.of(part, event) for part in parts])
-            case AllOf(parts):  # the rule for synchronization
-                return together([self.of(part, event) for part in parts])
+            case AllOf():  # the rule for synchronization
+                return together([self.of(part, event) for part in parties.parts])
             case _:
                 assert_never(parties)
 

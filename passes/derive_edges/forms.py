@@ -51,8 +51,9 @@ def choice(steps: Sequence[Step]) -> Step:
 
 
 def together(steps: Sequence[Step]) -> Step:
-    if any(isinstance(step, Choice) and not step.steps for step in steps):
-        return Choice(())
+    for step in steps:
+        if type(step) is Choice and not step.steps:
+            return step
     return Together(tuple(steps))
 
 
@@ -60,7 +61,8 @@ def cost(step: Step) -> Cost:
     """The paper's size property: add at an interleaving, multiply at a synchronization."""
     if not isinstance(step, (Choice, Together)):
         return _SINGLE
-    return Cost(*_combined(step, list(map(cost, step.steps))))
+    parts = [_SINGLE if type(part) is Move else cost(part) for part in step.steps]
+    return Cost(*_combined(step, parts))
 
 
 def _combined(step: Choice | Together, parts: Sequence[tuple[int, int]]) -> tuple[int, int]:
@@ -164,7 +166,10 @@ class Forms:
     def expand(self, step: Step) -> list[Step]:
         """Every combination that may fire. One that cannot is dropped as soon as that shows."""
         if isinstance(step, Choice):
-            return [found for part in step.steps for found in self.expand(part)]
+            steps: list[Step] = []
+            for part in step.steps:
+                steps += [part] if type(part) is Move else self.expand(part)
+            return steps
         if not isinstance(step, Together):
             return [step]
         parts = [part.steps if type(part) is Choice else (part,) for part in step.steps]

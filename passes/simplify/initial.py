@@ -51,17 +51,27 @@ class InitialValues:
 
     def _conjuncts(self, expr: Expr) -> Sequence[Expr]:
         """Simplified, and without those that are only about a pointer."""
-        test = self._simplifier.reader.test
-        if type(expr) is Implies and type(initial := expr.args[1]) is Lit:
-            # Most say only that a location is initial, or that it is not.
-            if initial.value:
-                return ()
-            there = test(expr.args[0])
-            if there and there.false and there.subject in self._free_pointers:
-                self._excluded.setdefault(there.subject, []).append(there.true)
-                return ()
+        reader = self._simplifier.reader
+        # Most say only that a location is initial, or that it is not.
+        initial = expr.args[1] if type(expr) is Implies else None
+        if type(initial) is Lit and (initial.value or self._rules_out_location(expr.args[0])):
+            return ()
         parts = build.conjuncts(self._simplifier.fully(expr))
-        return [part for part in parts if not self._restricts_pointer(test(part))]
+        return [part for part in parts if not self._restricts_pointer(reader.test(part))]
+
+    def _rules_out_location(self, test: Expr) -> bool:
+        if type(test) is not Compare or test.op != "=":
+            return False
+        pointer, location = test.args
+        if type(pointer) is not Ref or type(location) is not Lit:
+            return False
+        of = pointer.type
+        is_free = pointer.name in self._free_pointers
+        if not is_free or type(of) is not EnumType or len(of.literals) == 1:
+            return False
+        position = self._simplifier.reader.positions(of)[location.value]
+        self._excluded.setdefault(pointer.name, []).append(((position, position),))
+        return True
 
     def _restricts_pointer(self, test: Test | None) -> bool:
         if test is None or test.subject not in self._free_pointers:

@@ -7,7 +7,9 @@ from collections.abc import Sequence
 from cifc.ir import build, walk
 from cifc.ir.exprs import (
     TRUE,
+    And,
     Apply,
+    Compare,
     Expr,
     Lit,
     Local,
@@ -25,24 +27,23 @@ from cifc.ir.types import (
 from cifc.passes.common.simplifier.expressions import ExprSimplifier, same
 
 _FEW_BRANCHES = 8
+_COUNTED = (EnumType, IntType)
 
 
 class Simplifier(ExprSimplifier):
     def edge(self, edge: LinearEdge) -> LinearEdge | None:
         """None if the edge can never be taken."""
-        guard, relation, updates = self.fully(edge.guard), edge.relation, edge.updates
+        self.trim()
+        guard, relation = self.fully(edge.guard), edge.relation
         if type(guard) is Lit and not guard.value:
             return None
-        if updates or relation is not TRUE:
+        updates = self._plain_updates(guard, edge) if relation is TRUE else None
+        if updates is None:
             mark = self.context.mark()
             self._assume(guard, edge)
-            if relation is not TRUE:
-                relation = self.fully(relation)
+            relation, updates = self.fully(relation), edge.updates
             while (simpler := self.updates(updates, edge.frame)) is not updates:
-                is_part = set(map(id, simpler)) <= set(map(id, updates))
                 updates = simpler
-                if is_part:  # some have gone, and the rest are as simple as can be
-                    break
             self.context.forget(mark)
         if type(relation) is Lit and not relation.value:
             return None
@@ -63,6 +64,35 @@ class Simplifier(ExprSimplifier):
             edge.frame,
             self.keep(edge.annotations),
         )
+
+    def _plain_updates(self, guard: Expr, edge: LinearEdge) -> tuple[Update, ...] | None:
+        """The updates of most edges need no context: `l := B` after `l = A`, or unrelated ones."""
+        tested = {}
+        for conjunct in guard.args if type(guard) is And else (guard,):
+            if type(conjunct) is Compare and conjunct.op == "=":
+                left, right = conjunct.args
+                if type(left) is Ref and type(right) is Lit and type(left.type) in _COUNTED:
+                    tested[left.name] = right.value
+        kept, is_same = [], True
+        for update in edge.updates:
+            if type(update) is not Assign or type(target := update.target) is not Ref:
+                return None
+            if type(update.value) is Lit and target.name in tested:
+                changes = update.value.value != tested[target.name] or target.name in edge.frame
+                simpler = update if changes else None
+            elif self._is_unrelated(update, target.name, guard):
+                simpler = self._assignment(update, edge.frame)
+            else:
+                return None
+            if simpler:
+                kept.append(simpler)
+            is_same &= simpler is update
+        return edge.updates if is_same else tuple(kept)
+
+    def _is_unrelated(self, update: Assign, name: str, guard: Expr) -> bool:
+        known, value = self.summary(guard), self.summary(update.value)
+        subjects = self.reader.bits[name] if type(value.expr) is Lit else value.subjects
+        return known.is_simplest and value.is_simplest and not subjects & known.subjects
 
     def _assume(self, guard: Expr, edge: LinearEdge) -> None:
         """A disjunction in the guard, which may be huge, matters only where it can occur again."""

@@ -36,6 +36,7 @@ from cifc.passes.common.simplifier.summaries import Summary, of_unrelated
 
 _T = TypeVar("_T")
 _MOST_ABSORBED = 64
+_MOST_SUMMARIES = 10_000
 _SHALLOW = 4  # only so low an expression is simplified by itself first, which keeps the work linear
 
 
@@ -100,6 +101,12 @@ class ExprSimplifier:
         if summary.is_simplest and not summary.subjects & self.context.subjects:
             return summary.expr
         return self._in_context(summary.expr)
+
+    def trim(self) -> None:
+        """Forget the summaries if they are many, so that their memory stays small."""
+        if len(self._summarized) > _MOST_SUMMARIES:
+            self._summaries.clear()
+            self._summarized.clear()
 
     def summary(self, expr: Expr) -> Summary:
         known = self._summaries.get
