@@ -183,7 +183,7 @@ def test_ctrl_c_again_and_again_ends_quietly(tmp_path):
             "cifc m.cif --dump-ir lits,s",
             [f"lits,s{end}" for end in ("ync", "olved", "implified", "ts")],
         ),
-        ("cifc m.cif --emit c", ["c", "cif", "core"]),
+        ("cifc m.cif --emit c", ["cif", "core", "c"]),
         ("cifc m.cif --edges f", ["factored"]),
         ("cifc m.cif --dump", ["--dump-ir", "--dump-dir"]),
         ("cifc explore m.cif --de", ["--depth"]),
