@@ -22,8 +22,9 @@ from cifc.ir.terms import Term
 from cifc.ir.types import BOOL, INT, REAL, STRING, Type, parts
 
 FORMAT_VERSION = 1
+TABLES = ("subterms", "types", "sources")
 
-_TABLES = SchemaValidator(
+_VALID_TABLES = SchemaValidator(
     cs.typed_dict_schema(
         {
             name: cs.typed_dict_field(cs.with_default_schema(rows, default=[]))
@@ -37,7 +38,7 @@ class Writer:
     """Turns nodes into dictionaries and lists, and fills the tables that those refer to."""
 
     def __init__(self) -> None:
-        self.tables: dict[str, list[object]] = {"subterms": [], "types": [], "sources": []}
+        self.tables: dict[str, list[object]] = {name: [] for name in TABLES}
         self._positions: dict[object, int] = {}
 
     def _add(self, table: str, item: object, row: object) -> None:
@@ -150,7 +151,7 @@ class Reader:
         self._sources: list[Source] = []
         self._types: list[object] = []
         self._terms: list[object] = []
-        rows = _validated(_TABLES, tables, None, "")
+        rows = _validated(_VALID_TABLES, tables, None, "")
         for row in rows["sources"]:
             importer = row["imported_at"] and self.span(row["imported_at"])
             self._sources.append(Source(row["path"], row["text"], importer))

@@ -11,7 +11,7 @@ from pydantic_core import CoreSchema, PydanticSerializationUnexpectedValue
 from pydantic_core import core_schema as cs
 
 from cifc.ir import schemas, wellformed
-from cifc.ir.json_format import Reader, Writer
+from cifc.ir.json_format import TABLES, Reader, Writer
 from cifc.ir.source import Source, Span
 from cifc.ir.stack import on_large_stack
 from cifc.ir.stages import Stage
@@ -24,7 +24,7 @@ def core_schema(cls: Any) -> CoreSchema:
             return data
         if not isinstance(data, dict):
             raise ValueError(f"expected a {cls.__name__} or a dictionary")
-        own = {name: value for name, value in data.items() if name not in Writer().tables}
+        own = {name: value for name, value in data.items() if name not in TABLES}
         node = Reader(data).read(own, (cls,))
         if isinstance(ir := node.ir if cls is Stage else node, wellformed.Checkable):
             wellformed.check(ir)
