@@ -36,9 +36,11 @@ class _Call:
 
     def run(self) -> None:
         try:
-            self._outcome.put((self._function(), None))
+            value = self._function()
         except BaseException as problem:
             self._outcome.put((None, problem))
+        else:
+            self._outcome.put((value, None))
 
     def result(self) -> Any:
         value, problem = self._outcome.get()
@@ -77,13 +79,15 @@ def _run_on_new_thread(work: _Call) -> bool:
     def run() -> None:
         with suppress(KeyboardInterrupt):
             _worker.requests = requests
+            on_calling_thread(lambda: None)  # wait until the caller can pass Ctrl-C on
             work.run()
             requests.put(None)
 
     if (thread := start_thread(run)) is None:
         return False
-    while request := _next_request(requests, thread):
-        request.run()
+    request = requests.get()
+    while request:
+        request = _serve(request, requests, thread)
     return True
 
 
@@ -106,15 +110,22 @@ def interrupt(thread: int) -> None:
     pythonapi.PyThreadState_SetAsyncExc(c_ulong(thread), py_object(KeyboardInterrupt))
 
 
-def _next_request(requests: SimpleQueue[_Call | None], thread: int) -> _Call | None:
-    """None once the work is done. Work that is interrupted may go on by making a request."""
+def _serve(request: _Call | None, requests: SimpleQueue[_Call | None], thread: int) -> _Call | None:
+    """Make calls until the work is done. Work that is interrupted may go on by making a request."""
     try:
-        while True:
-            with suppress(Empty):
-                return requests.get(timeout=_SECONDS_ASLEEP)
+        while request:
+            request.run()
+            request = _next_request(requests)
     except BaseException:
         interrupt(thread)
         with suppress(Empty):
             if request := requests.get(timeout=_SECONDS_TO_STOP):
                 return request
         raise
+    return None
+
+
+def _next_request(requests: SimpleQueue[_Call | None]) -> _Call | None:
+    while True:
+        with suppress(Empty):
+            return requests.get(timeout=_SECONDS_ASLEEP)

@@ -223,7 +223,13 @@ def test_state_shows_one_part():
 def test_ctrl_c_ends_the_command_and_not_the_dialogue():
     Path("m.cif").write_text("automaton a: event e; location: initial; edge e; end")
     command = [sys.executable, "-u", "-m", "cifc.compiler", "simulate", "m.cif"]
-    with subprocess.Popen(command, stdin=-1, stdout=-1, text=True) as process:
+    with subprocess.Popen(
+        command,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
         process.stdin.write("random 999999999\nwhy e\n")
         process.stdin.close()
         next(line for line in process.stdout if line.startswith("Took"))
