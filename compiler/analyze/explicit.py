@@ -77,8 +77,8 @@ class ExplicitSpace:
                 self._add(state, None)
         except Failure as failure:
             self._stop_unless_in_model(failure, None)
-            message, notes = self._subject.describe(failure, None)
-            raise StartFails(notes[0].span if notes else None, message) from None
+            found = self._subject.describe(failure, None)
+            raise StartFails(found.span, found.message) from None
         if not self._fails:
             self.initial = int.from_bytes(b"\1" * len(self._found), "little")
 
@@ -122,8 +122,8 @@ class ExplicitSpace:
     def _stop_unless_in_model(self, failure: Failure, state: State | None) -> None:
         """What cifc cannot or will not evaluate is no run-time error of the model."""
         if isinstance(failure, OverLimit):
-            message, notes = self._subject.describe(failure, state)
-            raise Stopped(f"{notes[0].span}: {message}" if notes else message) from None
+            found = self._subject.describe(failure, state)
+            raise Stopped(f"{found.span}: {found.message}" if found.span else found.message)
         if isinstance(failure, Unsupported):
             raise self._subject.error(failure, None, ()) from None
 

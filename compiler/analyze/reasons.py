@@ -9,7 +9,7 @@ from itertools import islice
 
 from cifc.compiler.analyze.questions import Never, Questions, Reachable
 from cifc.compiler.analyze.results import Reason
-from cifc.compiler.explore.machine import label_of
+from cifc.compiler.explore.machine import State, label_of
 from cifc.compiler.simulate.reasons import Reasons
 from cifc.compiler.simulate.stepper import MOST_OPTIONS, Stepper
 from cifc.ir import walk
@@ -42,11 +42,12 @@ class Explainer:
                 with suppress(CifError):  # a choice among more values than can be tried
                     self._stepper.steps(state, label, MOST_OPTIONS)
         except Failure as failure:
-            message, notes = subject.describe(failure, state)
-            return [
-                Reason(notes[0].span if notes else None, f"there is a run-time error: {message}")
-            ]
+            return [self._run_time_error("there is a run-time error", failure, state)]
         return [Reason(None, "some value of a choice or input gives a run-time error")]
+
+    def _run_time_error(self, head: str, failure: Failure, state: State) -> Reason:
+        found = self._questions.subject.describe(failure, state)
+        return Reason(found.span, f"{head}: {found.message}")
 
     def deadlock(self, values: Values) -> list[Reason]:
         has_inputs = any(variable.kind == "input" for variable in self._questions.variables)
@@ -70,8 +71,7 @@ class Explainer:
                 self._stepper.steps(state, event)
                 found = Reasons(self._stepper, state, event).all()
             except Failure as failure:
-                message, notes = subject.describe(failure, state)
-                yield Reason(notes[0].span if notes else None, f"{event}: {message}")
+                yield self._run_time_error(event, failure, state)
             except CifError:  # a choice among more values than can be tried
                 continue
             else:

@@ -45,14 +45,18 @@ class Definitions:
         """The variable whose `definition` is the value of `expr`."""
         return self._derived.get(_key(expr))
 
+    def opened(self, expr: Expr) -> Expr:
+        """That definition, or `expr` itself if it has none."""
+        variable = self.derived(expr)
+        return variable.definition if variable and variable.definition else expr
+
     def reads(self, leaf: Expr) -> int:
         """The set of the fields of the state on which a leaf depends."""
         return self._reads.get(_key(leaf), 0)
 
     def static(self, expr: Expr) -> Value:
         """The value of an expression that reads no variable."""
-        for name in walk.names_used(expr):
-            self._refuse_external(name)
+        self._refuse_external(expr)
         return self._evaluator.value(expr, {})
 
     def callee(self, expr: Expr) -> Callable[..., Value] | None:
@@ -62,8 +66,8 @@ class Definitions:
             self._memoized[name] = lru_cache(_REMEMBERED_CALLS)(self.static(expr))
         return self._memoized.get(name)
 
-    def _refuse_external(self, name: str) -> None:
-        pending = [name]
+    def _refuse_external(self, expr: Expr) -> None:
+        pending = walk.names_used(expr)[::-1]
         while pending:
             if (name := pending.pop()) in self._internal:
                 continue

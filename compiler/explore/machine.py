@@ -16,7 +16,7 @@ from cifc.compiler.explore.steps import PARAMETERS, Steps, requirement
 from cifc.ir import build, limits
 from cifc.ir.exprs import Expr, Ref
 from cifc.ir.linear import Linear, LinearEdge
-from cifc.ir.model import Declarations, Variable
+from cifc.ir.model import Declarations, Predicate, Variable
 from cifc.ir.values import Failure, Value
 from cifc.passes.common.solver import without_relations
 
@@ -62,13 +62,8 @@ class Machine:
             Unknown(self._layout.own[v.name], v.span, build.initial_values(v))
             for v in self._variables
         ]
-        requirements = [
-            *(
-                Requirement(p.expr, Site("an initial predicate", p.span))
-                for p in conditions.initial
-            ),
-            *(requirement(i) for i in conditions.invariants if i.effect == "state"),
-        ]
+        requirements = _requirements(conditions.initial, "an initial predicate")
+        requirements += [requirement(i) for i in conditions.invariants if i.effect == "state"]
         for state in Solver(self._translator, unknowns, requirements).solutions(0):
             yield state.to_bytes(self._bytes) if self._bytes else state
 
@@ -100,8 +95,7 @@ class Machine:
 
     @cached_property
     def is_marked(self) -> Callable[[State], bool]:
-        marked = self.model.conditions.marked
-        requirements = [Requirement(p.expr, Site("a marker predicate", p.span)) for p in marked]
+        requirements = _requirements(self.model.conditions.marked, "a marker predicate")
         call = f"return {self._translator.all_met(requirements)}({self._unpacked})"
         return self._program[self._program.define("s", [Line(call)])]
 
@@ -147,6 +141,10 @@ class Machine:
 
     def sites(self, failure: Failure) -> list[Site]:
         return self._program.sites(failure)
+
+
+def _requirements(predicates: Iterable[Predicate], what: str) -> list[Requirement]:
+    return [Requirement(predicate.expr, Site(what, predicate.span)) for predicate in predicates]
 
 
 def _refuse_huge_arrays(declarations: Declarations) -> None:

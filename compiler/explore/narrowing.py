@@ -16,7 +16,7 @@ from cifc.ir import build
 from cifc.ir.exprs import And, Apply, Chain, Compare, Expr, Not, Or
 from cifc.ir.intervals import restricted
 from cifc.ir.node import replace
-from cifc.ir.operations import MIRRORED
+from cifc.ir.operators import MIRRORED
 from cifc.ir.types import IntType, ListType, count_values
 from cifc.ir.values import Failure, Value, all_values, fits, ordered
 from cifc.passes.common.domains import EVERYTHING, Domain, join, meet, outside
@@ -30,6 +30,7 @@ class Narrowing:
 
     def __init__(self, translator: Translator, field: Field, state: int) -> None:
         self._translator = translator
+        self._opened = translator.definitions.opened
         self._field = field
         self._state = state
         self._done: dict[int, Domain] = {}
@@ -49,10 +50,6 @@ class Narrowing:
         literal = self._translator.analysis.literal(expr)
         return literal.value if literal else self._translator.function(expr)(self._state)
 
-    def _opened(self, expr: Expr) -> Expr:
-        variable = self._translator.definitions.derived(expr)
-        return variable.definition if variable and variable.definition else expr
-
     def _narrow(self, expr: Expr) -> Domain:
         if not self._reads_it(expr):
             return EVERYTHING if self._value(expr) else ()
@@ -63,13 +60,13 @@ class Narrowing:
             for arg in expr.args:
                 domain = domain and meet(domain, self.of(arg))
             return domain
-        match expr.args[0] if isinstance(expr, Not) else expr:
+        outcome = not isinstance(expr, Not)
+        match expr if outcome else expr.args[0]:
             case Compare(op, (left, right)) if not self._reads_it(right):
-                return self._compared(left, op, self._value(right), not isinstance(expr, Not))
-            case Compare(op, (left, right)) if not self._reads_it(left) and op not in ("in", "sub"):
-                mirrored = MIRRORED.get(op, op)
-                return self._compared(right, mirrored, self._value(left), not isinstance(expr, Not))
-            case Apply("empty", (container,)) if not isinstance(expr, Not):
+                return self._compared(left, op, self._value(right), outcome)
+            case Compare(op, (left, right)) if not self._reads_it(left) and op in MIRRORED:
+                return self._compared(right, MIRRORED[op], self._value(left), outcome)
+            case Apply("empty", (container,)) if outcome:
                 return self._sized(container, ((0, 0),))
         return EVERYTHING
 
@@ -126,8 +123,7 @@ class Narrowing:
                 factor *= self._value(arg)
             else:
                 offset += sign * self._value(arg)
-        shifted = tuple([(low - offset, high - offset) for low, high in domain])
-        return (chain.args[place], _divided(shifted, factor)) if factor else None
+        return (chain.args[place], _divided(shifted(domain, -offset), factor)) if factor else None
 
     def _sized(self, container: Expr, sizes: Domain) -> Domain:
         of = self._field.leaf.type
@@ -152,6 +148,10 @@ def _solutions(op: str, value: Value) -> Domain:
     below, above = int(value // 1), -int(-value // 1)
     other = (below, above) if op in ("<", ">") else (above, below)
     return meet((restricted(EVERYTHING[0], op, other),), EVERYTHING)
+
+
+def shifted(domain: Domain, offset: int) -> Domain:
+    return tuple([(low + offset, high + offset) for low, high in domain])
 
 
 def _divided(domain: Domain, factor: int) -> Domain:

@@ -28,7 +28,6 @@ def conjuncts(exprs: Sequence[Expr], translator: Translator) -> Iterator[Expr]:
         if (id(premise), id(expr)) in seen:
             continue
         seen.add((id(premise), id(expr)))
-        variable = translator.definitions.derived(expr)
         if isinstance(expr, And):
             pending += [(premise, arg) for arg in reversed(expr.args)]
         elif isinstance(expr, Implies) or (isinstance(expr, Or) and isinstance(expr.args[-1], And)):
@@ -36,8 +35,8 @@ def conjuncts(exprs: Sequence[Expr], translator: Translator) -> Iterator[Expr]:
             own = own if isinstance(expr, Implies) else Not((own,))
             premises.append(And((premise, own)) if premise else own)
             pending.append((premises[-1], expr.args[-1]))
-        elif variable and variable.definition and not premise:
-            pending.append((None, variable.definition))
+        elif not premise and (opened := translator.definitions.opened(expr)) is not expr:
+            pending.append((None, opened))
         else:
             yield Implies((premise, expr)) if premise else expr
 
@@ -85,9 +84,9 @@ class Relaxation:
             case Compare("=", (Apply("tuple" | "list", lefts), Apply("tuple" | "list", rights))):
                 if outcome and len(lefts) == len(rights):
                     return both(*[(Compare("=", p), True) for p in zip(lefts, rights, strict=True)])
-        variable = self._translator.definitions.derived(expr)
-        if variable and variable.definition and depth < DEFINITIONS_OPENED:
-            return self.of(variable.definition, outcome, depth + 1)
+        opened = self._translator.definitions.opened(expr)
+        if opened is not expr and depth < DEFINITIONS_OPENED:
+            return self.of(opened, outcome, depth + 1)
         return None
 
 

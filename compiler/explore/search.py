@@ -53,7 +53,9 @@ class Exploration:
             else:
                 self._expand(level, progress)
                 level += 1
-        self._mark(self._expanded)
+        for state in self.states[self._expanded :]:
+            self.current = state
+            self._marked += self.machine.is_marked(state)
 
     def _start(self, progress: Progress) -> None:
         for state in self.machine.initial_states():
@@ -99,11 +101,6 @@ class Exploration:
             self._parents |= dict.fromkeys(new[:room], source)
             self.states += new[:room]
         return len(new) > room
-
-    def _mark(self, start: int) -> None:
-        for state in self.states[start:]:
-            self.current = state
-            self._marked += self.machine.is_marked(state)
 
     @property
     def figures(self) -> Figures:

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from cifc.compiler.explore.expressions import Requirement, Translator, may_give
 from cifc.compiler.explore.fields import Field, positions
-from cifc.compiler.explore.narrowing import Narrowing
+from cifc.compiler.explore.narrowing import Narrowing, shifted
 from cifc.compiler.explore.program import Generated, Line, Site
 from cifc.compiler.explore.relaxing import Relaxation, conjuncts
 from cifc.ir.diagnostics import CifError, error
@@ -182,9 +182,7 @@ class Solver:
         if domain == EVERYTHING:
             return slot.everything()
         if isinstance(of, IntType):
-            domain = tuple(
-                [(a - of.low, b - of.low) for a, b in meet(domain, ((of.low, of.high),))]
-            )
+            domain = shifted(meet(domain, ((of.low, of.high),)), -of.low)
         if size(domain) > MOST_CANDIDATES:
             return None
         return _Codes(size(domain), chain(*[range(low, high + 1) for low, high in domain]))

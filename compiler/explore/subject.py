@@ -12,9 +12,10 @@ from cifc.compiler.explore.program import Site
 from cifc.compiler.pipeline import run_passes
 from cifc.ir import walk
 from cifc.ir.composition import Atom, Composition, Parallel
-from cifc.ir.diagnostics import CifError, Code, Diagnostic, Note, Warn, error, warning
+from cifc.ir.diagnostics import CifError, Code, Diagnostic, Note, Warn, warning
 from cifc.ir.exprs import Apply, Lit
 from cifc.ir.linear import Linear, Origin
+from cifc.ir.node import replace
 from cifc.ir.source import Source, Span
 from cifc.ir.stages import Stage
 from cifc.ir.sync import Synchronized
@@ -82,14 +83,12 @@ class Subject:
 
     def error(self, failure: Failure, state: State | None, trace: Sequence[str]) -> CifError:
         """For a failure in `state`, which `trace` leads to, or in making the initial states."""
-        message, notes = self.describe(failure, state)
-        if state is not None:
-            message += f", {self.when(state, trace)}"
-        code = _CODES.get(type(failure), "runtime")
-        return error(code, message, notes[0].span if notes else None, *notes[1:_MOST_NOTES])
+        found = self.describe(failure, state)
+        when = "" if state is None else f", {self.when(state, trace)}"
+        return CifError([replace(found, message=found.message + when)])
 
-    def describe(self, failure: Failure, state: State | None) -> tuple[str, list[Note]]:
-        """What went wrong, and the places where it may have, from the likeliest."""
+    def describe(self, failure: Failure, state: State | None) -> Diagnostic:
+        """What went wrong, at the likeliest place. The notes are the others where it may have."""
         sites = self.machine.sites(failure)
         named = sites if len(sites) <= 2 else [sites[0], sites[-1]]
         message = f"{failure}{''.join(f', in {site.what}' for site in named)}"
@@ -99,10 +98,15 @@ class Subject:
             for site in named
             for position, span in enumerate(self._places(site, None if is_limit else state))
         ]
-        return message, notes
+        code, span = _CODES.get(type(failure), "runtime"), notes[0].span if notes else None
+        return Diagnostic("error", code, message, span, tuple(notes[1:_MOST_NOTES]))
 
     def when(self, state: State, trace: Sequence[str]) -> str:
-        return _after(trace)
+        if not trace:
+            return "in an initial state"
+        if len(trace) <= _LONGEST_TRACE:
+            return f"after the trace: {', '.join(trace)}"
+        return f"after {len(trace):,} steps that end with: {', '.join(trace[-10:])}"
 
     def _places(self, site: Site, state: State | None) -> list[Span]:
         """Expressions have no spans, so this tries the source edges to see which one fails."""
@@ -141,11 +145,3 @@ def _changing_with_time(model: Linear) -> Iterator[tuple[str, Span]]:
     for span, reader in readers:
         if any(isinstance(node, Apply) and node.op == "time" for node in walk.nodes(reader)):
             yield "'time' stays 0", span
-
-
-def _after(trace: Sequence[str]) -> str:
-    if not trace:
-        return "in an initial state"
-    if len(trace) <= _LONGEST_TRACE:
-        return f"after the trace: {', '.join(trace)}"
-    return f"after {len(trace):,} steps that end with: {', '.join(trace[-10:])}"

@@ -69,22 +69,19 @@ class Trace(NamedTuple):
         if len(names) > _MOST_AT_START:
             changed = {name for step in self.steps for name in step.changes}
             names.sort(key=lambda name: name not in changed)
-        words = [
-            name
-            + (": " if self._is_automaton(name) else " = ")
-            + self._text(name, self.start[name])
-            for name in names[:_MOST_AT_START]
-        ]
+        words = list(map(self._first, names[:_MOST_AT_START]))
         more = len(names) - len(words)
         return ", ".join(words) + f", and {more:,} more" * bool(more)
 
+    def _first(self, name: str) -> str:
+        if self.variables[name].kind == "pointer":
+            return f"{name}: {self._text(name, self.start[name])}"
+        return f"{name} = {self._text(name, self.start[name])}"
+
     def _change(self, name: str, old: Value, new: Value) -> str:
-        if self._is_automaton(name):
+        if self.variables[name].kind == "pointer":
             return f"{name}: {old} -> {new}"
         return f"{name} := {self._text(name, new)}"
-
-    def _is_automaton(self, name: str) -> bool:
-        return self.variables[name].kind == "pointer"
 
     def _text(self, name: str, value: Value) -> str:
         text = show(value, self.variables[name].type)
