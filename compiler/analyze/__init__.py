@@ -2,7 +2,7 @@
 
 questions, edges      the linear automaton with what is asked of it; which source edges are taken
 space                 what an engine knows of the states
-symbolic, explicit    the engines; `failing` takes the steps that are left beside a run-time error
+symbolic, explicit    the engines
 verdicts, reasons     the properties; what is wrong with a state
 engines, watch        which engine runs; limits on time and memory
 """

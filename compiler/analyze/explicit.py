@@ -5,17 +5,15 @@ A set of states is an integer, with a byte for each state in the order in which 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable
 from itertools import compress, count, islice
 
 from cifc.compiler.analyze.edges import is_mark, mark_variable, marking
-from cifc.compiler.analyze.failing import steps_that_do_not_fail
 from cifc.compiler.analyze.questions import Questions
 from cifc.compiler.analyze.space import LONGEST_TRACE, Path, Seen, StartFails, Stopped, TraceTooLong
 from cifc.compiler.explore.expressions import Unsupported
 from cifc.compiler.explore.machine import State, label_of
 from cifc.compiler.explore.subject import Subject
-from cifc.compiler.simulate.stepper import Stepper
 from cifc.ir.exprs import Expr
 from cifc.ir.linear import Linear
 from cifc.ir.node import replace
@@ -44,7 +42,6 @@ class ExplicitSpace:
     def __init__(self, questions: Questions) -> None:
         self._questions = questions
         self._subject = Subject(_numbered(questions.linear), questions.source)
-        self._stepper = Stepper(self._subject)
         self._machine = machine = self._subject.machine
         self._successors = machine.successors()
         self._split = machine.splitter(len(questions.variables))
@@ -91,13 +88,12 @@ class ExplicitSpace:
 
     def _expand(self, source: int) -> None:
         state, fails, has_event = self._found[source], False, False
-        steps: Iterable[tuple[int, State]]
         try:
             steps = self._successors(state, _UNLIMITED)
             self._machine.is_marked(state)
         except Failure as failure:
             self._stop_unless_in_model(failure, state)
-            steps, fails = list(self._steps_one_by_one(state)), True
+            steps, fails = self._steps_that_do_not_fail(state), True
         for label, marked in steps:
             target, marks = self._split(marked)
             self._marks[marks] = marked
@@ -108,16 +104,12 @@ class ExplicitSpace:
         self._fails.append(fails)
         self._has_event.append(has_event)
 
-    def _steps_one_by_one(self, state: State) -> Iterator[tuple[int, State]]:
-        machine = self._machine
-        for number, label in enumerate(machine.labels):
-            try:
-                targets = self._stepper.steps(state, label, _UNLIMITED).get(label, [])
-            except Failure as failure:
-                self._stop_unless_in_model(failure, state)
-                found = steps_that_do_not_fail(machine.model, label, machine.decode(state))
-                targets = list(map(machine.encode, found))
-            yield from ((number, target) for target in targets)
+    def _steps_that_do_not_fail(self, state: State) -> dict[tuple[int, State], None]:
+        try:
+            return self._machine.lenient_successors(state, _UNLIMITED)
+        except Failure as failure:
+            self._stop_unless_in_model(failure, state)
+            raise
 
     def _stop_unless_in_model(self, failure: Failure, state: State | None) -> None:
         """What cifc cannot or will not evaluate is no run-time error of the model."""

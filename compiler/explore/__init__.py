@@ -4,6 +4,7 @@ fields, program, definitions    states as integers; generated functions; the mod
 expressions, dispatch, steps    the code for expressions, for long rows of cases, and for edges
 solutions, relaxing, narrowing  initial states, `choose` values and inputs
 failures                        run-time errors on `choose` values that those leave out
+lenient                         the steps that are left beside a run-time error
 machine, search, formats        the whole model; breadth-first search; `.aut` and `.dot`
 subject, traces                 run-time errors and runs in the source's terms
 """

@@ -29,7 +29,8 @@ class GuardCheck:
         self, translator: Translator, unknowns: Sequence[Unknown], guard: Requirement
     ) -> None:
         self._translator = translator
-        self._guard = guard
+        self._site = guard.site
+        self._whole = translator.all_met([guard])
         self._unknowns = {unknown.field.number: unknown for unknown in unknowns}
         self._choices = sum([unknown.field.bit for unknown in unknowns])
         self._parts = list(conjuncts([guard.expr], translator))
@@ -54,7 +55,7 @@ class GuardCheck:
             try:
                 for failing in self._failing(position, state):
                     for reached in self._way_to(position).solutions(failing):
-                        self._translator.program[self._translator.all_met([self._guard])](reached)
+                        self._translator.program[self._whole](reached)
             except CifError:  # there are too many values to try
                 self._suspects.pop(position, None)
 
@@ -80,7 +81,7 @@ class GuardCheck:
         before = build.all_of(self._parts[:position])
         others = self._translator.reads(before) & ~self._translator.reads(self._parts[position])
         unknowns = self._some(others & self._choices)
-        return Solver(self._translator, unknowns, [Requirement(before, self._guard.site)], 0)
+        return Solver(self._translator, unknowns, [Requirement(before, self._site)], 0)
 
     def _some(self, choices: int) -> list[Unknown]:
         return [self._unknowns[number] for number in positions(choices)]

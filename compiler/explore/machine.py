@@ -10,6 +10,7 @@ from cifc.compiler.explore.definitions import Definitions
 from cifc.compiler.explore.dispatch import Case
 from cifc.compiler.explore.expressions import Requirement, Translator
 from cifc.compiler.explore.fields import Layout, least_size
+from cifc.compiler.explore.lenient import LenientSteps, LenientTranslator
 from cifc.compiler.explore.program import Line, Program, Site
 from cifc.compiler.explore.solutions import Solver, Unknown
 from cifc.compiler.explore.steps import PARAMETERS, Steps, requirement
@@ -46,6 +47,8 @@ class Machine:
         self._layout = Layout([Ref(v.name, v.type) for v in self._variables])
         self._bytes = (self._layout.width + 7) // 8 if self._layout.width > _HASHED_BITS else 0
         self._program = Program()
+        self._packed = f"t.to_bytes({self._bytes})" if self._bytes else "t"
+        self._unpacked = f"{self._program.bind(int.from_bytes)}(s)" if self._bytes else "s"
         definitions = Definitions(model.declarations, self._layout)
         self._translator = Translator(self._program, self._layout, definitions)
         self._movers: dict[str, list[LinearEdge | Variable]] = {}
@@ -69,12 +72,21 @@ class Machine:
 
     def successors(self, only: str | None = None, check_targets: bool = True) -> Successors:
         """For all labels or one. Without `check_targets`, the state invariants are left out."""
-        steps = self._steps_for(check_targets)
+        return self._taking(self._steps_for(check_targets), self.labels if only is None else [only])
+
+    @cached_property
+    def lenient_successors(self) -> Successors:
+        """Without the steps that have a run-time error. It fails only where cifc gives up."""
+        translator = LenientTranslator(self._program, self._layout, self._translator.definitions)
+        steps = LenientSteps(translator, self.model.conditions.invariants, self._packed)
+        return self._taking(steps, self.labels)
+
+    def _taking(self, steps: Steps, labels: Iterable[str]) -> Successors:
         cases: list[Case] = [
             steps.edge(mover, self._numbers[label])
             if isinstance(mover, LinearEdge)
             else steps.input(mover, self._numbers[label])
-            for label in (self.labels if only is None else [only])
+            for label in labels
             for mover in self._movers.get(label, ())
         ]
         lines = self._translator.dispatcher.lines(cases, PARAMETERS, in_order=False)
@@ -85,13 +97,8 @@ class Machine:
         if check_targets not in self._steps:
             invariants = self.model.conditions.invariants
             kept = [i for i in invariants if check_targets or i.effect != "state"]
-            packed = f"t.to_bytes({self._bytes})" if self._bytes else "t"
-            self._steps[check_targets] = Steps(self._translator, kept, packed)
+            self._steps[check_targets] = Steps(self._translator, kept, self._packed)
         return self._steps[check_targets]
-
-    @cached_property
-    def _unpacked(self) -> str:
-        return f"{self._program.bind(int.from_bytes)}(s)" if self._bytes else "s"
 
     @cached_property
     def is_marked(self) -> Callable[[State], bool]:

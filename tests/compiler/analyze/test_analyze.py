@@ -92,6 +92,22 @@ def test_a_step_that_fails_leads_nowhere_and_the_others_go_on():
     assert failure.reasons[0].span.line == 3
 
 
+@pytest.mark.parametrize(
+    "edges",
+    [
+        "edge e choose int[0..9000000] c when c <= 2 do x := 2 div c;",
+        "edge e choose int[0..2] c when 2 div c > 0 do x := c;",
+        "edge e choose bool c when 1 div x > 0 and c; edge e do x := 1; edge f do x := 2;",
+        "edge e when 1 div x > 0; edge e when x < 2 do x := x + 1;",
+        "edge e choose int[0..2] c do x := c, y := 1 - min(c, 1); invariant 1 div (1 - y) = 1;",
+    ],
+)
+def test_the_explicit_engine_takes_the_steps_beside_one_that_fails(edges):
+    found = checked(automaton(edges, "disc int[0..2] x; disc int[0..1] y;"), engine="explicit")
+    assert (found.states, found.stopped) == (3, None)
+    assert of_kind(found, "no-failure").trace.events == []
+
+
 def test_initial_states_that_fail_leave_the_rest_unknown():
     found = by_both(automaton("edge e;", "disc int[0..1] x in any; disc int y = 1 div x;"))
     assert [each.verdict for each in found.properties] == ["violated", "unknown"]
