@@ -10,12 +10,11 @@ The engines read the marks off each step, and keep these variables out of the st
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 from cifc.compiler.analyze.results import DeadEdge
 from cifc.compiler.analyze.space import Seen
 from cifc.compiler.explore.machine import label_of
 from cifc.ir import build
+from cifc.ir.composition import Edge
 from cifc.ir.exprs import Ref
 from cifc.ir.lits import Lits, Move, Stay, Step, Together
 from cifc.ir.model import Assign, Variable
@@ -38,16 +37,14 @@ def marking(variable: Variable, number: int) -> Assign:
     return Assign(Ref(variable.name, variable.type), build.integer(number), variable.span)
 
 
-def _source_edge(move: Move) -> DeadEdge:
-    return DeadEdge(move.automaton, label_of(move.edge.event), move.edge.span)
+def _source_edge(automaton: str, edge: Edge) -> DeadEdge:
+    return DeadEdge(automaton, label_of(edge.event), edge.span)
 
 
 def _is_product(step: Step) -> bool:
-    return (
-        all(map(_is_product, step.steps))
-        if isinstance(step, Together)
-        else isinstance(step, Move | Stay)
-    )
+    if isinstance(step, Together):
+        return all(map(_is_product, step.steps))
+    return isinstance(step, Move | Stay)
 
 
 class Marks:
@@ -61,7 +58,7 @@ class Marks:
             return model
         for move in (leaf for step in folded for leaf in leaves(step) if isinstance(leaf, Move)):
             own = self._numbers.setdefault(move.automaton, {})
-            own.setdefault(_source_edge(move), len(own) + 1)
+            own.setdefault(_source_edge(move.automaton, move.edge), len(own) + 1)
         for automaton, own in self._numbers.items():
             self._variables[automaton] = mark_variable(automaton, len(own), next(iter(own)).span)
         variables = *model.declarations.variables, *self._variables.values()
@@ -74,23 +71,18 @@ class Marks:
     def _marked(self, step: Step) -> Step:
         if not isinstance(step, Move | Stay):
             return replace(step, steps=tuple(map(self._marked, step.steps)))
-        if isinstance(step, Stay) or not (number := self._number(_source_edge(step))):
+        if isinstance(step, Stay) or not (number := self._number(step.automaton, step.edge)):
             return step
         updates = *step.edge.updates, marking(self._variables[step.automaton], number)
         return replace(step, edge=replace(step.edge, updates=updates))
 
-    def _number(self, edge: DeadEdge) -> int | None:
-        return self._numbers.get(edge.automaton, {}).get(edge)
+    def _number(self, automaton: str, edge: Edge) -> int | None:
+        return self._numbers.get(automaton, {}).get(_source_edge(automaton, edge))
 
-    def dead(self, source: Synchronized, seen: Seen) -> Iterator[DeadEdge]:
-        origins = {DeadEdge(o.automaton, label, o.span) for label, o in seen.origins if o.source}
-        for automaton in source.automata:
-            for edge in dict.fromkeys(
-                _source_edge(Move(automaton.name, e)) for e in automaton.edges
-            ):
-                if number := self._number(edge):
-                    is_taken = (self._variables[automaton.name].name, number) in seen.marks
-                else:
-                    is_taken = edge in origins
-                if not is_taken:
-                    yield edge
+    def dead(self, source: Synchronized, seen: Seen) -> tuple[DeadEdge, ...]:
+        taken = {DeadEdge(o.automaton, label, o.span) for label, o in seen.origins if o.source}
+        for automaton, own in self._numbers.items():
+            taken.difference_update(own)  # of these edges, only the marks tell
+            taken |= {e for e in own if (self._variables[automaton].name, own[e]) in seen.marks}
+        edges = dict.fromkeys(_source_edge(a.name, e) for a in source.automata for e in a.edges)
+        return tuple([edge for edge in edges if edge not in taken])

@@ -10,14 +10,14 @@ from itertools import compress, count, islice
 
 from cifc.compiler.analyze.edges import is_mark, mark_variable, marking
 from cifc.compiler.analyze.questions import Questions
-from cifc.compiler.analyze.space import LONGEST_TRACE, Path, Seen, StartFails, Stopped, TraceTooLong
+from cifc.compiler.analyze.space import LONGEST_TRACE, Seen, StartFails, Stopped, TraceTooLong
 from cifc.compiler.explore.expressions import Unsupported
 from cifc.compiler.explore.machine import State, label_of
 from cifc.compiler.explore.subject import Subject
+from cifc.compiler.explore.traces import Trace, make_trace
 from cifc.ir.exprs import Expr
 from cifc.ir.linear import Linear
 from cifc.ir.node import replace
-from cifc.ir.types import EnumType, literal_positions
 from cifc.ir.values import Failure, OverLimit, Value
 
 _UNLIMITED = 2**62
@@ -176,7 +176,7 @@ class ExplicitSpace:
                     pending.append(source)
         return int.from_bytes(flags, "little")
 
-    def path(self, goal: int) -> Path:
+    def trace(self, goal: int) -> Trace:
         """States are numbered by their distance, so the first in the goal is the nearest."""
         number, decode = self._flags(goal).index(1), self._machine.decode
         steps: list[tuple[str, dict[str, Value]]] = []
@@ -185,8 +185,7 @@ class ExplicitSpace:
                 raise TraceTooLong
             steps.append((self._machine.labels[label], decode(self._found[number])))
             number = max(self._sources[number][0], ~self._sources[number][0])
-        start = {name: v for name, v in decode(self._found[number]).items() if not is_mark(name)}
-        return Path(start, steps[::-1], shortest=True)
+        return make_trace(self._questions.variables, decode(self._found[number]), steps[::-1])
 
     def seen(self) -> Seen:
         seen, machine = Seen(set(), set(), set(), set()), self._machine
@@ -196,8 +195,6 @@ class ExplicitSpace:
             if ("#edge", number) in seen.marks:
                 seen.labels.add(label := label_of(edge.event))
                 seen.origins.update((label, origin) for origin in edge.origins)
-        for name, of in self._questions.pointers.items():
-            assert isinstance(of, EnumType)
-            positions = literal_positions(of)
-            seen.locations.update((name, positions[v]) for v in machine.values(name, self._found))
+        for name in self._questions.pointers:
+            seen.locations.update((name, at) for at in machine.values(name, self._found))
         return seen

@@ -57,7 +57,7 @@ class Questions:
         self.linear = stage.ir
         variables = self.linear.declarations.variables
         self.variables = [v for v in variables if v.kind != "alg" and not is_mark(v.name)]
-        self.pointers = {v.name: v.type for v in variables if v.kind == "pointer"}
+        self.pointers = {v.name for v in variables if v.kind == "pointer"}
         self.never = self._never(never, earlier) if never else []
         self.reachable = list(self._reachable())
 

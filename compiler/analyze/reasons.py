@@ -13,14 +13,11 @@ from cifc.compiler.explore.machine import State, label_of
 from cifc.compiler.simulate.reasons import Reasons
 from cifc.compiler.simulate.stepper import MOST_OPTIONS, Stepper
 from cifc.ir import walk
-from cifc.ir.composition import Automaton
 from cifc.ir.diagnostics import CifError
 from cifc.ir.exprs import Expr, Ref
 from cifc.ir.values import Failure, Value
 
 _MOST_REASONS = 8
-
-Values = dict[str, Value]
 
 
 class Explainer:
@@ -33,9 +30,8 @@ class Explainer:
     def _stepper(self) -> Stepper:
         return Stepper(self._questions.subject)
 
-    def failure(self, values: Values) -> list[Reason]:
+    def failure(self, state: State) -> list[Reason]:
         subject = self._questions.subject
-        state = subject.machine.encode(values)
         try:
             subject.machine.is_marked(state)
             for label in subject.machine.labels:
@@ -49,23 +45,22 @@ class Explainer:
         found = self._questions.subject.describe(failure, state)
         return Reason(found.span, f"{head}: {found.message}")
 
-    def deadlock(self, values: Values) -> list[Reason]:
+    def deadlock(self, state: State) -> list[Reason]:
         has_inputs = any(variable.kind == "input" for variable in self._questions.variables)
         message = "no event can happen" + ", however the inputs change" * has_inputs
-        return [Reason(None, message), *_some(self._obstacles(values))]
+        return [Reason(None, message), *_some(self._obstacles(state))]
 
-    def _obstacles(self, values: Values) -> Iterator[Reason]:
+    def _obstacles(self, state: State) -> Iterator[Reason]:
         subject = self._questions.subject
-        state = subject.machine.encode(values)
+        values = subject.valuation(state)
         events: dict[str, None] = {}
-        for automaton in self._automata():
+        for automaton in subject.source_automata:
             here = subject.evaluator.location(automaton, values)
             own = [label_of(edge.event) for edge in automaton.edges if edge.source == here.name]
             events |= dict.fromkeys(own)
             if not own and automaton.edges:
-                yield Reason(
-                    here.span, f"'{automaton.name}' is in '{here.name}', which has no edge"
-                )
+                message = f"'{automaton.name}' is in '{here.name}', which has no edge"
+                yield Reason(here.span, message)
         for event in events:
             try:
                 self._stepper.steps(state, event)
@@ -78,13 +73,14 @@ class Explainer:
                 shown = found if event == "tau" else found[:1]
                 yield from (Reason(span, f"{event}: {message}") for span, message in shown)
 
-    def blocking(self, values: Values) -> list[Reason]:
-        return [Reason(None, "no marked state can be reached"), *_some(self._unmarked(values))]
+    def blocking(self, state: State) -> list[Reason]:
+        return [Reason(None, "no marked state can be reached"), *_some(self._unmarked(state))]
 
-    def _unmarked(self, values: Values) -> Iterator[Reason]:
-        evaluator = self._questions.subject.evaluator
+    def _unmarked(self, state: State) -> Iterator[Reason]:
+        subject = self._questions.subject
+        evaluator, values = subject.evaluator, subject.valuation(state)
         markers = list(evaluator.model.conditions.marked)
-        for automaton in self._automata():
+        for automaton in subject.source_automata:
             here = evaluator.location(automaton, values)
             markers += here.marked
             if not any(location.marked for location in automaton.locations):
@@ -92,39 +88,32 @@ class Explainer:
             elif not here.marked:
                 message = f"'{automaton.name}' is in '{here.name}', which is not marked"
                 yield Reason(here.span, message)
-        everything = self._with_locations(values)
         for marker in markers:
             with suppress(Failure):
-                if not evaluator.value(marker.expr, everything):
+                if not evaluator.value(marker.expr, values):
                     yield Reason(marker.span, "this marker predicate is false")
 
-    def never(self, never: Never, values: Values) -> list[Reason]:
-        expr = never.predicate.expr
+    def never(self, never: Never, state: State) -> list[Reason]:
+        subject, expr = self._questions.subject, never.predicate.expr
         try:
-            self._questions.subject.evaluator.value(expr, self._with_locations(values))
+            subject.evaluator.value(expr, subject.valuation(state))
             outcome = "is true"
         except Failure as failure:
             outcome = f"has no value ({failure})"
-        return [Reason(None, f"'{never.text}' {outcome}{self._facts(expr, values)}")]
+        return [Reason(None, f"'{never.text}' {outcome}{self._facts(expr, state)}")]
 
-    def unreachable(self, requirement: Reachable, values: Values) -> list[Reason]:
-        return [Reason(None, f"the goal cannot be reached{self._facts(requirement.goal, values)}")]
+    def unreachable(self, requirement: Reachable, state: State) -> list[Reason]:
+        return [Reason(None, f"the goal cannot be reached{self._facts(requirement.goal, state)}")]
 
-    def _automata(self) -> tuple[Automaton, ...]:
-        return self._questions.source.automata if self._questions.source else ()
-
-    def _with_locations(self, values: Values) -> Values:
-        return {a.name: a.locations[0].name for a in self._automata()} | values
-
-    def _facts(self, expr: Expr, values: Values) -> str:
+    def _facts(self, expr: Expr, state: State) -> str:
         """The values of the variables that a predicate reads."""
         subject = self._questions.subject
-        read: Values = {}
+        values, read = subject.valuation(state), dict[str, Value]()
         variables = {variable.name for variable in subject.machine.model.declarations.variables}
         for leaf in walk.subexpressions(expr):
             if isinstance(leaf, Ref) and leaf.name in variables and len(read) < _MOST_REASONS:
                 with suppress(Failure):
-                    read[leaf.name] = subject.evaluator.value(leaf, self._with_locations(values))
+                    read[leaf.name] = subject.evaluator.value(leaf, values)
         facts = [f"{name} {words}" for name, words in self._stepper.words(read).items()]
         return f": {', '.join(facts)}" if facts else ""
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import NamedTuple, Protocol, Self, TypeVar
 
+from cifc.compiler.explore.traces import Trace
 from cifc.ir.exprs import Expr
 from cifc.ir.linear import Origin
 from cifc.ir.source import Span
-from cifc.ir.values import Value
 
 LONGEST_TRACE = 100_000
 
@@ -27,24 +27,16 @@ class Stopped(Exception):
     """The analysis is at a limit. The message says which, and what to do about it."""
 
 
-class Path(NamedTuple):
-    """The values at the start, and for each step its label with at least the values that change."""
-
-    start: dict[str, Value]
-    steps: list[tuple[str, dict[str, Value]]]
-    shortest: bool
-
-
 class Seen(NamedTuple):
     """What occurs in the reachable states and their steps.
 
-    A location is the name of a pointer and a position. `marks` are explained in `edges.py`.
+    A location is the name of a pointer and its value. `marks` are explained in `edges.py`.
     """
 
     labels: set[str]
     origins: set[tuple[str, Origin]]
     marks: set[tuple[str, int]]
-    locations: set[tuple[str, int]]
+    locations: set[tuple[str, str]]
 
 
 class _Set(Protocol):
@@ -80,7 +72,7 @@ class Space(Protocol[States]):
     def deadlocks(self) -> States:
         """Where no event can happen, even after inputs change. If it is not complete, some."""
 
-    def path(self, goal: States) -> Path:
+    def trace(self, goal: States) -> Trace:
         """From an initial state to one in the goal, which must meet `states`."""
 
     # The rest is for a complete space.

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 
 from cifc.compiler.analyze.questions import Questions, Reachable
@@ -16,19 +17,18 @@ from cifc.compiler.analyze.results import (
     Reason,
 )
 from cifc.compiler.analyze.space import LONGEST_TRACE, Seen, Space, StartFails, States, TraceTooLong
-from cifc.compiler.explore.machine import label_of
+from cifc.compiler.explore.machine import State, label_of
 from cifc.compiler.explore.traces import make_trace
 from cifc.compiler.semantics.states import TooManyCases
 from cifc.ir import walk
 from cifc.ir.diagnostics import CifError
 from cifc.ir.evaluate import Evaluator
 from cifc.ir.exprs import TRUE, Expr
-from cifc.ir.types import EnumType
 from cifc.ir.values import Failure, Value
 
 _NO_FAILURE, _NO_DEADLOCK, _NONBLOCKING = range(3)
 
-_Explain = Callable[[dict[str, Value]], list[Reason]]
+_Explain = Callable[[State], list[Reason]]
 
 
 class Verdicts:
@@ -131,23 +131,20 @@ class Verdicts:
     def _constant(self, expr: Expr) -> int | None:
         declarations = self._questions.linear.declarations
         if set(walk.names_used(expr)) <= {constant.name for constant in declarations.constants}:
-            try:
+            with suppress(Failure):
                 return int(Evaluator(declarations).value(expr, {}))
-            except Failure:
-                pass
         return None
 
     def _trace(self, position: int, space: Space[States], bad: States, explain: _Explain) -> None:
         try:
-            start, steps, shortest = space.path(bad)
+            trace = space.trace(bad)
         except TraceTooLong:
             message = f"the trace that was found has more than {LONGEST_TRACE:,} steps"
             self._set(position, reasons=(Reason(None, message),))
             return
-        trace = make_trace(self._questions.variables, start, steps, shortest)
         self._set(position, trace=trace)
         try:
-            reasons = explain(trace.last)
+            reasons = explain(self._questions.subject.machine.encode(trace.last))
         except (TooManyCases, CifError):  # the verdict stands without it
             reasons = [Reason(None, "the property is violated; the details take too long to find")]
         self._set(position, reasons=tuple(reasons))
@@ -162,16 +159,14 @@ class Verdicts:
         if source is None:
             return
         entered = {(a.name, a.locations[0].name) for a in source.automata if not a.locations[1:]}
-        for automaton, position in seen.locations:
-            if isinstance(of := questions.pointers[automaton], EnumType):
-                entered.add((automaton, of.literals[position]))
+        entered |= seen.locations
         locations = [
             DeadLocation(automaton.name, location.name, location.span)
             for automaton in source.automata
             for location in automaton.locations
             if (automaton.name, location.name) not in entered or not self.analysis.states
         ]
-        edges = tuple(questions.marks.dead(source, seen))
+        edges = questions.marks.dead(source, seen)
         self.analysis = self.analysis._replace(dead_edges=edges, dead_locations=tuple(locations))
 
 
@@ -184,8 +179,7 @@ def _reaching(
     for left in range(steps, -1, -1):
         if not count_inputs:
             found |= space.reaching_by_inputs(found) & through
-        more = space.before(found) & through & ~found if left else found & ~found
-        if not space.count(more):
+        if not left or not space.count(more := space.before(found) & through & ~found):
             break
         found |= more
     return found

@@ -11,7 +11,7 @@ from cifc.compiler.explore.machine import Machine, State
 from cifc.compiler.explore.program import Site
 from cifc.compiler.pipeline import run_passes
 from cifc.ir import walk
-from cifc.ir.composition import Atom, Composition, Parallel
+from cifc.ir.composition import Atom, Automaton, Composition, Parallel
 from cifc.ir.diagnostics import CifError, Code, Diagnostic, Note, Warn, warning
 from cifc.ir.exprs import Apply, Lit
 from cifc.ir.linear import Linear, Origin
@@ -45,7 +45,7 @@ class Subject:
         self.machine = Machine(model)
         self.source = source
         pointers = [v.name for v in model.declarations.variables if v.kind == "pointer"]
-        self.automata = {*pointers, *(a.name for a in (source.automata if source else ()))}
+        self.automata = {*pointers, *(a.name for a in self.source_automata)}
 
     @classmethod
     def of(cls, stages: Iterable[Stage]) -> Subject:
@@ -54,6 +54,10 @@ class Subject:
             source = stage.ir if isinstance(stage.ir, Synchronized) else source
         assert isinstance(stage.ir, Linear)
         return cls(stage.ir, source)
+
+    @property
+    def source_automata(self) -> tuple[Automaton, ...]:
+        return self.source.automata if self.source else ()
 
     @cached_property
     def time_warning(self) -> Diagnostic | None:
@@ -78,8 +82,9 @@ class Subject:
 
     def valuation(self, state: State) -> dict[str, Value]:
         """The variables and the locations, also of the automata that need no pointer."""
-        automata = self.source.automata if self.source else ()
-        return {a.name: a.locations[0].name for a in automata} | self.machine.decode(state)
+        return {a.name: a.locations[0].name for a in self.source_automata} | self.machine.decode(
+            state
+        )
 
     def error(self, failure: Failure, state: State | None, trace: Sequence[str]) -> CifError:
         """For a failure in `state`, which `trace` leads to, or in making the initial states."""
@@ -118,8 +123,7 @@ class Subject:
         return [origin.span for origin in ([failing] if failing else here)] or [site.span]
 
     def _fails(self, origin: Origin, values: dict[str, Value]) -> bool:
-        automata = self.source.automata if self.source else ()
-        edges = [e for a in automata if a.name == origin.automaton for e in a.edges]
+        edges = [e for a in self.source_automata if a.name == origin.automaton for e in a.edges]
         try:
             for edge in edges:
                 is_it = edge.span == origin.span and not edge.choices

@@ -13,7 +13,7 @@ from cifc.compiler.analyze.symbolic.linear_order import Hyperedge, arrangements
 from cifc.compiler.analyze.symbolic.system import System
 from cifc.compiler.analyze.symbolic.variables import NARROW, WIDE, Cells, width
 from cifc.ir import walk
-from cifc.ir.terms import Term
+from cifc.ir.terms import Term, subterms
 from cifc.ir.types import BOOL
 
 Blocks = list[list[Term]]
@@ -60,15 +60,8 @@ def _meetings(system: System) -> Iterator[Iterable[Term]]:
 
 def _operands(term: Term) -> set[Term]:
     """What a term reads, apart from the conditions that select its value."""
-    found, pending, seen = set(), [term], {term}
-    while pending:
-        part = pending.pop()
-        if part.op in ("cell", "choice"):
-            found.add(part)
-        new = [arg for arg in part.args if arg.sort != BOOL and arg not in seen]
-        seen.update(new)
-        pending += new
-    return found
+    parts = subterms([term], lambda part: part is term or part.sort != BOOL)
+    return {part for part in parts if part.op in ("cell", "choice")}
 
 
 def better_orders(system: System, blocks: Blocks, known: Dependencies | None) -> list[Blocks]:

@@ -84,11 +84,8 @@ class BreadthFirst:
         start = variables.pick(forward.layers[0], self._zero)
         middle = variables.pick(found, start)
         earlier = self._walk(middle, forward.layers[:distance], Relation.before)
-        return [
-            *reversed(earlier),
-            middle,
-            *self._walk(middle, backward.layers[:-1], Relation.after),
-        ]
+        later = self._walk(middle, backward.layers[:-1], Relation.after)
+        return [*reversed(earlier), middle, *later]
 
     def _walk(self, state: State, layers: list[Bdd], move: _Move) -> list[State]:
         """A state in each of the layers, from the last, each one move from the one before."""

@@ -8,7 +8,7 @@ from functools import cache, cached_property
 from oxidd.util import DDMemoryError
 
 from cifc.compiler.analyze.questions import Questions
-from cifc.compiler.analyze.space import Path, Seen, StartFails
+from cifc.compiler.analyze.space import Seen, StartFails
 from cifc.compiler.analyze.symbolic.encoding import Encoding
 from cifc.compiler.analyze.symbolic.free import Reduction
 from cifc.compiler.analyze.symbolic.relations import Relation, joined
@@ -19,6 +19,7 @@ from cifc.compiler.analyze.symbolic.shortest import BreadthFirst
 from cifc.compiler.analyze.symbolic.steps import Steps
 from cifc.compiler.analyze.symbolic.system import System
 from cifc.compiler.analyze.symbolic.variables import AND, OLD, Bdd, Cells, State, Variables
+from cifc.compiler.explore.traces import Trace, make_trace
 from cifc.ir.exprs import Expr
 from cifc.ir.terms import Term
 
@@ -139,15 +140,14 @@ class SymbolicSpace:
 
     def seen(self) -> Seen:
         system, encoding, seen = self._system, self._encoding, Seen(set(), set(), set(), set())
-        pointers = [
-            cell for cell, name in system.owners.items() if name in self._questions.pointers
-        ]
+        pointers = [cell for cell in system.owners if cell.name in self._questions.pointers]
         supports = [system.cells_of(step) for step in system.machine.steps]
         supports = [cells & self._all for cells in supports] + [frozenset([p]) for p in pointers]
         for number, states in self._variables.projections(self.states, supports):
             if number >= len(system.steps):
                 cell = pointers[number - len(system.steps)]
-                seen.locations.update((cell.name, v) for v in encoding.values(cell, states))
+                for position in encoding.values(cell, states):
+                    seen.locations.update(system.values({cell: position}, [cell.name]).items())
                 continue
             step = system.steps[number]
             if (self._steps.each[number].bdd & states).satisfiable():
@@ -168,7 +168,7 @@ class SymbolicSpace:
     def _breadth_first(self) -> BreadthFirst:
         return BreadthFirst(self._variables, self._steps.moving, self.initial, self._all)
 
-    def path(self, goal: Bdd) -> Path:
+    def trace(self, goal: Bdd) -> Trace:
         variables, system = self._variables, self._system
         variables.allow_any_work()  # this order has found the states, so it will do
         goal = goal if self.complete else goal & self.states
@@ -187,7 +187,8 @@ class SymbolicSpace:
             names = [system.owners[cell] for cell in system.steps[number].updates]
             state |= values
             steps.append((system.steps[number].label, system.values(state, names)))
-        return Path(system.values(start, system.variables), steps, bool(shortest))
+        first = system.values(start, system.variables)
+        return make_trace(self._questions.variables, first, steps, bool(shortest))
 
     def _any_run(self, goal: Bdd) -> tuple[State, list[Move]]:
         variables, reduction, steps = self._variables, self.reduction, self._steps.each

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import accumulate
 
@@ -16,7 +16,7 @@ from cifc.ir.exprs import Expr, Not
 from cifc.ir.machine import Step
 from cifc.ir.model import Predicate
 from cifc.ir.node import replace
-from cifc.ir.terms import ZERO, Term, in_order, negation, substitute
+from cifc.ir.terms import ZERO, Term, in_order, negation, substitute, subterms
 from cifc.ir.types import BoolType, EnumType, ListType, TupleType, Type
 from cifc.ir.values import Value
 from cifc.passes.emit.lowering import data
@@ -120,7 +120,8 @@ class System:
             for cell in sorted(step.updates, key=position.__getitem__):
                 place([cell, *(r for r in step.updates[cell].reads if r.op == "choice")], 0)
         levels = [level for step in choosing for level in step.levels]
-        quantified = _subterms([*self._questions, *(level.test for level in levels)])
+        tests = [*self._questions, *(level.test for level in levels)]
+        quantified = reversed(list(subterms(tests, into_loops=True)))  # from the outermost
         for level in levels + [level for term in quantified for level in term.levels]:
             neighbours = [places[read] for read in level.test.reads if read in places]
             place([level.choice, *level.test.reads], min(neighbours, default=0))
@@ -130,15 +131,17 @@ class System:
     def _numbers(self) -> Cells:
         return frozenset([term for term in self.unknowns if width(term) > NARROW])
 
-    def _numeric(self, roots: Iterable[Term]) -> list[Term]:
-        wide = self._numbers
-        return list(_subterms(roots, lambda t: bool(t.levels) or not wide.isdisjoint(t.reads)))
+    def _numeric(self, roots: list[Term]) -> list[Term]:
+        def may_read_one(term: Term) -> bool:
+            return bool(term.levels) or not self._numbers.isdisjoint(term.reads)
+
+        return list(subterms(roots, may_read_one, into_loops=True))
 
     @cached_property
     def numeric_terms(self) -> list[Term]:
         """All terms that read a wide number."""
         steps = (self.start, *self.steps) if self._numbers else ()
-        return self._numeric([*self._questions, *(t for step in steps for t in _terms(step))])
+        return self._numeric(self._questions + _terms(*steps))
 
     @cached_property
     def costly(self) -> dict[int, list[Cells]]:
@@ -152,24 +155,17 @@ class System:
     def tests(self, of_steps: bool) -> Iterator[Term]:
         """The terms of the questions, of the initial states, and perhaps of the steps."""
         steps = (self.start, *self.steps) if of_steps else (self.start,)
-        return _subterms([*self._questions, *(term for step in steps for term in _terms(step))])
+        return subterms(self._questions + _terms(*steps), into_loops=True)
 
     def values(self, state: State, names: Iterable[str]) -> dict[str, Value]:
         return {name: _value(*self.variables[name], state) for name in names}
 
 
-def _terms(step: Step) -> list[Term]:
-    return [step.guard, *step.updates.values(), *(level.test for level in step.levels)]
-
-
-def _subterms(roots: Iterable[Term], enter: Callable[[Term], bool] = bool) -> Iterator[Term]:
-    """Each term once, also those inside an `exists`."""
-    pending, seen = list(roots), set()
-    while pending:
-        if (term := pending.pop()) not in seen and enter(term):
-            seen.add(term)
-            yield term
-            pending += term.args or [level.test for level in term.levels]
+def _terms(*steps: Step) -> list[Term]:
+    terms: list[Term] = []
+    for step in steps:
+        terms += step.guard, *step.updates.values(), *(level.test for level in step.levels)
+    return terms
 
 
 def _value(flat: data.Flat, of: Type, state: State) -> Value:

@@ -6,9 +6,10 @@ its value before a step, after it, and between two steps that are joined into on
 
 from __future__ import annotations
 
+import operator
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import cache
+from functools import cache, reduce
 from math import inf
 from typing import NamedTuple
 
@@ -87,7 +88,7 @@ class Variables:
         self.frame = cache(self._frame)
         self.cube = cache(self._cube)
         self.domain = cache(self._domain)
-        self._cubes: dict[tuple[Term, int, int], Bdd] = {}
+        self.holds = cache(self._holds)
 
     @property
     def work(self) -> int:
@@ -121,16 +122,10 @@ class Variables:
         return [self.at_level[level + when] for level in self._levels[unknown]]
 
     def all_of(self, parts: Iterable[Bdd]) -> Bdd:
-        result = self.true
-        for part in _from_the_bottom(parts):
-            result &= part
-        return result
+        return reduce(operator.and_, _from_the_bottom(parts), self.true)
 
     def any_of(self, parts: Iterable[Bdd]) -> Bdd:
-        result = self.false
-        for part in _from_the_bottom(parts):
-            result |= part
-        return result
+        return reduce(operator.or_, _from_the_bottom(parts), self.false)
 
     def _cube(self, terms: Cells, when: int = OLD) -> Bdd:
         """The variables of these cells or choices, as a quantifier takes them."""
@@ -153,12 +148,10 @@ class Variables:
             result = bit.imp(result) if code >> position & 1 else bit.imp_strict(result)
         return result
 
-    def holds(self, cell: Term, code: int, when: int = OLD) -> Bdd:
-        if (cube := self._cubes.get((cell, code, when))) is None:
-            cube = self.true
-            for position, bit in enumerate(self.bits(cell, when)):
-                cube &= bit if code >> position & 1 else ~bit
-            self._cubes[cell, code, when] = cube
+    def _holds(self, cell: Term, code: int, when: int = OLD) -> Bdd:
+        cube = self.true
+        for position, bit in enumerate(self.bits(cell, when)):
+            cube &= bit if code >> position & 1 else ~bit
         return cube
 
     def only(self, state: State, cells: Iterable[Term] | None = None, when: int = OLD) -> Bdd:
