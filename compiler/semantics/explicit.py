@@ -126,7 +126,7 @@ class Explicit(States):
     def value(self, expr: Expr, state: State, bindings: Bindings | None = None) -> Value:
         self._work = 0
         try:
-            return super().value(expr, state, bindings)
+            return super().value(expr, state, bindings or {})
         except OverLimit:  # a limit of cifc is no failure of the model
             raise TooManyCases from None
 
@@ -162,11 +162,9 @@ class Explicit(States):
         if self.against_state(state):
             return {}
         action = self._action(self.model.term, event, state)
-        derivations = (
-            self._communication(action, event, state)
-            if event in self.channels
-            else action.derivations
-        )
+        derivations = action.derivations
+        if event in self.channels:
+            derivations = self._communication(action, event, state)
         if not derivations or self.against_event(event, state):
             return {}
         return {
@@ -214,9 +212,7 @@ class Explicit(States):
                 assert_never(term)
 
     def _automaton_action(self, automaton: Automaton, event: str | None, state: State) -> _Action:
-        derivations: list[_Parts] = [
-            (part,) for part in self._enabled(automaton, event, "sync", state)
-        ]
+        derivations = self._enabled(automaton, event, "sync", state)
         if event in automaton.monitors:
             derivations += self._monitor(automaton, event, state)
         return _Action(derivations, event in automaton.synchronizing)
@@ -229,7 +225,7 @@ class Explicit(States):
     def _communication(self, others: _Action, event: str | None, state: State) -> list[_Parts]:
         """One sender, one receiver, and all that have the channel in their alphabet."""
         ends = [
-            [(part,) for a in self.model.automata for part in self._enabled(a, event, role, state)]
+            [parts for a in self.model.automata for parts in self._enabled(a, event, role, state)]
             for role in ("send", "receive")
         ]
         options = [*ends, others.derivations if others.synchronizing else [()]]
@@ -240,9 +236,9 @@ class Explicit(States):
 
     def _enabled(
         self, automaton: Automaton, event: str | None, role: str, state: State
-    ) -> list[_Part]:
+    ) -> list[_Parts]:
         return [
-            _Part(automaton.name, edge, choices)
+            (_Part(automaton.name, edge, choices),)
             for edge in self.leaving(automaton, event, state)
             if edge.role == role
             for choices in self.choice_values(automaton.name, edge, state)

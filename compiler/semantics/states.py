@@ -6,7 +6,8 @@ order: one that is false decides their conjunction, even if another fails.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from functools import cached_property
 
 from cifc.compiler.semantics.terms import as_composition
 from cifc.ir import build
@@ -64,6 +65,15 @@ class States(Evaluator):
             for equation in automaton.locations[0].equations
         }
 
+    @cached_property
+    def declared(self) -> list[Predicate]:
+        """The initial values that the variables are declared with."""
+        return [
+            Predicate(build.any_of(Compare("=", (Ref(v.name, v.type), x)) for x in values), v.span)
+            for v in self.model.declarations.variables
+            if v.kind != "alg" and (values := build.initial_values(v)) is not None
+        ]
+
     def location(self, automaton: Automaton, state: State) -> Location:
         if len(automaton.locations) == 1:
             return automaton.locations[0]
@@ -77,13 +87,6 @@ class States(Evaluator):
             return super().definition(variable, state)
         equations = self.location(self._defined_by[variable], state).equations
         return next(equation.value for equation in equations if equation.variable == variable)
-
-    def value(self, expr: Expr, state: State, bindings: Bindings | None = None) -> Value:
-        return super().value(expr, state, bindings or {})
-
-    def fresh_call(self, function: Expr) -> Operation:
-        """A function of the model, for use from outside any evaluation."""
-        return lambda *args: self.value(function, {})(*args)
 
     def _value(self, expr: Expr, bindings: Bindings) -> Value:
         if type(expr) is Apply and expr.op == "time":
@@ -106,30 +109,23 @@ class States(Evaluator):
         return None
 
     def against_initial(self, state: State) -> Violation:
-        declared = [
-            Predicate(
-                build.any_of(Compare("=", (Ref(v.name, v.type), value)) for value in values), v.span
-            )
-            for v in self.model.declarations.variables
-            if v.kind != "alg" and (values := build.initial_values(v)) is not None
-        ]
-        here = [_together(at.initial, at) for at in self.locations(state)]
-        return self.violation([*declared, *here, *self.model.conditions.initial], state)
+        here = [together(at.initial, at) for at in self.locations(state)]
+        return self.violation([*self.declared, *here, *self.model.conditions.initial], state)
 
     def against_marked(self, state: State) -> Violation:
-        here = [_together(at.marked, at) for at in self.locations(state)]
+        here = [together(at.marked, at) for at in self.locations(state)]
         return self.violation([*here, *self.model.conditions.marked], state)
 
     def against_event(self, event: str | None, state: State) -> Violation:
         """The exclusions in force. All are evaluated, since CIF gives them no order."""
-        violations = [p.span for p in self._allowing(event, state) if not self.value(p.expr, state)]
+        violations = [p.span for p in self.allowing(event, state) if not self.value(p.expr, state)]
         return violations[0] if violations else None
 
     def forbids(self, event: str | None, state: State) -> bool:
         """Whether some exclusion forbids the event, even if another fails."""
-        return self.violation(self._allowing(event, state), state) is not None
+        return self.violation(self.allowing(event, state), state) is not None
 
-    def _allowing(self, event: str | None, state: State) -> list[Predicate]:
+    def allowing(self, event: str | None, state: State) -> list[Predicate]:
         inside = [invariant for at in self.locations(state) for invariant in at.invariants]
         return [
             Predicate(i.expr if i.effect == "needs" else build.negation(i.expr), i.span)
@@ -139,26 +135,25 @@ class States(Evaluator):
 
     def evaluate_urgent_guards(self, state: State) -> None:
         """Raise `Failure` if the guard of an urgent edge in a current location fails."""
-        for automaton in self.model.automata:
-            for edge in automaton.edges:
-                if edge.urgent and edge.source == self.location(automaton, state).name:
-                    self.value(edge.guard, state)
+        for predicate in self._stopping_time(state):
+            self.value(predicate.expr, state)
 
     def against_delay(self, state: State) -> Violation:
-        """An urgent edge stops time when its own guard holds, whatever its partners do."""
-        urgent = list(self.urgent)
-        for automaton in self.model.automata:
-            at = self.location(automaton, state)
-            urgent += [Predicate(TRUE, at.span)] * at.urgent
-            urgent += [
-                Predicate(edge.guard, edge.span)
-                for edge in automaton.edges
-                if edge.urgent and edge.source == at.name
-            ]
+        urgent = *self.urgent, *self._stopping_time(state)
         return self.violation([Predicate(build.negation(p.expr), p.span) for p in urgent], state)
 
+    def _stopping_time(self, state: State) -> Iterator[Predicate]:
+        """An urgent edge stops time when its own guard holds, whatever its partners do."""
+        for automaton in self.model.automata:
+            at = self.location(automaton, state)
+            if at.urgent:
+                yield Predicate(TRUE, at.span)
+            for edge in automaton.edges:
+                if edge.urgent and edge.source == at.name:
+                    yield Predicate(edge.guard, edge.span)
 
-def _together(predicates: tuple[Predicate, ...], location: Location) -> Predicate:
+
+def together(predicates: tuple[Predicate, ...], location: Location) -> Predicate:
     """A location without such predicates is not initial, or not marked."""
     if not predicates:
         return Predicate(FALSE, location.span)

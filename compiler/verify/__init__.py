@@ -8,19 +8,17 @@ proved and what is trusted.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
 
+from cifc.compiler.api import Model
+from cifc.compiler.pipeline import UserPass
+from cifc.compiler.verify.compilation import Verifier
+from cifc.compiler.verify.results import Verdict
+from cifc.ir.backend import Backend
+from cifc.ir.diagnostics import Warn
 from cifc.ir.limits import EDGES
 from cifc.ir.stack import on_large_stack
-
-if TYPE_CHECKING:
-    from cifc.compiler.api import Model
-    from cifc.compiler.pipeline import UserPass
-    from cifc.compiler.verify.results import Verdict
-    from cifc.ir.backend import Backend
-    from cifc.ir.diagnostics import Warn
-    from cifc.ir.stages import Stage
-    from cifc.passes.common.options import EdgeForm
+from cifc.ir.stages import Stage
+from cifc.passes.common.options import EdgeForm
 
 SECONDS = 10.0
 
@@ -43,8 +41,6 @@ def verify(
     Without a `backend` it takes `cif`, or `core` for what plain CIF cannot express. `timeout` is
     z3's processor time for one claim, and `progress` gets a line about the work in hand.
     """
-    from cifc.compiler.verify.compilation import Verifier
-
     verifier = Verifier(model, max_edges, timeout, warn, progress)
     if linear is not None:
         return verifier.check_stage(linear)

@@ -14,8 +14,7 @@ from cifc.compiler.verify.matching import Match
 from cifc.compiler.verify.prover import Prover
 from cifc.compiler.verify.replay import NothingClaimed, Replay
 from cifc.compiler.verify.results import Claim, Counterexample, Verdict
-from cifc.compiler.verify.samples import random_value
-from cifc.compiler.verify.sampling import states_to_test
+from cifc.compiler.verify.sampling import random_value, states_to_test
 from cifc.ir.diagnostics import Diagnostic, error
 from cifc.ir.limits import deep_recursion
 from cifc.ir.types import REAL, same
@@ -43,13 +42,12 @@ def compare(match: Match, seconds: float, progress: Progress = lambda _: None) -
                 unproved[claim] = outcome
         if match.minor_errors:
             return mismatched(match.minor_errors)
-        verdict = Verdict("proved", len(claims))
         if not unproved:
-            return verdict
+            return Verdict("proved", len(claims))
         tested = _test(match, replay, list(unproved), progress)
         if isinstance(tested, Counterexample):
             return _refuted(match, len(claims), tested)
-        return verdict._replace(result="tested", unproved=unproved, tested_states=tested)
+        return Verdict("tested", len(claims), unproved, tested)
 
 
 def mismatched(errors: Sequence[Diagnostic]) -> Verdict:
@@ -60,9 +58,8 @@ def mismatched(errors: Sequence[Diagnostic]) -> Verdict:
 
 
 def _refuted(match: Match, claims: int, found: Counterexample) -> Verdict:
-    shown = [name for name in match.entries if name not in match.hidden]
-    types = {name: match.entries[name].source for name in shown} | {TIME: REAL}
-    return Verdict("refuted", claims, counterexample=found._replace(types=types))
+    types = {name: of for name, of in match.types.items() if name not in match.hidden}
+    return Verdict("refuted", claims, counterexample=found._replace(types=types | {TIME: REAL}))
 
 
 def _claims(match: Match) -> Iterator[Claim]:
@@ -70,8 +67,7 @@ def _claims(match: Match) -> Iterator[Claim]:
     for variable in match.source.declarations.variables:
         if variable.kind in ("alg", "cont"):
             yield Claim("equation", variable.defined)
-    yield from (Claim("invariants"), Claim("initial"), Claim("marked"))
-    yield Claim("urgency")
+    yield from (Claim("invariants"), Claim("initial"), Claim("marked"), Claim("urgency"))
     events = [e.name for model in (match.source, match.target) for e in model.declarations.events]
     yield from (Claim("step", event) for event in (*dict.fromkeys(events), None))
     yield Claim("synchronizing")
@@ -86,15 +82,14 @@ def _test(
     """A difference, or in how many states each claim was compared at least. That is never 0."""
     compared: Counter[Claim] = Counter()
     random, deadline = Random(0), time.process_time() + _SECONDS_OF_TESTING
-    for tried, state in enumerate(states_to_test(replay.source, match.entries)):
+    for tried, state in enumerate(states_to_test(replay.source, match.types)):
         progress(f"testing {len(claims):,} claims without a proof: {tried:,} states")
         for claim in claims:
             new = None
             if claim.topic == "values" and claim.name:
                 entry = match.entries[claim.name]
-                new = {
-                    claim.name: random_value(random.choice([entry.source, entry.linear]), random)
-                }
+                of = random.choice([entry.source, entry.linear])
+                new = {claim.name: random_value(of, random)}
             with suppress(TooManyCases, NothingClaimed):
                 if found := replay.difference(claim, state, new):
                     return found

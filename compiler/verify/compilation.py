@@ -12,7 +12,7 @@ from cifc.compiler.verify.matching import Match, match_stage, match_text
 from cifc.compiler.verify.results import Verdict
 from cifc.ir.backend import Backend
 from cifc.ir.composition import Composition
-from cifc.ir.diagnostics import CifError, Diagnostic, Warn, error
+from cifc.ir.diagnostics import CifError, Warn, error
 from cifc.ir.linear import Linear
 from cifc.ir.node import replace
 from cifc.ir.stages import Stage
@@ -37,7 +37,7 @@ class Verifier:
         if not timeout >= 0:
             raise error("arguments", "'timeout' takes a number of seconds", None)
         self._model, self._max_edges, self._timeout = model, max_edges, timeout
-        self._warn = warn or (lambda _: None)
+        self._warn = warn
         self._progress = progress or (lambda _: None)
         self._source = _composition(model, warn)
 
@@ -94,7 +94,8 @@ class Verifier:
         try:
             written = _composition(make_source("<output>", text), None)
         except CifError as failure:
-            errors = list(map(_about_the_output, failure.diagnostics))
+            head = "the output cannot be read back"
+            errors = [replace(d, message=f"{head}: {d.message}") for d in failure.diagnostics]
             if any(found.code in ("limit", "internal") for found in errors):
                 raise CifError(errors) from failure
             return mismatched(errors)
@@ -108,7 +109,3 @@ def _composition(model: Model, warn: Warn | None) -> Composition:
     found = run_to("composition", model, warn=warn).ir
     assert isinstance(found, Composition)
     return found
-
-
-def _about_the_output(found: Diagnostic) -> Diagnostic:
-    return replace(found, message=f"the output cannot be read back: {found.message}")

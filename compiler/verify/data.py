@@ -144,6 +144,9 @@ class Data:
             return whole.args[position]
         return self._f.make(f"{whole.sort}.{position}", self.sort(of.fields[position]), whole)
 
+    def fields(self, whole: Formula, of: TupleType) -> list[Formula]:
+        return [self.field(whole, position, of) for position in range(len(of.fields))]
+
     def item(self, items: Formula, position: int) -> Formula:
         return self.lists.item(items, self._f.constant(position))
 
@@ -154,11 +157,9 @@ class Data:
             case IntType(low, high):
                 return f.between(low, value, high)
             case EnumType(_, literals):
-                return self._among(value, [self.constant(literal, of) for literal in literals])
+                return self._among(value, list(map(self.literal, literals)))
             case TupleType(fields):
-                return f.both(
-                    *[self.fits(self.field(value, i, of), t) for i, t in enumerate(fields)]
-                )
+                return f.both(*map(self.fits, self.fields(value, of), fields))
             case ListType(element, low, high):
                 size = f.between(low, self.lists.size(value), high)
                 return f.both(size, self._items_fit(value, element))

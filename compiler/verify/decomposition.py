@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
-from cifc.compiler.verify.formulas import Formula, Formulas, by_number, unseen
+from cifc.compiler.verify.formulas import Formula, Formulas, by_number, conjuncts_of, unseen
 
 _FEW_CONJUNCTS = 100
 _FEW_PREMISES = 12
@@ -20,7 +20,7 @@ Impossible = Callable[[Formula], bool]
 
 def difference(f: Formulas, left: Formula, right: Formula, impossible: Impossible) -> Formula:
     """A formula that says `left != right`, without the parts that `impossible` rules out."""
-    sides = _conjuncts(left), _conjuncts(right)
+    sides = set(conjuncts_of(left)), set(conjuncts_of(right))
     if sides[0] == sides[1]:
         return f.false
     if min(map(len, sides)) <= _FEW_CONJUNCTS:
@@ -42,15 +42,6 @@ def difference(f: Formulas, left: Formula, right: Formula, impossible: Impossibl
         f.both(left, f.no(f.both(*unproved(sides[0], sides[1])))),
         f.both(right, f.no(f.both(*unproved(sides[1], sides[0])))),
     )
-
-
-def _conjuncts(formula: Formula) -> set[Formula]:
-    seen, pending = {formula}, [formula]
-    while pending:
-        if (part := pending.pop()).op == "and":
-            pending += [arg for arg in part.args if arg not in seen]
-            seen.update(part.args)
-    return {part for part in seen if part.op != "and"}
 
 
 def _variables(formula: Formula) -> list[Formula]:

@@ -35,27 +35,24 @@ class Directed(Explicit):
         if self._target.get(automaton, edge.target) != edge.target:
             return []
         positions = {choice: position for position, choice in enumerate(edge.choices, 1)}
+
+        def last_choice(test: Expr | Update) -> int:
+            return max([positions[n] for n in walk.nodes(test) if isinstance(n, Local)], default=0)
+
         tests: list[list[Expr | Update]] = [[] for _ in range(len(positions) + 1)]
         ready = 0
         for conjunct in build.conjuncts(edge.guard):  # in order, since one may protect the next
-            ready = max(
-                [ready, *(positions[n] for n in walk.nodes(conjunct) if isinstance(n, Local))]
-            )
+            ready = max(ready, last_choice(conjunct))
             tests[ready].append(conjunct)
         for update in edge.updates:
-            read = [node for node in walk.nodes(update) if isinstance(node, Local | Received)]
-            if all(node in positions for node in read):
-                tests[max([0, *(positions[n] for n in read if isinstance(n, Local))])].append(
-                    update
-                )
+            if not any(isinstance(node, Received) for node in walk.nodes(update)):
+                tests[last_choice(update)].append(update)
         alone = self._assigned_once(edge)
         found: list[Bindings] = [{}]
         for position, due in enumerate(tests):
             if position:
                 choice = edge.choices[position - 1]
-                found = [
-                    {**known, choice: value} for known in found for value in values_of(choice.type)
-                ]
+                found = [{**b, choice: value} for b in found for value in values_of(choice.type)]
             found = [b for b in found if all(self._passes(test, alone, state, b) for test in due)]
             if len(found) > MOST_CASES // 20:
                 raise TooManyCases

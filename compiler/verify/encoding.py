@@ -39,7 +39,7 @@ class Encoding:
         self.ops = ops = Operations()
         self._f, self._entries, self._renaming = ops.f, match.entries, match.renaming
         self._quantifiers = Quantifiers(ops.f)
-        self.types = {name: entry.source for name, entry in match.entries.items()}
+        self.types = match.types
         for name, literals in match.renaming.literals.items():
             self.types[name] = EnumType(name, tuple(literals.values()))
         self.state = {name: ops.data.any_value(of) for name, of in self.types.items()}
@@ -52,12 +52,8 @@ class Encoding:
             self._new[name] = ops.data.unranged_value(of, longest)
         old = Expressions(ops, source, self.state, match.renaming.literals)
         self._source = Side(source, Predicates(source), Participants(source), old)
-        old = Expressions(ops, target, self._for_target(self.state), {})
+        old = Expressions(ops, target, match.renaming.renamed(self.state), {})
         self._linear = Side(target, Predicates(target), Participants(target), old)
-
-    def _for_target(self, state: Mapping[str, Formula]) -> dict[str, Formula]:
-        names = self._renaming.variables
-        return {names[name]: value for name, value in state.items() if name in names}
 
     def with_facts(self, question: Formula) -> tuple[list[Formula], set[Formula]]:
         """The formula, with all that is known about its parts; and those parts."""
@@ -108,7 +104,7 @@ class Encoding:
         new = {name: self._new[name] for name in sorted(changes)}
         rule = self._rule(self._source, event, new)
         source, forbidden = rule.result(), rule.forbidden_anyway
-        linear = self._rule(self._linear, event, self._for_target(new)).result()
+        linear = self._rule(self._linear, event, self._renaming.renamed(new)).result()
         if forbidden is not f.false:  # then the linear automaton may fail, but it may not step
             counts = f.no(f.both(forbidden, source.fails, linear.fails))
             source = Result(source.value, f.both(source.fails, f.no(forbidden)))
@@ -116,9 +112,8 @@ class Encoding:
         yield Question(source, linear, given, new)
         invariants = self._source.predicates.on("invariants")
         before = self._source.old.all_hold(invariants)
-        after = Expressions(
-            self.ops, self._source.model, self.state | new, self._renaming.literals
-        ).all_hold(invariants)
+        later = Expressions(self.ops, self._source.model, self.state | new, self._renaming.literals)
+        after = later.all_hold(invariants)
         in_range = f.both(*[self.ops.data.fits(new[n], self.types[n]) for n in new])
         consistent = f.both(before.value, f.no(before.fails), f.implies(in_range, after.value))
         exact = f.both(consistent, f.implies(self._fails_for_some(event, new), forbidden))
@@ -130,13 +125,10 @@ class Encoding:
 
     def _fails_for_some(self, event: str | None, new: Mapping[str, Formula]) -> Formula:
         """A relation of the source fails if it does for any new values. Too few are safe to try."""
-        candidates = {
-            name: self._quantifiers.variable(
-                value.sort,
-                self.ops.data.few_constants(self.types[name]) or (self.state[name], value),
-            )
-            for name, value in new.items()
-        }
+        candidates = {}
+        for name, value in new.items():
+            cases = self.ops.data.few_constants(self.types[name]) or (self.state[name], value)
+            candidates[name] = self._quantifiers.variable(value.sort, cases)
         return self._rule(self._source, event, candidates).failure()
 
 

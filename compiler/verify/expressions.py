@@ -65,9 +65,8 @@ class Expressions:
         self._static |= {function.name: function for function in declarations.functions}
         definitions = {constant.name: constant.value for constant in declarations.constants}
         definitions |= dict(_equations(model))
-        for name, *_ in walk.dependency_order(
-            {n: walk.names_used(e) for n, e in definitions.items()}
-        ):
+        uses = {name: walk.names_used(value) for name, value in definitions.items()}
+        for name, *_ in walk.dependency_order(uses):
             self._named[name] = self.result(definitions[name])
 
     def within(self, bound: Mapping[Expr, Formula], new: Mapping[str, Formula]) -> Expressions:
@@ -103,9 +102,8 @@ class Expressions:
             case Derivative(name):
                 return self._named[name + "'"]
             case At(automaton, location):
-                return total(
-                    self._f.equal(self.state[automaton], self.location(automaton, location))
-                )
+                there = self.location(automaton, location)
+                return total(self._f.equal(self.state[automaton], there))
             case New(name):
                 return total(self._new[name])
             case Apply("time"):
@@ -122,13 +120,13 @@ class Expressions:
         values = [arg.value for arg in args]
         match expr:
             case Not():
-                return self.negated(args[0])
+                return self._negated(args[0])
             case And():
                 return self._in_order(args)
             case Or():
-                return self.negated(self._in_order(list(map(self.negated, args))))
+                return self._negated(self._in_order(list(map(self._negated, args))))
             case Implies():
-                return self.negated(self._in_order([args[0], self.negated(args[1])]))
+                return self._negated(self._in_order([args[0], self._negated(args[1])]))
             case If():
                 value, fails = args[-1]
                 for condition, then in zip(args[-3::-2], args[-2::-2], strict=True):
@@ -153,7 +151,7 @@ class Expressions:
             failures.append(fails)
         return Result(value, self._f.either(*failures))
 
-    def negated(self, result: Result) -> Result:
+    def _negated(self, result: Result) -> Result:
         return Result(self._f.no(result.value), result.fails)
 
     def _in_order(self, conjuncts: Sequence[Result]) -> Result:
@@ -170,7 +168,8 @@ class Expressions:
         return Result(none_false, f.both(none_false, f.either(*[r.fails for r in results])))
 
     def _function(self, expr: Expr) -> Formula:
-        function = FunctionValue(fingerprint(expr, self._static), self._model.fresh_call(expr))
+        text, model = fingerprint(expr, self._static), self._model
+        function = FunctionValue(text, lambda *args: model.value(expr, {})(*args))
         code = self._ops.data.constant(function, expr.type)
         if isinstance(expr, Ref):
             self._named[expr.name] = self._ops.total(code)
@@ -189,9 +188,8 @@ class Expressions:
         for update in updates:
             if isinstance(update, Assign):
                 value, fails = self.result(update.value)
-                yield f.both(
-                    path, f.either(fails, *self._assign(update.target, value, path, assigned))
-                )
+                target_fails = self._assign(update.target, value, path, assigned)
+                yield f.both(path, f.either(fails, *target_fails))
                 continue
             rest = path
             for branch in update.branches:

@@ -6,7 +6,7 @@ what keeps the graph small is folded: logic on constants, and comparisons of con
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from operator import attrgetter
 
@@ -183,6 +183,19 @@ def unseen(root: Formula, seen: set[Formula]) -> Iterator[Formula]:
             seen.add(part)
             pending += part.args
             yield part
+
+
+def conjuncts_of(root: Formula, split: Callable[[Formula], object] = bool) -> list[Formula]:
+    """Each once. An `and` that `split` rejects stays whole."""
+    found, pending, seen = [], [root], {root}
+    while pending:
+        part = pending.pop()
+        if part.op == "and" and split(part):
+            pending += [arg for arg in part.args if arg not in seen]
+            seen.update(part.args)
+        else:
+            found.append(part)
+    return found
 
 
 def reference(formula: Formula) -> str:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from cifc.compiler.semantics.states import TIME
@@ -50,6 +49,11 @@ class Match(NamedTuple):
     entries: dict[str, Entry]
     errors: list[Diagnostic]
     minor_errors: list[Diagnostic]
+
+    @property
+    def types(self) -> dict[str, Type]:
+        """Of the entries, in the source."""
+        return {name: entry.source for name, entry in self.entries.items()}
 
     @property
     def hidden(self) -> set[str]:
@@ -120,7 +124,11 @@ def _match(source: Composition, target: Composition | Linear, renaming: Renaming
             found.errors.append(_mismatch(f"the source has no '{own.name}'", own.span))
         else:
             _add_entry(name, own, other, found)
-    found.minor_errors.extend(_other_controllability(source, target))
+    control = {event.name: event.control for event in target.declarations.events}
+    for event in source.declarations.events:
+        if control.get(event.name, event.control) != event.control:
+            message = f"'{event.name}' has another controllability in the linear automaton"
+            found.minor_errors.append(_mismatch(message, event.span))
     return found
 
 
@@ -136,16 +144,6 @@ def _add_entry(name: str, own: Variable, other: Variable, found: Match) -> None:
             errors = found.minor_errors if isinstance(own.type, EnumType) else found.errors
             message = f"only one of them has {odd[0]} in the type of '{name}'"
             errors.append(_mismatch(message, own.span))
-
-
-def _other_controllability(
-    source: Composition, target: Composition | Linear
-) -> Iterator[Diagnostic]:
-    control = {event.name: event.control for event in target.declarations.events}
-    for event in source.declarations.events:
-        if control.get(event.name, event.control) != event.control:
-            message = f"'{event.name}' has another controllability in the linear automaton"
-            yield _mismatch(message, event.span)
 
 
 def _mismatch(message: str, span: Span) -> Diagnostic:

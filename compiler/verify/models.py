@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from random import Random
 
 from cifc.compiler.verify.data import Data
 from cifc.compiler.verify.formulas import Formula, Scalar
-from cifc.compiler.verify.samples import some_value
+from cifc.compiler.verify.sampling import random_value
 from cifc.ir.types import BoolType, IntType, ListType, RealType, TupleType, Type
 from cifc.ir.values import Value, fits
 
@@ -29,21 +30,17 @@ class ModelReader:
             case RealType():
                 return float(min(max(self._model(formula), -1e308), 1e308))
             case TupleType(fields):
-                return tuple(
-                    [self.value(data.field(formula, i, of), t) for i, t in enumerate(fields)]
-                )
+                pairs = zip(data.fields(formula, of), fields, strict=True)
+                return tuple([self.value(*pair) for pair in pairs])
             case ListType(element, low, high):
-                size = min(
-                    self._integer(data.lists.size(formula), low, high), max(low, _LONGEST_LIST)
-                )
-                return tuple([self.value(data.item(formula, i), element) for i in range(size)])
+                size = self._integer(data.lists.size(formula), low, high)
+                positions = range(min(size, max(low, _LONGEST_LIST)))
+                return tuple([self.value(data.item(formula, i), element) for i in positions])
         code = int(self._model(formula))
         value = data.decoded(code, of)
-        return (
-            some_value(of, code)
-            if value is None or (self._in_range and not fits(value, of))
-            else value
-        )
+        if value is None or (self._in_range and not fits(value, of)):
+            return random_value(of, Random(code))
+        return value
 
     def _integer(self, formula: Formula, low: int, high: int) -> int:
         value = int(self._model(formula))

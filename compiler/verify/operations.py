@@ -46,9 +46,8 @@ class Operations:
         if op == "in" and isinstance(types[1], ListType):
             return self._lists.contains(right, left)
         if op in ("in", "sub"):
-            return self.unknown.apply(
-                Meaning(op, operations.COMPARISONS[op], True), args, types, BOOL
-            ).value
+            meaning = Meaning(op, operations.COMPARISONS[op], True)
+            return self.unknown.apply(meaning, args, types, BOOL).value
         if left.sort != right.sort:
             left, right = self._real(left), self._real(right)
         at_most = f.ascending(left, right) if op in ("<=", ">") else f.ascending(right, left)
@@ -74,9 +73,8 @@ class Operations:
         # z3's agree with CIF's, which round towards zero, where the dividend is not negative.
         mirrored = self._minus(f.make(op, "Int", self._minus(left), right))
         value, overflows = self._integer(f.choose(self._is_natural(left), value, mirrored), of)
-        return Result(
-            value, f.either(f.equal(right, self._zero), overflows if op == "div" else f.false)
-        )
+        by_zero = f.equal(right, self._zero)
+        return Result(value, f.either(by_zero, overflows) if op == "div" else by_zero)
 
     def _integer(self, value: Formula, of: Type) -> Result:
         """CIF gives an operation a range only where it cannot overflow."""
@@ -97,9 +95,8 @@ class Operations:
         return self.f.make("-", value.sort, value)
 
     def _is_natural(self, value: Formula) -> Formula:
-        return self.f.ascending(
-            self._zero if value.sort == "Int" else self._real(self._zero), value
-        )
+        zero = self._zero if value.sort == "Int" else self._real(self._zero)
+        return self.f.ascending(zero, value)
 
     def _least(self, left: Formula, right: Formula) -> Formula:
         return self.f.choose(self.f.ascending(left, right), left, right)
@@ -118,17 +115,15 @@ class Operations:
             case "set" | "dict", []:
                 return self.total(data.constant(operations.application(expr)(), of))
             case "as", [given]:
-                return Result(
-                    args[0], f.false if contains(of, given) else f.no(data.fits(args[0], of))
-                )
+                fails = f.false if contains(of, given) else f.no(data.fits(args[0], of))
+                return Result(args[0], fails)
             case "cast", [IntType()] if of == REAL:
                 return self.total(self._real(args[0]))
             case "index", [container, key]:
                 return self.index(args[0], args[1], container, key)
             case "neg" | "abs" | "sign" | "min" | "max", _:
-                return self._numeric(
-                    expr.op, list(map(self._real, args)) if of == REAL else args, of
-                )
+                numbers = list(map(self._real, args)) if of == REAL else args
+                return self._numeric(expr.op, numbers, of)
             case "size" | "empty" | "slice" | "del" | "pop", [ListType(), *_]:
                 return self._list(expr.op, *args, of=of)
             case "size", _:
@@ -136,25 +131,18 @@ class Operations:
         to_text = expr.op == "cast" and not isinstance(types[0], StringType)
         total = expr.op in _TOTAL or to_text
         name = f"fmt {types}" if expr.op == "fmt" and _has_enum(types) else expr.op
-        return self.unknown.apply(
-            Meaning(name, operations.application(expr), total), args, types, of
-        )
+        meaning = Meaning(name, operations.application(expr), total)
+        return self.unknown.apply(meaning, args, types, of)
 
     def _numeric(self, op: str, args: Sequence[Formula], of: Type) -> Result:
         f, first = self.f, args[0]
         if op in ("min", "max"):
             return self.total((self._least if op == "min" else self._greatest)(*args))
-        negative, positive = (
-            f.no(self._is_natural(first)),
-            f.no(self._is_natural(self._minus(first))),
-        )
+        minus, negative = self._minus(first), f.no(self._is_natural(first))
         if op == "sign":
-            return self.total(
-                f.choose(negative, f.constant(-1), f.choose(positive, self._one, self._zero))
-            )
-        return self._integer(
-            f.choose(negative if op == "abs" else f.true, self._minus(first), first), of
-        )
+            not_negative = f.choose(f.no(self._is_natural(minus)), self._one, self._zero)
+            return self.total(f.choose(negative, f.constant(-1), not_negative))
+        return self._integer(f.choose(negative, minus, first) if op == "abs" else minus, of)
 
     def _list(self, op: str, items: Formula, *positions: Formula, of: Type) -> Result:
         lists, size = self._lists, self._lists.size(items)
@@ -187,17 +175,15 @@ class Operations:
         if isinstance(of, ListType):
             position, fails = self._position(whole, key)
             return Result(self._lists.item(whole, position), fails)
-        meaning, part = (
-            Meaning("index", operations.index, False),
-            of.value if isinstance(of, DictType) else of,
-        )
+        meaning = Meaning("index", operations.index, False)
+        part = of.value if isinstance(of, DictType) else of
         return self.unknown.apply(meaning, (whole, key), (of, key_type), part)
 
     def store(self, whole: Formula, key: Formula, part: Formula, of: Type) -> Result:
         """The container after `whole[key] := part`."""
         data = self.data
         if isinstance(of, TupleType):
-            fields = [data.field(whole, i, of) for i in range(len(of.fields))]
+            fields = data.fields(whole, of)
             fields[int(key.value or 0)] = part
             return self.total(data.tuple_of(fields, of))
         if isinstance(of, ListType):

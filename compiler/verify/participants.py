@@ -47,9 +47,9 @@ def _together(left: Tree | None, right: Tree | None) -> Tree | None:
 
 
 def _either(left: Tree | None, right: Tree | None) -> Tree | None:
-    return (
-        Pair(False, left, right, left.changes | right.changes) if left and right else left or right
-    )
+    if left and right:
+        return Pair(False, left, right, left.changes | right.changes)
+    return left or right
 
 
 def _any(moves: Sequence[Tree | None]) -> Tree | None:
@@ -93,9 +93,8 @@ class Participants:
     def _automaton(self, automaton: Automaton) -> _Actions:
         own: dict[str | None, list[Move]] = {event: [] for event in automaton.synchronizing}
         for edge in automaton.edges:
-            changes = [
-                walk.assigned_variable(a.target).name for a in walk.assignments(edge.updates)
-            ]
+            assignments = walk.assignments(edge.updates)
+            changes = [walk.assigned_variable(part.target).name for part in assignments]
             changes += [*edge.frame, *[automaton.name] * (edge.source != edge.target)]
             move = Move(automaton, replace(edge), frozenset(changes))  # told apart by identity
             self.moves.setdefault(edge.event, []).append(move)

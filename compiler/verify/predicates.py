@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from cifc.compiler.semantics.states import States
+from cifc.compiler.semantics.states import States, together
 from cifc.compiler.verify.results import Topic
 from cifc.ir import build
 from cifc.ir.composition import Location
-from cifc.ir.exprs import FALSE, TRUE, At, Compare, Expr, Ref
-from cifc.ir.model import Invariant, Predicate
+from cifc.ir.exprs import TRUE, At, Expr
+from cifc.ir.model import Invariant
 
 
 class Predicates:
@@ -18,17 +18,13 @@ class Predicates:
     def __init__(self, states: States) -> None:
         model = states.model
         self._topics: dict[Topic, list[Expr]] = {
-            "initial": [predicate.expr for predicate in model.conditions.initial],
+            "initial": [p.expr for p in (*model.conditions.initial, *states.declared)],
             "marked": [predicate.expr for predicate in model.conditions.marked],
             "urgency": [build.negation(predicate.expr) for predicate in states.urgent],
             "invariants": [],
         }
         self._exclusions: dict[str | None, list[Expr]] = {}
         self._invariants(TRUE, model.conditions.invariants)
-        for variable in model.declarations.variables:
-            if variable.kind != "alg" and (values := build.initial_values(variable)) is not None:
-                own = Ref(variable.name, variable.type)
-                self._topics["initial"].append(build.any_of(Compare("=", (own, v)) for v in values))
         for automaton in model.automata:
             places: dict[str, Expr] = {
                 at.name: At(automaton.name, at.name) if automaton.locations[1:] else TRUE
@@ -49,8 +45,9 @@ class Predicates:
         return self._exclusions.get(event, [])
 
     def _location(self, here: Expr, location: Location) -> None:
-        self._topics["initial"].append(build.implication(here, _given(location.initial)))
-        self._topics["marked"].append(build.implication(here, _given(location.marked)))
+        initial, marked = together(location.initial, location), together(location.marked, location)
+        self._topics["initial"].append(build.implication(here, initial.expr))
+        self._topics["marked"].append(build.implication(here, marked.expr))
         self._topics["urgency"] += [build.negation(here)] * location.urgent
         self._invariants(here, location.invariants)
 
@@ -60,7 +57,3 @@ class Predicates:
             some = self._exclusions.setdefault(event, []) if event else self._topics["invariants"]
             holds = build.negation(expr) if invariant.effect == "disables" else expr
             some.append(build.implication(here, holds))
-
-
-def _given(predicates: tuple[Predicate, ...]) -> Expr:
-    return build.all_of(predicate.expr for predicate in predicates) if predicates else FALSE

@@ -12,7 +12,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from cifc.compiler.verify.formulas import Formula, Formulas, by_number
+from cifc.compiler.verify.formulas import Formula, Formulas, by_number, conjuncts_of
 
 _MOST_WORK = 400_000
 
@@ -53,7 +53,7 @@ class Quantifiers:
         f = self._f
         if body.op == "or":
             return f.either(*map(self._close, body.args))
-        groups = _independent(_conjuncts(body))
+        groups = _independent(conjuncts_of(body, split=lambda part: part.bound))
         if len(groups) > 1:
             return f.both(*[self._close(f.both(*group)) for group in groups])
         cases = [self._close(case) for case in self._split(groups[0])]
@@ -92,18 +92,6 @@ class Quantifiers:
         self._work += work
         if self._work > _MOST_WORK:
             raise _TooMuchWork
-
-
-def _conjuncts(body: Formula) -> list[Formula]:
-    found, pending, seen = [], [body], {body}
-    while pending:
-        part = pending.pop()
-        if part.op == "and" and part.bound:
-            pending += [arg for arg in part.args if arg not in seen]
-            seen.update(part.args)
-        else:
-            found.append(part)
-    return found
 
 
 def _independent(conjuncts: list[Formula]) -> list[list[Formula]]:

@@ -11,11 +11,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from typing import TypeVar
 
 from cifc.ir.composition import Composition
 from cifc.ir.evaluate import State
 from cifc.ir.types import EnumType
 
+_T = TypeVar("_T")
 _NOT_IN_A_NAME = re.compile(r"[^A-Za-z0-9_]")
 _NUMBERED = re.compile(r"_[0-9]+$")
 
@@ -34,16 +36,16 @@ class Renaming:
             for automaton, own in literals.items()
         }
 
-    def with_literals(self, state: State) -> State:
-        return _translated(state, self.literals)
-
     def with_locations(self, state: State) -> State:
         return _translated(state, self._locations)
 
+    def renamed(self, state: Mapping[str, _T]) -> dict[str, _T]:
+        """The entries that the target has, under its names."""
+        return {self.variables[name]: v for name, v in state.items() if name in self.variables}
+
     def forward(self, state: State) -> State:
         """A state of the source, as the target knows it."""
-        entries = self.with_literals(state).items()
-        return {self.variables[name]: value for name, value in entries if name in self.variables}
+        return self.renamed(_translated(state, self.literals))
 
     def backward(self, state: State) -> State:
         return self.with_locations({self.originals[name]: value for name, value in state.items()})

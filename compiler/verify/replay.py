@@ -83,7 +83,7 @@ class Replay:
     def _predicate(self, claim: Claim, state: State) -> Counterexample | None:
         against, what = _PREDICATES[claim.topic]
         ours, theirs = self._on_both(against, state)
-        if span := (ours or theirs) if not (ours and theirs) else None:
+        if (span := ours or theirs) and not (ours and theirs):
             return Counterexample(claim, f"{what} {_only_in(source=not ours)}", state, (span,))
         return None
 
@@ -108,9 +108,8 @@ class Replay:
         for event in *self.source.model.declarations.events, *self.target.model.declarations.events:
             if (event.name in ours) != (event.name in theirs):
                 message = f"'{event.name}' is synchronizing {_only_in(event.name in ours)}"
-                return Counterexample(
-                    Claim("synchronizing", event.name), message, {}, (event.span,)
-                )
+                claim = Claim("synchronizing", event.name)
+                return Counterexample(claim, message, {}, (event.span,))
         return None
 
     def _values(self, claim: Claim, state: Mapping[str, Value]) -> Counterexample | None:
@@ -146,11 +145,8 @@ class Replay:
     def _directed_steps(self, event: str | None, state: State, end: State) -> tuple[Steps, Steps]:
         """A failure shows nothing here: the source might fail too, on the way to another state."""
         forward = self._renaming.forward
-        source, target = (
-            Directed(self._match.source, end),
-            Directed(self._match.target, forward(end)),
-        )
-        return source.steps(event, state), target.steps(event, forward(state))
+        ours = Directed(self._match.source, end).steps(event, state)
+        return ours, Directed(self._match.target, forward(end)).steps(event, forward(state))
 
     def _in_source_terms(self, step: Step) -> Step:
         return step._replace(changes=frozenset(self._renaming.backward(dict(step.changes)).items()))
@@ -166,10 +162,5 @@ class Replay:
             return ()
         source, model = self.source, self._match.source
         edges = [edge for a in model.automata for edge in source.leaving(a, claim.name, state)]
-        invariants = [i for at in source.locations(state) for i in at.invariants]
-        exclusions = [
-            i
-            for i in (*invariants, *model.conditions.invariants)
-            if claim.name and i.event == claim.name
-        ]
-        return tuple(dict.fromkeys([*(edge.span for edge in edges), *(i.span for i in exclusions)]))
+        spans = [edge.span for edge in edges] + [p.span for p in source.allowing(claim.name, state)]
+        return tuple(dict.fromkeys(spans))

@@ -111,11 +111,8 @@ class Verdict(NamedTuple):
             line += "; what the back end makes of it is not checked"
         return line
 
-    def _lines(self) -> Iterator[str]:
-        yield self.summary
-        yield from (f"  {claim}: {reason}" for claim, reason in self.unproved.items())
-        if self.counterexample:
-            yield f"\n{self.counterexample}"
-
     def __str__(self) -> str:
-        return "\n".join(self._lines())
+        lines = [self.summary, *(f"  {claim}: {reason}" for claim, reason in self.unproved.items())]
+        if self.counterexample:
+            lines.append(f"\n{self.counterexample}")
+        return "\n".join(lines)

@@ -11,7 +11,6 @@ either side may be exempt from keeping it.
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import partial
 from typing import NamedTuple
 
 from cifc.compiler.semantics.explicit import Explicit
@@ -148,40 +147,32 @@ class EventRule:
 
     def _kept(self, names: Iterable[str], exemptions: Mapping[str, Formula]) -> Formula:
         f, old = self._f, self._old.state
-        return f.both(
-            *[
-                f.either(f.equal(self._new[n], old[n]), exemptions.get(n, f.false))
-                for n in sorted(names)
-            ]
-        )
+        same = {name: f.equal(self._new[name], old[name]) for name in sorted(names)}
+        return f.both(*[f.either(same[name], exemptions.get(name, f.false)) for name in same])
 
     def _transition(self, tree: Tree, exemptions: Mapping[str, Formula]) -> _Transition:
         f = self._f
         if isinstance(tree, Move):
             return self._edge(tree, exemptions)
         if isinstance(tree, Stay):
-            stays = f.no(
-                f.either(*[self._guard(tree.automaton, edge).value for edge in tree.edges])
-            )
+            guards = [self._guard(tree.automaton, edge).value for edge in tree.edges]
+            stays = f.no(f.either(*guards))
             return _Transition(stays, stays, stays, f.false, f.false)
         return (self._synchronization if tree.together else self._interleaving)(tree, exemptions)
 
     def _interleaving(self, tree: Pair, exemptions: Mapping[str, Formula]) -> _Transition:
-        sides = []
+        f, sides = self._f, []
         for side in (tree.left, tree.right):
-            transition = self._transition(side, exemptions)
-            if side.changes == tree.changes:
-                sides.append(transition)
-                continue
-            keeping = partial(self._f.both, self._kept(tree.changes - side.changes, exemptions))
-            sides.append(
-                transition._replace(
-                    ready=keeping(transition.ready),
-                    step=keeping(transition.step),
-                    relation_fails=keeping(transition.relation_fails),
+            own = self._transition(side, exemptions)
+            if others := tree.changes - side.changes:
+                kept = self._kept(others, exemptions)
+                own = own._replace(
+                    ready=f.both(kept, own.ready),
+                    step=f.both(kept, own.step),
+                    relation_fails=f.both(kept, own.relation_fails),
                 )
-            )
-        return _Transition(*map(self._f.either, *sides))
+            sides.append(own)
+        return _Transition(*map(f.either, *sides))
 
     def _synchronization(self, tree: Pair, exemptions: Mapping[str, Formula]) -> _Transition:
         f = self._f
@@ -206,9 +197,9 @@ class EventRule:
         enabled = f.both(self._guard(automaton, edge).value, self._sends.get(id(edge), f.true))
         assigned, fails = scope.updates(edge.updates)
         fails = f.either(fails, scope.result(edge.sent).fails) if edge.sent else fails
-        effects = (
-            [self._at(automaton, edge.target, self._new)] if edge.source != edge.target else []
-        )
+        effects = []
+        if edge.source != edge.target:
+            effects.append(self._at(automaton, edge.target, self._new))
         for name in sorted({*assigned, *edge.frame}):
             own = assigned.get(name) or Assigned(f.false, self._old.state[name])
             effects.append(self._effect(name, own, name in edge.frame, exemptions.get(name)))
@@ -224,8 +215,5 @@ class EventRule:
         if not free and not exemption:
             return f.equal(new, assigned.value)
         otherwise = self._data.fits(new, self._types[name]) if free else self._kept([name], {})
-        return f.choose(
-            assigned.happens,
-            f.equal(new, assigned.value),
-            f.either(otherwise, exemption or f.false),
-        )
+        unassigned = f.either(otherwise, exemption or f.false)
+        return f.choose(assigned.happens, f.equal(new, assigned.value), unassigned)

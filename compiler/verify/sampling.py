@@ -1,6 +1,6 @@
-"""The states in which the claims without a proof are tested.
+"""Sampled values, and the states in which the claims without a proof are tested.
 
-They are all valuations if those are few. Otherwise they are seeded random walks, which start by
+Those are all valuations if those are few. Otherwise they are seeded random walks, which start by
 turns from the declared initial values and from a random valuation.
 """
 
@@ -11,23 +11,37 @@ from contextlib import suppress
 from itertools import cycle, islice, product
 from math import prod
 from random import Random
+from typing import assert_never
 
 from cifc.compiler.semantics.explicit import Explicit
-from cifc.compiler.semantics.states import TooManyCases
-from cifc.compiler.verify.matching import Entry
-from cifc.compiler.verify.samples import random_value
+from cifc.compiler.semantics.states import FunctionValue, TooManyCases
 from cifc.ir import build
 from cifc.ir.evaluate import State
-from cifc.ir.types import Type, count_values
-from cifc.ir.values import Failure, all_values
+from cifc.ir.types import (
+    BoolType,
+    DictType,
+    DistType,
+    EnumType,
+    FuncType,
+    IntType,
+    ListType,
+    RealType,
+    SetType,
+    StringType,
+    TupleType,
+    Type,
+    VoidType,
+    count_values,
+)
+from cifc.ir.values import Dictionary, Failure, Value, all_values
 
 MOST_STATES = 1_000
 _LONGEST_WALK = 50
+_NEAR = 5
 
 
-def states_to_test(source: Explicit, entries: Mapping[str, Entry]) -> Iterator[State]:
+def states_to_test(source: Explicit, types: Mapping[str, Type]) -> Iterator[State]:
     """Distinct states, `MOST_STATES` at most."""
-    types = {name: entry.source for name, entry in entries.items()}
     if prod(count_values(of) or MOST_STATES + 1 for of in types.values()) <= MOST_STATES:
         for values in product(*map(all_values, types.values())):
             yield dict(zip(types, values, strict=True))
@@ -67,3 +81,36 @@ def _successor(source: Explicit, state: State, random: Random) -> State | None:
             if steps := [step for step in source.steps(event, state) if step.in_range]:
                 return random.choice(steps).target(state)
     return None
+
+
+def random_value(of: Type, random: Random) -> Value:
+    """Some value of any type, and mostly a small one."""
+    match of:
+        case BoolType():
+            return random.random() < 0.5
+        case IntType(low, high, ranged):
+            near = min(max(random.randint(-_NEAR, _NEAR), low), high)
+            return random.randint(low, high) if ranged and random.random() < 0.5 else near
+        case RealType():
+            return random.randint(-2 * _NEAR, 2 * _NEAR) / 2
+        case StringType():
+            letters = "ab"[: random.randint(0, 2)]
+            return letters + str(random.randint(0, _NEAR)) * random.randint(0, 1)
+        case EnumType(_, literals):
+            return random.choice(literals)
+        case TupleType(fields):
+            return tuple([random_value(field, random) for field in fields])
+        case ListType(element, low, high):
+            size = random.randint(low, min(high, low + _NEAR))
+            return tuple([random_value(element, random) for _ in range(size)])
+        case SetType(element):
+            return frozenset(random_value(ListType(element), random))
+        case DictType(key, item):
+            return Dictionary(random_value(ListType(TupleType((key, item))), random))
+        case FuncType(result):
+            value = random_value(result, random)
+            return FunctionValue(f"always {value}", lambda *_: value)
+        case VoidType() | DistType():
+            return None
+        case _:
+            assert_never(of)
