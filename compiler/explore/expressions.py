@@ -9,14 +9,31 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 from cifc.compiler.explore.definitions import Definitions
 from cifc.compiler.explore.dispatch import WORTH_A_TABLE, Case, Dispatcher
 from cifc.compiler.explore.fields import Field, Layout
 from cifc.compiler.explore.program import Generated, Line, Program, Site
 from cifc.ir import operations
-from cifc.ir.exprs import And, Apply, Chain, Compare, Expr, If, Implies, Local, Not, Or
+from cifc.ir.exprs import (
+    And,
+    Apply,
+    At,
+    Chain,
+    Compare,
+    Derivative,
+    Expr,
+    If,
+    Implies,
+    Lit,
+    Local,
+    New,
+    Not,
+    Or,
+    Received,
+    Ref,
+)
 from cifc.ir.model import Variable
 from cifc.ir.types import DistType, IntType
 from cifc.ir.values import Failure, Value, fits
@@ -189,7 +206,10 @@ class Translator:
                 return self._chain(expr)
             case Apply():
                 return self._application(expr)
-        raise TypeError(expr)
+            case Lit() | Ref() | Local() | New() | Derivative() | At() | Received():
+                return self._leaf(expr)
+            case _:
+                assert_never(expr)
 
     def _comparison(self, expr: Compare) -> str:
         left, right = expr.args

@@ -7,7 +7,7 @@ removes the automata, locations and declarations that the event does not touch: 
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, TypeVar, assert_never
 
 from cifc.ir import ast, walk
 from cifc.ir import model as m
@@ -139,7 +139,10 @@ def excerpt(model: Elaborated, event: str | None) -> Elaborated:
             return replace(model, tables=tuple(_with_locations(t, automata) for t in model.tables))
         case Sts():
             return _with_states_in_use(model)
-    return model
+        case Linear():
+            return model
+        case _:
+            assert_never(model)
 
 
 def syntax_of_event(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from time import perf_counter
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 from cifc.compiler.pipeline import PASSES
 from cifc.ir import ast, walk
@@ -14,6 +14,7 @@ from cifc.ir.lits import Lits
 from cifc.ir.machine import Machine
 from cifc.ir.predicates import Tabulated
 from cifc.ir.stages import Stage
+from cifc.ir.sts import Sts
 from cifc.ir.sync import Synchronized
 from cifc.ir.terms import subterms
 
@@ -87,7 +88,10 @@ def _edges(stage: Stage) -> int:
             return len(edges)
         case Machine(steps=steps):
             return len(steps)
-    return sum(isinstance(node, ast.Edge) for node in walk.nodes(stage.ir))
+        case ast.Program() | Sts():
+            return sum(isinstance(node, ast.Edge) for node in walk.nodes(stage.ir))
+        case _:
+            assert_never(stage.ir)
 
 
 def event_costs(model: Linear) -> list[EventCost]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import copy
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 from cifc.compiler.semantics.states import RECEIVED, TIME, FunctionValue, States
 from cifc.compiler.verify.formulas import Formula
@@ -23,6 +23,7 @@ from cifc.ir.exprs import (
     If,
     Implies,
     Lit,
+    Local,
     New,
     Not,
     Or,
@@ -86,15 +87,16 @@ class Expressions:
     def result(self, expr: Expr) -> Result:
         known = self._known.get(id(expr))
         if known is None:
-            result = self._compound(expr) if expr.args else self._leaf(expr)
-            known = self._known[id(expr)] = expr, result
+            known = self._known[id(expr)] = expr, self._result(expr)
         return known[1]
 
-    def _leaf(self, expr: Expr) -> Result:
-        total = self._ops.total
+    def _result(self, expr: Expr) -> Result:
+        f, ops, total = self._f, self._ops, self._ops.total
+        args = [self.result(arg) for arg in expr.args]
+        values = [arg.value for arg in args]
         match expr:
-            case Lit(value, of):
-                return total(self._ops.data.constant(value, of))
+            case Lit(literal, of):
+                return total(ops.data.constant(literal, of))
             case Ref(name) if name in self._named:
                 return self._named[name]
             case Ref(name):
@@ -102,23 +104,15 @@ class Expressions:
             case Derivative(name):
                 return self._named[name + "'"]
             case At(automaton, location):
-                there = self.location(automaton, location)
-                return total(self._f.equal(self.state[automaton], there))
+                return total(f.equal(self.state[automaton], self.location(automaton, location)))
             case New(name):
                 return total(self._new[name])
             case Apply("time"):
                 return total(self.state[TIME])
             case Apply("default", _, FuncType()):
                 return total(self._function(expr))
-            case Apply():
-                return self._ops.apply(expr, ())
-        return total(self._bound[RECEIVED if isinstance(expr, Received) else expr])
-
-    def _compound(self, expr: Expr) -> Result:
-        f, ops = self._f, self._ops
-        args = [self.result(arg) for arg in expr.args]
-        values = [arg.value for arg in args]
-        match expr:
+            case Local() | Received():
+                return total(self._bound[RECEIVED if isinstance(expr, Received) else expr])
             case Not():
                 return self._negated(args[0])
             case And():
@@ -134,13 +128,15 @@ class Expressions:
                     fails = f.either(condition.fails, f.choose(condition.value, then.fails, fails))
                 return Result(value, fails)
             case Compare(op):
-                own = ops.total(ops.compare(op, values, [arg.type for arg in expr.args]))
+                own = total(ops.compare(op, values, [arg.type for arg in expr.args]))
             case Chain():
                 own = self._chain(expr, values)
             case Apply("call", (Ref(name), argument), of) if is_identity(self._static.get(name)):
                 own = ops.apply(Apply("as", (argument,), of), values[1:])
             case Apply():
                 own = ops.apply(expr, values)
+            case _:
+                assert_never(expr)
         return Result(own.value, f.either(own.fails, *[arg.fails for arg in args]))
 
     def _chain(self, expr: Chain, values: list[Formula]) -> Result:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import Literal, assert_never
 
 from cifc.compiler.verify.data import Data, kind_of
 from cifc.compiler.verify.formulas import Formula, Formulas
@@ -25,6 +26,7 @@ from cifc.ir.types import (
     int_range,
 )
 
+_OnLists = Literal["size", "empty", "slice", "del", "pop"]
 _TOTAL = {"set", "slice", "size", "empty", "fmt", "default"}
 
 
@@ -124,8 +126,8 @@ class Operations:
             case "neg" | "abs" | "sign" | "min" | "max", _:
                 numbers = list(map(self._real, args)) if of == REAL else args
                 return self._numeric(expr.op, numbers, of)
-            case "size" | "empty" | "slice" | "del" | "pop", [ListType(), *_]:
-                return self._list(expr.op, *args, of=of)
+            case "size" | "empty" | "slice" | "del" | "pop" as op, [ListType(), *_]:
+                return self._list(op, *args, of=of)
             case "size", _:
                 of = int_range(0, MAX_INT)
         to_text = expr.op == "cast" and not isinstance(types[0], StringType)
@@ -144,7 +146,7 @@ class Operations:
             return self.total(f.choose(negative, f.constant(-1), not_negative))
         return self._integer(f.choose(negative, minus, first) if op == "abs" else minus, of)
 
-    def _list(self, op: str, items: Formula, *positions: Formula, of: Type) -> Result:
+    def _list(self, op: _OnLists, items: Formula, *positions: Formula, of: Type) -> Result:
         lists, size = self._lists, self._lists.size(items)
         match op:
             case "size":
@@ -157,8 +159,11 @@ class Operations:
             case "pop":
                 pair = [lists.item(items, self._zero), lists.part(items, self._one, size)]
                 return Result(self.data.tuple_of(pair, of), self.f.equal(size, self._zero))
-        position, fails = self._position(items, positions[0])
-        return Result(lists.without(items, position), fails)
+            case "del":
+                position, fails = self._position(items, positions[0])
+                return Result(lists.without(items, position), fails)
+            case _:
+                assert_never(op)
 
     def _position(self, items: Formula, index: Formula) -> Result:
         """A negative index counts from the end."""

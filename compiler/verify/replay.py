@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import TypeVar
+from typing import TypeVar, assert_never
 
 from cifc.compiler.semantics.explicit import Explicit, Step
 from cifc.compiler.semantics.states import TooManyCases
@@ -73,7 +73,12 @@ class Replay:
                     return self._synchronizing()
                 case "values":
                     return self._values(claim, new or {})
-            return self._predicate(claim, state)
+                case "initial" | "invariants" | "marked" | "urgency":
+                    return self._predicate(claim, state)
+                case "declarations":
+                    raise ValueError("declarations are matched, in no state")
+                case _:
+                    assert_never(claim.topic)
         except Failure:
             raise NothingClaimed from None
         except _LinearFails as failure:

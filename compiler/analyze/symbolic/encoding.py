@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from typing import assert_never
 
 from cifc.compiler.analyze.symbolic.variables import NARROW, NEW, Bdd, Cells, Variables, width
 from cifc.compiler.analyze.symbolic.vectors import Arithmetic, Vector
 from cifc.ir.machine import Step
+from cifc.ir.reals import is_real_op
 from cifc.ir.terms import Level, Term
 from cifc.ir.types import BOOL
 
@@ -100,9 +102,16 @@ class Encoding:
                 return self._equal(*args)
             case "!=":
                 return ~self._equal(*args)
-        left, right = map(self._number, args if term.op in ("<", ">=") else reversed(args))
-        less = self._arithmetic.less(left, right)
-        return less if term.op in ("<", ">") else ~less
+            case "<" | ">=" | ">" | "<=":
+                left, right = map(self._number, args if term.op in ("<", ">=") else reversed(args))
+                less = self._arithmetic.less(left, right)
+                return less if term.op in ("<", ">") else ~less
+            case "+" | "-" | "*" | "div" | "mod" | "min" | "max":
+                raise ValueError(f"a '{term.op}' is no condition")
+            case op if is_real_op(op):
+                raise ValueError("this machine has no reals")
+            case _:
+                assert_never(term.op)
 
     def _equal(self, left: Term, right: Term) -> Bdd:
         if left.op == "cell" and right.op == "constant" and left.low <= right.low <= left.high:
@@ -126,15 +135,24 @@ class Encoding:
             case "named":
                 return self._number(args[0])
             case "if":
-                return self._arithmetic.select(
-                    self.condition(args[0]), *map(self._number, args[1:])
-                )
-        left, right = map(self._number, args)
+                test = self.condition(args[0])
+                return self._arithmetic.select(test, *map(self._number, args[1:]))
+            case "+" | "-" | "*" | "div" | "mod" | "min" | "max":
+                return self._arithmetic.compute(term.op, *self._operands(term), term.low, term.high)
+            case "exists" | "not" | "and" | "or" | "=" | "!=" | "<" | "<=" | ">" | ">=":
+                raise ValueError(f"a '{term.op}' is a condition")
+            case op if is_real_op(op):
+                raise ValueError("this machine has no reals")
+            case _:
+                assert_never(term.op)
+
+    def _operands(self, term: Term) -> tuple[Vector, Vector]:
+        left, right = map(self._number, term.args)
         if cells := costly_cells(term):
             self._variables.check()
             care = self._care(cells)
             left, right = (n._replace(bits=[bit & care for bit in n.bits]) for n in (left, right))
-        return self._arithmetic.compute(term.op, left, right, term.low, term.high)
+        return left, right
 
 
 def costly_cells(term: Term) -> Cells:

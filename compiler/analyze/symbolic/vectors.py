@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple, assert_never
 
 from cifc.compiler.analyze.symbolic.variables import Bdd
+
+Operator = Literal["+", "-", "*", "div", "mod", "min", "max"]
 
 Bits = list[Bdd]
 """An unsigned number, from its least significant bit."""
@@ -42,19 +44,23 @@ class Arithmetic:
         bits = list(map(condition.ite, *self._aligned(a, b)))
         return Vector(bits, min(a.low, b.low), max(a.high, b.high))
 
-    def compute(self, op: str, a: Vector, b: Vector, low: int, high: int) -> Vector:
+    def compute(self, op: Operator, a: Vector, b: Vector, low: int, high: int) -> Vector:
         """`a op b`, wherever that is within the bounds."""
         width = (high - low).bit_length()
-        if op in ("min", "max"):
-            exact = self.select(self.less(a, b) if op == "min" else self.less(b, a), a, b)
-        elif op in ("div", "mod"):
-            exact = self._divide(op, a, b, width)
-        elif op == "*":
-            exact = Vector(self._product(self.above(a, 0, width), self.above(b, 0, width)), 0, 0)
-        else:
-            b = self._negated(b) if op == "-" else b
-            bits = self._sum(self.above(a, a.low, width), self.above(b, b.low, width))
-            exact = Vector(bits, a.low + b.low, 0)
+        match op:
+            case "min" | "max":
+                exact = self.select(self.less(a, b) if op == "min" else self.less(b, a), a, b)
+            case "div" | "mod":
+                exact = self._divide(op, a, b, width)
+            case "*":
+                bits = self._product(self.above(a, 0, width), self.above(b, 0, width))
+                exact = Vector(bits, 0, 0)
+            case "+" | "-":
+                b = self._negated(b) if op == "-" else b
+                bits = self._sum(self.above(a, a.low, width), self.above(b, b.low, width))
+                exact = Vector(bits, a.low + b.low, 0)
+            case _:
+                assert_never(op)
         return Vector(self.above(exact, low, width), low, high)
 
     def _aligned(self, a: Vector, b: Vector) -> tuple[Bits, Bits]:
