@@ -14,7 +14,7 @@ from cifc.compiler.api import Model
 from cifc.compiler.inspection.stats import Stats
 from cifc.compiler.pipeline import reach, run_passes
 from cifc.ir import walk
-from cifc.ir.backend import Form
+from cifc.ir.backend import Backend, Form
 from cifc.ir.composition import Automaton, Composition, Edge, Equation, Location
 from cifc.ir.diagnostics import CifError, Diagnostic
 from cifc.ir.exprs import At
@@ -94,7 +94,7 @@ class Compilation:
         last = self.stages["simplified"].ir
         assert isinstance(last, Linear)
         self.result = last
-        self._results = {forms: last}
+        self._results = {(forms, False): last}
 
     @property
     def composition(self) -> Composition | None:
@@ -102,12 +102,13 @@ class Compilation:
         found = self.stages.get("composition")
         return found.ir if found and isinstance(found.ir, Composition) else None
 
-    def result_for(self, forms: tuple[Form, ...]) -> Linear:
-        """The linear automaton for a back end that can express these forms."""
-        if forms not in self._results and "predicates" in self.stages:
-            options = replace(self.options, warn=lambda _: None, forms=forms)
-            self._results[forms] = reach("simplified", self.stages["predicates"], options)
-        return self._results.get(forms, self.result)
+    def result_for(self, backend: Backend) -> Linear:
+        """It depends on the forms that the back end can express, and on its being a controller."""
+        options = replace(self.options, warn=lambda _: None, forms=backend.forms, backend=backend)
+        key = backend.forms, options.for_controller
+        if key not in self._results and "predicates" in self.stages:
+            self._results[key] = reach("simplified", self.stages["predicates"], options)
+        return self._results.get(key, self.result)
 
 
 def _stages(start: Model, options: Options) -> Iterator[Stage]:

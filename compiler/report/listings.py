@@ -79,7 +79,7 @@ def stage_listings(compilation: Compilation, places: Places) -> Iterator[Listing
 def _late_stage(compilation: Compilation, name: str) -> Document:
     """`fitted` is shown for `--emit cif`, and `machine` for the model checkers."""
     backend = find_backend("promela" if name == "machine" else "cif")
-    model = Stage("simplified", compilation.result_for(backend.forms))
+    model = Stage("simplified", compilation.result_for(backend))
     options = replace(compilation.options, backend=backend)
     return Stage(name, reach(name, model, options)).document()
 
@@ -92,7 +92,7 @@ def backend_listings(compilation: Compilation, places: Places, warn: Warn) -> It
 
 def _output(compilation: Compilation, backend: Backend) -> Document:
     limit = compilation.options.max_edges
-    model = fit(compilation.result_for(backend.forms), backend, limit)
+    model = fit(compilation.result_for(backend), backend, limit)
     if backend is cif.CIF or backend is CORE:
         return cif.document(model, core=backend is CORE)
     return _linked(emit_text(backend, model, limit).removesuffix("\n").split("\n"), model)

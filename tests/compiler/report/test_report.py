@@ -47,6 +47,14 @@ def test_every_view_has_the_text_that_the_command_line_prints(trains):
             )
 
 
+def test_the_controller_has_its_own_order_of_edges():
+    text = (
+        "automaton def P(): location x: initial; edge tau goto y; location y; end b: P(); a: P();"
+    )
+    shown = data_of("-", stdin=text)["views"]["c"]
+    assert text_of(shown) == cli("-", "--emit", "c", stdin=text).out
+
+
 @pytest.mark.parametrize("name", ["linear", "simplified", *sorted(set(BUILT_IN) - {"json"})])
 def test_a_source_edge_is_found_in_the_output(name, trains):
     source = trains["sources"][0]["pieces"]
