@@ -74,6 +74,7 @@ class Compilation:
 
     def __init__(self, start: Model, options: Options) -> None:
         self.options = options
+        self._late: dict[object, Stage] = {}
         self.warnings: dict[Diagnostic, None] = {}
         try:
             self._run(start, CORE.forms if options.edges == "factored" else CIF.forms)
@@ -102,10 +103,22 @@ class Compilation:
         found = self.stages.get("composition")
         return found.ir if found and isinstance(found.ir, Composition) else None
 
-    def result_for(self, backend: Backend) -> Linear:
+    def stage_for(self, name: str, backend: Backend) -> Stage:
+        """`fitted` or `machine`. Back ends that can express the same share it."""
+        key = name, backend.forms, backend.relations, backend.lowering
+        if key not in self._late:
+            silent = replace(self.options, warn=lambda _: None)
+            options = replace(silent, forms=backend.forms, backend=backend)
+            if name == "machine":
+                start = self.stage_for("fitted", backend)
+            else:
+                start = Stage("simplified", self._simplified(options))
+            self._late[key] = Stage(name, reach(name, start, options))
+        return self._late[key]
+
+    def _simplified(self, options: Options) -> Linear:
         """It depends on the forms that the back end can express, and on its being a controller."""
-        options = replace(self.options, warn=lambda _: None, forms=backend.forms, backend=backend)
-        key = backend.forms, options.for_controller
+        key = options.forms, options.for_controller
         if key not in self._results and "predicates" in self.stages:
             self._results[key] = reach("simplified", self.stages["predicates"], options)
         return self._results.get(key, self.result)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from cifc.compiler.backends import emit_text, find_backend, survey
 from cifc.compiler.inspection.views import STS, symbolic_view
-from cifc.compiler.pipeline import reach
+from cifc.compiler.pipeline import last_stage
 from cifc.compiler.report.compilation import Compilation
 from cifc.compiler.report.places import Places
 from cifc.ir.ast import Program
@@ -19,13 +19,10 @@ from cifc.ir.backend import Backend
 from cifc.ir.diagnostics import CifError, Warn
 from cifc.ir.document import Block, Document
 from cifc.ir.linear import Linear
-from cifc.ir.node import replace
 from cifc.ir.source import Source, Span
-from cifc.ir.stages import Stage
 from cifc.passes.emit import cif
 from cifc.passes.emit.core import CORE
 from cifc.passes.emit.lowering.origins import ORIGINS_PATTERN, describe_origins
-from cifc.passes.fit import fit
 
 MOST_CHARACTERS = 1_500_000
 
@@ -79,9 +76,7 @@ def stage_listings(compilation: Compilation, places: Places) -> Iterator[Listing
 def _late_stage(compilation: Compilation, name: str) -> Document:
     """`fitted` is shown for `--emit cif`, and `machine` for the model checkers."""
     backend = find_backend("promela" if name == "machine" else "cif")
-    model = Stage("simplified", compilation.result_for(backend))
-    options = replace(compilation.options, backend=backend)
-    return Stage(name, reach(name, model, options)).document()
+    return compilation.stage_for(name, backend).document()
 
 
 def backend_listings(compilation: Compilation, places: Places, warn: Warn) -> Iterator[Listing]:
@@ -91,11 +86,13 @@ def backend_listings(compilation: Compilation, places: Places, warn: Warn) -> It
 
 
 def _output(compilation: Compilation, backend: Backend) -> Document:
-    limit = compilation.options.max_edges
-    model = fit(compilation.result_for(backend), backend, limit)
+    model = compilation.stage_for("fitted", backend).ir
+    assert isinstance(model, Linear)
     if backend is cif.CIF or backend is CORE:
         return cif.document(model, core=backend is CORE)
-    return _linked(emit_text(backend, model, limit).removesuffix("\n").split("\n"), model)
+    given = compilation.stage_for(last_stage(backend), backend).ir
+    text = emit_text(backend, given, compilation.options.max_edges)
+    return _linked(text.removesuffix("\n").split("\n"), model)
 
 
 def _indent(line: str) -> int:

@@ -10,6 +10,7 @@ from support import TRAIN_GATE, cli
 
 from cifc.compiler.backends import BUILT_IN
 from cifc.compiler.inspection.views import VIEWS
+from cifc.passes import flatten
 
 LAMPS = """
 automaton def Lamp():
@@ -45,6 +46,18 @@ def test_every_view_has_the_text_that_the_command_line_prints(trains):
             assert text_of(trains["views"][name]) == cli(TRAIN_GATE, option, name, *target).out, (
                 name
             )
+
+
+def test_back_ends_that_can_express_the_same_share_a_machine(monkeypatch):
+    lowerings, original = [], flatten.flatten
+
+    def counting(model, options):
+        lowerings.append(options.backend.lowering)
+        return original(model, options)
+
+    monkeypatch.setattr(flatten, "flatten", counting)
+    data_of(TRAIN_GATE)
+    assert len(lowerings) == len(set(lowerings)) > 0
 
 
 def test_the_controller_has_its_own_order_of_edges():
