@@ -38,6 +38,9 @@ def lint(model: Model) -> tuple[Diagnostic, ...]:
         raise CifError((*_one_per_place(found), *failure.diagnostics)) from failure.__cause__
     with blaming("the search for likely mistakes"):
         found += _likely_mistakes(reached.get("ast"), reached.get("composition"))
+    # An idle exclusion points at its event, and has said why that never happens.
+    told = {note.span for each in found if each.code == "idle-exclusion" for note in each.notes}
+    found = [each for each in found if each.code != "never-happens" or each.span not in told]
     return tuple(sorted(_one_per_place(found), key=_position))
 
 

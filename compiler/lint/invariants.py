@@ -41,6 +41,7 @@ def duplicate_invariants(model: Composition) -> Iterator[Diagnostic]:
 
 def idle_exclusions(model: Composition) -> Iterator[Diagnostic]:
     """One warning for each event, at the first exclusion. A library's events are left alone."""
+    declared = {event.name: event.span for event in model.declarations.events}
     known = {edge.event for automaton in model.automata for edge in automaton.edges}
     known.update(event for automaton in model.automata for event in automaton.synchronizing)
     exclusions: dict[str, dict[Span, Invariant]] = {}
@@ -52,4 +53,5 @@ def idle_exclusions(model: Composition) -> Iterator[Diagnostic]:
         what = "requirement" if first.kind == "requirement" else "invariant"
         message = f"this {what} has no effect: no automaton has '{event}'"
         notes = [Note(other.span, "nor has this one") for other in others[:_MOST_NOTES]]
+        notes.append(Note(declared[event], "the event is declared here"))
         yield warning("idle-exclusion", message, first.span, *notes)

@@ -162,8 +162,10 @@ def test_duplicate_invariant(first, second, repeated):
 
 def test_requirements_on_an_event_that_no_automaton_has():
     text = IDLE + "event e; input bool b;\nrequirement e needs b;\nrequirement not b disables e;"
-    _, warning = lint(load_string(text))
-    assert (warning.code, warning.span.line, warning.notes[0].span.line) == ("idle-exclusion", 3, 4)
+    (warning,) = lint(load_string(text))
+    assert (warning.code, warning.span.line) == ("idle-exclusion", 3)
+    assert [note.span.line for note in warning.notes] == [4, 2]
+    assert found(text + "event f;")[1:] == [("never-happens", "f")]
     assert found(text.replace("initial;", "initial; edge e;")) == []
 
 
