@@ -13,7 +13,7 @@ COUNTS = ("states", "initial", "marked", "deadlocks", "blocking")
 def checked(text, **settings):
     """The analysis. Each of its traces has been saved and replayed to the state that it names."""
     model = load_string(text, "model.cif")
-    found = analyze(model, **{"timeout": 15, **settings})
+    found = analyze(model, **settings)
     traces = [each.trace for each in found.properties if each.trace and each.trace.start]
     subject = traces and Subject.of(stages_to_run(model, lambda _: None))
     for trace in traces:

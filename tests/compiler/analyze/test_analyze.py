@@ -4,12 +4,15 @@ import json
 import os
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import pytest
 from support import automaton, cli
 from traces import by_both, checked, of_kind
 
 from cifc.compiler import CifError, analyze, load_string, run_to
+from cifc.compiler.analyze import watch
+from cifc.compiler.analyze.verdicts import Verdicts
 
 JAMS = """plant press:
   controllable c_go, c_fix; uncontrollable u_jam, u_rattle;
@@ -197,7 +200,15 @@ def test_time_that_nothing_reads_does_no_harm():
     assert by_both(automaton("edge e;", "alg real unread = time; print time;")).holds
 
 
-def test_at_the_timeout_the_verdicts_so_far_are_kept():
+def test_at_the_timeout_the_verdicts_so_far_are_kept(monkeypatch):
+    clock, decide = SimpleNamespace(monotonic=lambda: 0), Verdicts.decide
+
+    def decide_and_let_time_pass(*arguments):
+        decide(*arguments)
+        clock.monotonic = lambda: 2
+
+    monkeypatch.setattr(watch, "time", clock)
+    monkeypatch.setattr(Verdicts, "decide", decide_and_let_time_pass)
     found = checked(ENDLESS, never=["a.n = 5"], timeout=1.5)
     assert [each.verdict for each in found.properties] == ["unknown", "unknown", "violated"]
     assert (found.states, found.dead_events) == (None, None)
@@ -207,7 +218,7 @@ def test_at_the_timeout_the_verdicts_so_far_are_kept():
 @pytest.mark.parametrize("text", [ENDLESS, "input int[0..40000] x, y; invariant x * y != 12345;"])
 def test_the_memory_limit(text):
     command = [sys.executable, "-m", "cifc.compiler", "analyze", "-", "--max-memory", "10"]
-    done = subprocess.run(command, input=text, capture_output=True, text=True, timeout=100)
+    done = subprocess.run(command, input=text, capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (1, "")
     assert "unknown    no-deadlock" in done.stdout
     assert "more than 10 MB" in done.stdout

@@ -162,7 +162,7 @@ def test_ctrl_c_again_and_again_ends_quietly(tmp_path):
     counter = "cont c der 1; automaton a: disc int x; location: initial; edge do x := x + 1; end"
     (model := tmp_path / "m.cif").write_text(counter)
     with subprocess.Popen(
-        [*CIFC, "explore", model],
+        [*CIFC, "explore", model, "--max-states", str(2**31)],
         stderr=subprocess.PIPE,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:

@@ -146,8 +146,9 @@ def test_networks_in_which_much_is_free(seed, monkeypatch):
     by_both(text, never=[f"{test(4)} and {test(4)} and p4.l1"])
 
 
-def test_a_bad_order_in_the_source_is_repaired():
-    found = analyze(load_string(ring(60, 30)), engine="symbolic", timeout=60)
+def test_a_bad_order_in_the_source_is_repaired(monkeypatch):
+    monkeypatch.setattr(attempts.Attempts, "to_the_end", lambda _: False)  # it has no limit on work
+    found = analyze(load_string(ring(60, 30)), engine="symbolic")
     assert (found.states, found.holds) == (118_264_581_564_861_424, True)  # 60 choose 30
 
 
