@@ -14,7 +14,7 @@ from cifc.ir import build, terms
 from cifc.ir.analysis import Analysis
 from cifc.ir.diagnostics import Note, Warn, warning
 from cifc.ir.keywords import harmless
-from cifc.ir.linear import LinearEdge, Origin
+from cifc.ir.linear import LinearEdge
 from cifc.ir.machine import Check, Controller, Machine, Scalar, Step
 from cifc.ir.model import Event, Variable
 from cifc.ir.node import replace
@@ -48,33 +48,23 @@ class ControllerFlattening(Flattening):
         inputs = [variable for variable in self._variables if variable.kind == "input"]
         state = [some for v in self._variables for some in _scalars(v, self._state[v.name])]
         state += [Scalar("time", CLOCK, _NOWHERE)] * (CLOCK in derivatives)
+        read = self._cells({variable.name: _stored_input(variable) for variable in inputs})
         controller = Controller(
             self._events(),
             tuple(state),
             tuple(some for variable in inputs for some in _scalars(variable, _given(variable))),
             tuple(self._algebraic()),
             _SECONDS,
-            self._step("read", [], self._cells({v.name: _stored_input(v) for v in inputs})),
+            self._step("read", self._with_invariants([], read), read),
             self._delay(derivatives, failures, {some.value: some for some in state}),
         )
         self._warn(warn)
         return replace(machine, controller=controller)
 
-    def _step(self, label: str, checks: list[Check], updates: Mapping[Term, Term]) -> Step:
-        return _with_checks(label, self._with_invariants(checks, updates), updates)
-
-    def _add_step(
-        self,
-        label: str,
-        origin: str,
-        checks: list[Check],
-        values: Mapping[str, Flat],
-        origins: tuple[Origin, ...] = (),
-    ) -> None:
-        step = self._step(label, checks, self._cells(values))
-        if step.guard is not FALSE or any(check.fails is not FALSE for check in step.checks):
-            comment = harmless(self._comment(origin, step.checks))
-            self._steps.append(replace(step, origin=comment, origins=origins))
+    def _step(self, label: str, checks: Sequence[Check], updates: Mapping[Term, Term]) -> Step:
+        real = [check for check in checks if check.holds is not TRUE or check.fails is not FALSE]
+        kept = tuple(replace(check, what=harmless(check.what)) for check in real)
+        return replace(make_step(label, kept, updates), checks=kept)
 
     @cached_property
     def _analysis(self) -> Analysis:
@@ -106,7 +96,7 @@ class ControllerFlattening(Flattening):
             if all(read.op == "choice" for level in part for read in level.test.reads):
                 solution |= search.only_solution([part]) or {}
         values = {cell: terms.substitute(value, solution) for cell, value in values.items()}
-        start = _with_checks("initialize", sharpened([c.after(solution) for c in checks]), values)
+        start = self._step("initialize", sharpened([c.after(solution) for c in checks]), values)
         for part in overlaps.ambiguous_parts(_candidates(start.checks, values)):
             what = "several initial states: give this one initial value or location"
             self._expressions.refuse(what, self._spans[part[0].choice])
@@ -122,7 +112,7 @@ class ControllerFlattening(Flattening):
             updates[cell] = operation("+", cell, change)
             what = f"the integration of {state[cell].name}"
             checks.append(Check(TRUE, not_finite(updates[cell]), what, state[cell].span))
-        return self._step("delay", checks, updates)
+        return self._step("delay", self._with_invariants(checks, updates), updates)
 
     def _algebraic(self) -> Iterator[Scalar]:
         """Those that have a form as terms. The others are refused only where they are read."""
@@ -150,17 +140,9 @@ class ControllerFlattening(Flattening):
             steps.setdefault(step.label, []).append(step)
         for label, own in steps.items():
             if places := _choice(own):
-                message = (
-                    f"'{label}' may leave a choice between edges; the controller takes the first"
-                )
+                text = f"'{label}' may leave a choice between edges; the controller takes the first"
                 notes = [Note(span, "this edge may be enabled too") for span in places[1:2]]
-                warn(warning("choice", message, places[0], *notes))
-
-
-def _with_checks(label: str, checks: Sequence[Check], updates: Mapping[Term, Term]) -> Step:
-    real = [check for check in checks if check.holds is not TRUE or check.fails is not FALSE]
-    kept = tuple(replace(check, what=harmless(check.what)) for check in real)
-    return replace(make_step(label, "", kept, updates), checks=kept)
+                warn(warning("choice", text, places[0], *notes))
 
 
 def _candidates(checks: Sequence[Check], values: Mapping[Term, Term]) -> Step:
@@ -169,7 +151,7 @@ def _candidates(checks: Sequence[Check], values: Mapping[Term, Term]) -> Step:
     for check in checks:
         failed = terms.any_of([failed, check.fails])
         relaxed.append(replace(check, holds=terms.any_of([failed, check.holds]), fails=FALSE))
-    return make_step("", "", relaxed, values)
+    return make_step("", relaxed, values)
 
 
 def _choice(steps: Sequence[Step]) -> list[Span]:
@@ -198,11 +180,10 @@ def _stored_input(variable: Variable) -> Flat:
 def _scalars(variable: Variable, value: Flat) -> Iterator[Scalar]:
     """Those that can have more than one value."""
     cells = data.scalars(data.unknowns("cell", variable.name, variable.type))
-    for cell, own, enum in zip(cells, data.scalars(value), _enums(variable.type), strict=True):
+    enums = [variable.name] if variable.kind == "pointer" else _enums(variable.type)
+    for cell, own, enum in zip(cells, data.scalars(value), enums, strict=True):
         if cell.op == "cell":
-            yield Scalar(
-                cell.name, own, variable.span, cell.name if variable.kind == "pointer" else enum
-            )
+            yield Scalar(cell.name, own, variable.span, enum)
 
 
 def _enums(of: Type) -> list[str]:

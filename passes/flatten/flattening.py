@@ -9,6 +9,7 @@ from cifc.ir import build, walk
 from cifc.ir.backend import Lowering
 from cifc.ir.diagnostics import CifError, Note
 from cifc.ir.exprs import Expr
+from cifc.ir.keywords import harmless
 from cifc.ir.linear import Linear, LinearEdge, Origin
 from cifc.ir.machine import Check, Failure, Machine, Never, Step
 from cifc.ir.model import Invariant, Predicate, Variable
@@ -22,13 +23,7 @@ from cifc.passes.emit.lowering.data import Flat, Unsupported
 from cifc.passes.emit.lowering.initial import initial_uses
 from cifc.passes.emit.lowering.origins import describe_invariants, describe_origins
 from cifc.passes.flatten.expressions import CLOCK, Expressions
-from cifc.passes.flatten.steps import (
-    as_predicate,
-    jointly,
-    make_failure,
-    make_step,
-    sharpened,
-)
+from cifc.passes.flatten.steps import as_predicate, jointly, make_failure, make_step, sharpened
 from cifc.passes.flatten.updates import Updates
 
 _MOST_NOTES = 20
@@ -56,7 +51,7 @@ class Flattening:
 
     def machine(self, never: Sequence[Predicate] = ()) -> Machine:
         checks, updates = self._initial()
-        start = _settled(make_step("initialize", "", checks, updates))
+        start = _settled(make_step("initialize", checks, updates))
         start_failure = _start_failure(checks)
         for edge in self._model.edges:
             self._edge(edge)
@@ -64,17 +59,14 @@ class Flattening:
             if variable.kind == "input":
                 self._input(variable)
         marked = self._predicates(self._model.conditions.marked, "the marker predicate")
-        self._failures += filter(None, [make_failure("the marking", marked)])
+        self._add_failure("the marking", marked)
         forbidden = tuple(map(self._never, never))
         urgent = self._urgent()
         derivatives, checks = self._derivatives()
-        self._failures += filter(None, [make_failure("the passing of time", checks)])
-        return replace(
-            self._assembled(start, start_failure, derivatives),
-            marked=all_of(check.passes for check in marked),
-            never=forbidden,
-            urgent=urgent,
-        )
+        self._add_failure("the passing of time", checks)
+        machine = self._assembled(start, start_failure, derivatives)
+        is_marked = all_of(check.passes for check in marked)
+        return replace(machine, marked=is_marked, never=forbidden, urgent=urgent)
 
     def _assembled(
         self, start: Step, start_failure: Failure | None, derivatives: Mapping[Term, Term]
@@ -124,7 +116,7 @@ class Flattening:
         each = []
         for predicate in self._model.urgent if self._lowering.has_reals else ():
             checks = self._predicates([predicate], "the urgency")
-            self._failures += filter(None, [make_failure("the passing of time", checks)])
+            self._add_failure("the passing of time", checks)
             each.append(all_of(check.passes for check in checks))
         return terms.any_of(each)
 
@@ -148,7 +140,7 @@ class Flattening:
 
     def _never(self, predicate: Predicate) -> Never:
         checks = self._predicates([predicate], "the predicate")
-        self._failures += filter(None, [make_failure("--never", checks)])
+        self._add_failure("--never", checks)
         return Never(all_of(check.holds for check in checks), predicate.span)
 
     def _checks(self, expr: Expr, what: str, span: Span, *notes: Note) -> list[Check]:
@@ -186,6 +178,14 @@ class Flattening:
         invariants = jointly(self._invariants[i].after(updates) for i in sorted(touched))
         return sharpened(checks + invariants)
 
+    def _add_failure(self, subject: str, checks: Sequence[Check]) -> None:
+        if failure := make_failure(subject, checks):
+            self._failures.append(failure)
+
+    def _step(self, label: str, checks: Sequence[Check], updates: Mapping[Term, Term]) -> Step:
+        self._add_failure(label, checks)
+        return make_step(label, checks, updates)
+
     def _add_step(
         self,
         label: str,
@@ -194,12 +194,13 @@ class Flattening:
         values: Mapping[str, Flat],
         origins: tuple[Origin, ...] = (),
     ) -> None:
+        """One that is never taken stays only if it has an error to report."""
         updates = self._cells(values)
         checks = self._with_invariants(checks, updates)
-        self._failures += filter(None, [make_failure(label, checks)])
-        step = make_step(label, self._comment(origin, checks), checks, updates)
-        if step.guard is not FALSE:
-            self._steps.append(replace(step, origins=origins))
+        step = self._step(label, checks, updates)
+        if step.guard is not FALSE or any(check.fails is not FALSE for check in step.checks):
+            comment = harmless(self._comment(origin, checks))
+            self._steps.append(replace(step, origin=comment, origins=origins))
 
     def _comment(self, origin: str, checks: Sequence[Check]) -> str:
         """The origin of a step, and those of the invariants that have become part of its guard."""
@@ -227,13 +228,8 @@ class Flattening:
         checks += jointly(self._exclusions.get(edge.event, ()))
         updates = Updates(self._expressions, edge.span, checks)
         checks += self._apply(updates, edge)
-        self._add_step(
-            label_of(edge.event),
-            describe_origins(edge),
-            checks,
-            updates.values.maps[0],
-            edge.origins,
-        )
+        origin = describe_origins(edge)
+        self._add_step(label_of(edge.event), origin, checks, updates.written, edge.origins)
 
     def _guard(self, edge: LinearEdge, notes: Sequence[Note]) -> list[Check]:
         return self._checks(edge.guard, "the guard", edge.span, *notes)
@@ -280,11 +276,9 @@ class Flattening:
                     for cell, new in self._cells({name: value}).items():
                         values[cell] = terms.substitute(new, values)
         initial = self._predicates(self._model.conditions.initial, "the initial predicate")
-        checks = sharpened(
-            checks + jointly(check.after(values) for check in initial + self._invariants)
-        )
+        checks += jointly(check.after(values) for check in initial + self._invariants)
         cells = [cell for value in self._state.values() for cell in data.scalars(value)]
-        return checks, {cell: values[cell] for cell in cells if cell in values}
+        return sharpened(checks), {cell: values[cell] for cell in cells if cell in values}
 
     def _refuse_wide(self, steps: Sequence[Step], failures: Sequence[Failure | None]) -> None:
         conditions = terms.subterms([failure.condition for failure in failures if failure])

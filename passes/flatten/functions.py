@@ -19,9 +19,9 @@ from cifc.passes.emit.lowering import data
 from cifc.passes.emit.lowering.data import Flat, Unsupported
 from cifc.passes.emit.lowering.failures import common
 from cifc.passes.flatten.loops import carried
-from cifc.passes.flatten.operations import Lowered
+from cifc.passes.flatten.operations import Lowered, assign
 from cifc.passes.flatten.reals import without_implied
-from cifc.passes.flatten.scope import Frame, Scope
+from cifc.passes.flatten.scope import Scope
 
 MOST_ROUNDS = 256
 """Of a loop that may also end earlier, and the greatest depth of calls."""
@@ -147,7 +147,7 @@ class Inliner:
                 return _in_turn(rounds)
             doubtful += len(rounds[-1].exits) > 1 or not loop.body
             scope = rounds[-1].exits["next"].result
-            if cursor and _is_jump(position := (scope.frame or {})[cursor.name]):
+            if cursor and _is_jump(position := scope.frame[cursor.name]):
                 return _in_turn([*rounds, self._from(position, loop, cursor)])
         raise _unbounded(self._calls[-1], f"loop is not seen to end in {MOST_ROUNDS} rounds")
 
@@ -158,7 +158,7 @@ class Inliner:
             return _either(test, FALSE, *[self._from(case, loop, cursor) for case in cases])
         if position not in cursor.outcomes:
             cursor.outcomes[position] = None
-            frame = {**(cursor.entry.frame or {}), cursor.name: position}
+            frame = {**cursor.entry.frame, cursor.name: position}
             cursor.outcomes[position] = self._rounds(loop, cursor.entry.with_frame(frame), cursor)
         if (outcome := cursor.outcomes[position]) is None:
             raise _unbounded(self._calls[-1], "loop may come back to where it was")
@@ -182,17 +182,12 @@ def _only(way: _Way, result: Scope | Flat, fails: Term = FALSE) -> _Outcome:
 
 def _assignment(statement: Assign, scope: Scope) -> _Outcome:
     """All parts read the frame as it was. What follows may take it that the values fit."""
-    frame, failures, fitting = dict(scope.frame or {}), [], []
+    frame, failures, fitting = dict(scope.frame), [], []
     for part in walk.assignments([statement]):
         target, (value, fails) = part.target, scope.lower(part.value)
         fitting.append(data.fits(value, target.type))
         failures += [fails, scope.lower(target).fails, negation(fitting[-1])]
-        indices: list[Term] = []
-        while target.args:
-            target, index = target.args
-            indices.insert(0, scope.lower(index).value)
-        name = walk.assigned_variable(target).name
-        frame[name] = data.replaced(frame[name], indices, value)
+        assign(frame, target, value, scope.lower)
     after = scope.with_frame(frame).given(all_of(fitting))
     return _only("next", after, scope.decided(any_of(failures)))
 
@@ -200,8 +195,7 @@ def _assignment(statement: Assign, scope: Scope) -> _Outcome:
 def _selected(condition: Term, a: Scope | Flat, b: Scope | Flat) -> Scope | Flat:
     if not isinstance(a, Scope):
         return data.select(condition, a, b)
-    own, other = a.frame or {}, b.frame or {}
-    frame: Frame = {name: data.select(condition, own[name], other[name]) for name in own}
+    frame = {name: data.select(condition, own, b.frame[name]) for name, own in a.frame.items()}
     return a.with_frame(frame, common(a.known or {}, b.known or {}))
 
 

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, MutableMapping, Sequence
 from typing import NamedTuple
 
-from cifc.ir import terms
+from cifc.ir import terms, walk
 from cifc.ir.exprs import Apply, Chain, Compare, Expr
 from cifc.ir.terms import FALSE, ONE, ZERO, Term, any_of, negation, operation
 from cifc.ir.types import ListType
@@ -31,6 +31,17 @@ def branch_failure(branches: Sequence[tuple[Lowered, Term]], otherwise: Term) ->
         for test, fails in branches
     ]
     return first_failure([*stages, (FALSE, otherwise)])
+
+
+def assign(
+    values: MutableMapping[str, Flat], target: Expr, value: Flat, lower: Callable[[Expr], Lowered]
+) -> None:
+    """`target := value`, where the target is a variable or a part of one."""
+    name, indices = walk.assigned_variable(target).name, list[Term]()
+    while target.args:
+        target, index = target.args
+        indices.insert(0, lower(index).value)
+    values[name] = data.replaced(values[name], indices, value)
 
 
 def strict(expr: Expr, args: Sequence[Lowered]) -> Lowered:
@@ -93,10 +104,8 @@ def _application(expr: Apply, values: Sequence[Flat]) -> Lowered:
             return Lowered(operation("max", operation("max", value, opposite), ZERO), fails)
         case "sign", value:
             return Lowered(operation("max", operation("min", value, ONE), terms.constant(-1)))
-        case "min", a, b:
-            return Lowered(operation("min", a, b))
-        case "max", a, b:
-            return Lowered(operation("max", a, b))
+        case ("min" | "max") as op, a, b:
+            return Lowered(operation(op, a, b))
         case "pow", base, exponent:
             return _power(base, exponent)
         case "index", tuple(fields), position:

@@ -77,9 +77,8 @@ def ambiguous_parts(step: Step) -> Iterator[Part]:
     twins = _twins(step)
     for part in step.parts:
         differ = terms.any_of(terms.operation("!=", c, twins[c]) for c, _, _ in part)
-        if may_hold(
-            all_of([step.guard, _tests(part), terms.substitute(_tests(part), twins), differ])
-        ):
+        tests = _tests(part)
+        if may_hold(all_of([step.guard, tests, terms.substitute(tests, twins), differ])):
             yield part
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Protocol, assert_never
 
 from cifc.ir import terms
@@ -26,16 +26,7 @@ from cifc.ir.exprs import (
 )
 from cifc.ir.terms import FALSE, TRUE, Term, any_of, negation
 from cifc.ir.text import type_text
-from cifc.ir.types import (
-    BoolType,
-    EnumType,
-    IntType,
-    ListType,
-    RealType,
-    SetType,
-    TupleType,
-    Type,
-)
+from cifc.ir.types import BoolType, EnumType, IntType, ListType, RealType, SetType, TupleType, Type
 from cifc.ir.values import Value, ordered
 from cifc.passes.emit.lowering import data
 from cifc.passes.emit.lowering.data import Flat, Unsupported
@@ -44,6 +35,8 @@ from cifc.passes.flatten.operations import Lowered, branch_failure, strict
 
 Frame = Mapping[str, Flat]
 """The parameters and variables of a function."""
+
+_UNREACHED = Lowered(None)
 
 
 class Model(Protocol):
@@ -69,7 +62,7 @@ class Scope:
 
     def __init__(self, model: Model, frame: Frame | None = None, known: Known | None = None):
         self._model = model
-        self.frame = frame
+        self.frame = frame or {}
         self.known = known
         self._done: dict[int, tuple[Expr, Lowered]] = {}
 
@@ -108,7 +101,7 @@ class Scope:
                 return self._model.read(name)
             case Derivative(name) if self._model.timed:
                 return self._model.read(name + "'")
-            case Local(name) if self.frame is not None:
+            case Local(name) if name in self.frame:
                 return Lowered(self.frame[name])
             case Local(name, of):
                 data.count_cells(of)
@@ -158,23 +151,17 @@ class Scope:
         return Lowered(join(values), first_failure(stages))
 
     def _conditional(self, expr: If) -> Lowered:
-        scope, branches = self, []
+        scope, branches, otherwise = self, [], _UNREACHED
         for condition, value in expr.branches:
             test = scope.test(condition)
-            branches.append((test, scope._reached(test.value, value)))
+            is_dead = test.value is FALSE and self.known is not None
+            branches.append((test, _UNREACHED if is_dead else scope.given(test.value).lower(value)))
             if test.value is TRUE and self.known is not None:
-                return _first_of(branches, Lowered(None))
+                break
             scope = scope.given(negation(test.value))
-        return _first_of(branches, scope.lower(expr.otherwise))
-
-    def _reached(self, condition: Term, expr: Expr) -> Lowered:
-        if condition is FALSE and self.known is not None:
-            return Lowered(None)
-        return self.given(condition).lower(expr)
-
-
-def _first_of(branches: Sequence[tuple[Lowered, Lowered]], otherwise: Lowered) -> Lowered:
-    result = otherwise.value
-    for test, branch in reversed(branches):
-        result = data.select(test.value, branch.value, result)
-    return Lowered(result, branch_failure([(c, b.fails) for c, b in branches], otherwise.fails))
+        else:
+            otherwise = scope.lower(expr.otherwise)
+        result = otherwise.value
+        for test, branch in reversed(branches):
+            result = data.select(test.value, branch.value, result)
+        return Lowered(result, branch_failure([(c, b.fails) for c, b in branches], otherwise.fails))

@@ -7,7 +7,6 @@ from itertools import takewhile
 from pathlib import PurePath
 
 from cifc.ir.machine import Check, Failure, Step
-from cifc.ir.node import replace
 from cifc.ir.source import Span
 from cifc.ir.terms import FALSE, TRUE, Term, all_of
 from cifc.ir.values import Dictionary
@@ -28,12 +27,8 @@ def as_predicate(conjuncts: Sequence[Check]) -> list[Check]:
         return safe
     fails = first_failure((check.holds, check.fails) for check in rest)
     not_false = terms.any_of([fails, all_of(check.holds for check in rest)])
-    first = rest[0]
-    return [
-        *safe,
-        replace(first, holds=not_false, fails=FALSE),
-        replace(first, holds=TRUE, fails=fails),
-    ]
+    what, span = rest[0].what, rest[0].span
+    return [*safe, Check(not_false, FALSE, what, span), Check(TRUE, fails, what, span)]
 
 
 def jointly(checks: Iterable[Check]) -> list[Check]:
@@ -54,16 +49,12 @@ def sharpened(checks: Sequence[Check]) -> list[Check]:
     return result
 
 
-def make_step(
-    label: str, origin: str, checks: Sequence[Check], updates: Mapping[Term, Term]
-) -> Step:
+def make_step(label: str, checks: Sequence[Check], updates: Mapping[Term, Term]) -> Step:
     tests = search.Parts()
     for check in checks:
         tests.add(check.passes)
     used = dict.fromkeys(c for value in updates.values() for c in search.choices_in(value))
-    return Step(
-        label, harmless(origin), all_of(tests.plain), tests.parts(used), Dictionary(updates)
-    )
+    return Step(label, "", all_of(tests.plain), tests.parts(used), Dictionary(updates))
 
 
 def make_failure(subject: str, checks: Sequence[Check]) -> Failure | None:

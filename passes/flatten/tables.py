@@ -14,7 +14,7 @@ from cifc.ir.evaluate import Bindings, Evaluator
 from cifc.ir.exprs import Apply, Expr
 from cifc.ir.model import Declarations, Function
 from cifc.ir.terms import TRUE, Term, if_else
-from cifc.ir.types import BOOL, REAL, DistType, EnumType, Type
+from cifc.ir.types import BOOL, INT, REAL, DistType, EnumType, Type
 from cifc.ir.values import Failure, OverLimit, Value
 from cifc.passes.emit.lowering import data
 from cifc.passes.emit.lowering.data import Flat, Items
@@ -69,7 +69,7 @@ def tabulated(
     ranges = [(term, *bounds(term, known)) for term in scalars if term.op != "number"]
     if prod(high - low + 1 for _, low, high in ranges) > MOST_ROWS:
         return None
-    values: dict[Term, int] = {}
+    values = {term: low for term, low, _ in ranges}
 
     def row() -> Lowered:
         try:
@@ -80,27 +80,21 @@ def tabulated(
             return Lowered(None, TRUE)
         return Lowered(data.flattened(value, result, reals))
 
-    def by_cases(position: int) -> Lowered:
-        while position < len(ranges) and ranges[position][1] == ranges[position][2]:
-            values[ranges[position][0]] = ranges[position][1]
-            position += 1
-        return among(position, *ranges[position][1:]) if position < len(ranges) else row()
-
-    def among(position: int, low: int, high: int) -> Lowered:
-        term = ranges[position][0]
+    def by_cases(left: Sequence[tuple[Term, int, int]]) -> Lowered:
+        if not left:
+            return row()
+        (term, low, high), *rest = left
         if low == high:
             values[term] = low
-            return by_cases(position + 1)
-        is_ordered = term.sort != BOOL and not isinstance(term.sort, EnumType)
-        middle = (low + high) // 2 if is_ordered else low
-        early = terms.operation(
-            "<=" if is_ordered else "=", term, terms.constant(middle, term.sort)
-        )
-        a, b = among(position, low, middle), among(position, middle + 1, high)
+            return by_cases(rest)
+        op: terms.Op = "<=" if term.sort == INT else "="
+        middle = (low + high) // 2 if term.sort == INT else low
+        early = terms.operation(op, term, terms.constant(middle, term.sort))
+        a, b = by_cases([(term, low, middle), *rest]), by_cases([(term, middle + 1, high), *rest])
         return Lowered(data.select(early, a.value, b.value), if_else(early, a.fails, b.fails))
 
     try:
-        value, fails = by_cases(0)
+        value, fails = by_cases([(term, low, high) for term, low, high in ranges if low < high])
     except OverLimit:
         return None
     return Lowered(data.default(result) if value is None else value, fails)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import ChainMap
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
 
 from cifc.ir import walk
 from cifc.ir.exprs import Expr
@@ -17,19 +16,20 @@ from cifc.passes.emit.lowering import data
 from cifc.passes.emit.lowering.data import Flat
 from cifc.passes.emit.lowering.failures import failure_when
 from cifc.passes.flatten.expressions import Expressions
-from cifc.passes.flatten.operations import Lowered, branch_failure
+from cifc.passes.flatten.operations import Lowered, assign, branch_failure
 
 _ANY_UPDATE = "an update"
 
 
 class Updates:
-    """Applies updates, all of which read the old state. `values.maps[0]` has the new values."""
+    """Applies updates, all of which read the old state. `written` has the new values."""
 
     def __init__(self, expressions: Expressions, span: Span, guard: Sequence[Check]) -> None:
         self._expressions = expressions
         self._guard = [check.holds for check in guard]
         self._span = span
-        self.values: ChainMap[str, Flat] = ChainMap({}, expressions.state)
+        self.written: dict[str, Flat] = {}
+        self._values = ChainMap(self.written, expressions.state)
         self._path: list[Term] = []
         self._assignments: list[tuple[Term, Check]] = []
         self._conditions: list[tuple[Term, Term, Expr]] = []
@@ -71,22 +71,15 @@ class Updates:
     def _assign(self, target: Expr, new: Lowered) -> Term:
         fails = self._lower(target).fails
         misfit = negation(data.fits(new.value, target.type))
-        indices: list[Term] = []
-        value = data.stored(new.value, target.type)
-        while target.args:
-            target, index = target.args
-            indices.insert(0, self._lower(index).value)
-        name = walk.assigned_variable(target).name
-        self.values[name] = data.replaced(self.values[name], indices, value)
+        assign(self._values, target, data.stored(new.value, target.type), self._lower)
         return any_of([new.fails, fails, misfit])
 
-    def _branch(self, taken: Term, updates: Sequence[Update]) -> _Branch:
+    def _branch(self, taken: Term, updates: Sequence[Update], written: dict[str, Flat]) -> Term:
         self._path.append(taken)
-        self.values = self.values.new_child()
+        self._values.maps.insert(0, written)
         fails = any_of([self._apply(update) for update in updates])
-        written, self.values = dict(self.values.maps[0]), self.values.parents
-        self._path.pop()
-        return _Branch(written, fails)
+        del self._values.maps[0], self._path[-1]
+        return fails
 
     def _conditional(self, update: IfUpdate) -> Term:
         tests = [Lowered(FALSE)] * len(update.branches)
@@ -101,9 +94,9 @@ class Updates:
         conditions = [test.value for test in tests]
         taken = _exclusive([*conditions, TRUE])
         lists = [*(branch.updates for branch in update.branches), update.otherwise]
-        bodies = list(map(self._branch, taken, lists))
-        self._merge(conditions, taken, [body.written for body in bodies])
-        failures = [body.fails for body in bodies]
+        written: list[dict[str, Flat]] = [{} for _ in lists]
+        failures = list(map(self._branch, taken, lists, written))
+        self._merge(conditions, taken, written)
         return branch_failure(list(zip(tests, failures, strict=False)), failures[-1])
 
     def _merge(
@@ -115,22 +108,15 @@ class Updates:
             for name in values:
                 writers.setdefault(name, []).append(position)
         for name, positions in writers.items():
-            old = self.values[name]
+            old = self._values[name]
             if 2 * len(positions) >= len(written):
-                cases = [
-                    (c, own.get(name, old)) for c, own in zip(conditions, written, strict=False)
-                ]
-                value = written[-1].get(name, old)
+                *news, value = [own.get(name, old) for own in written]
+                cases = list(zip(conditions, news, strict=True))
             else:
                 cases, value = [(taken[i], written[i][name]) for i in positions], old
             for condition, new in reversed(cases):
                 value = data.select(condition, new, value)
-            self.values[name] = value
-
-
-class _Branch(NamedTuple):
-    written: dict[str, Flat]
-    fails: Term
+            self._values[name] = value
 
 
 def _exclusive(conditions: Sequence[Term]) -> list[Term]:
