@@ -7,24 +7,13 @@ from collections.abc import Iterator, Mapping
 from math import prod
 from typing import Any, ClassVar, Self, final
 
+from cifc.ir import terms
 from cifc.ir.backend import Lowering
 from cifc.ir.linear import Origin
 from cifc.ir.model import Event
 from cifc.ir.node import Node, fields, record, replace
 from cifc.ir.source import Span
-from cifc.ir.terms import (
-    FALSE,
-    TRUE,
-    Level,
-    Sort,
-    Term,
-    all_of,
-    any_of,
-    constant,
-    exists,
-    negation,
-    substitute,
-)
+from cifc.ir.terms import FALSE, TRUE, Level, Sort, Term, all_of, any_of, negation, substitute
 from cifc.ir.values import Dictionary
 
 Part = tuple[Level, ...]
@@ -35,7 +24,7 @@ FEW_VALUES = 16
 
 def cases(level: Level) -> list[tuple[Term, Term]]:
     """Each value of the choice, with what the test is for it."""
-    values = [constant(value, level.choice.sort) for value in level.values]
+    values = [terms.constant(value, level.choice.sort) for value in level.values]
     return [(value, substitute(level.test, {level.choice: value})) for value in values]
 
 
@@ -46,7 +35,7 @@ def solvable(part: Part) -> Term:
     if any(level.test is FALSE for level in part):
         return FALSE
     if prod(len(level.values) for level in part) > FEW_VALUES:
-        return exists(part)
+        return terms.exists(part)
     found = TRUE
     for level in reversed(part):
         found = any_of(test for _, test in cases(level._replace(test=all_of([level.test, found]))))
@@ -223,10 +212,8 @@ class Machine(_Unpackable):
 
     @property
     def only_initial_state(self) -> Mapping[Term, Term] | None:
-        start = self.start
-        return (
-            None if start.parts or start.guard is not TRUE or self.start_failure else start.updates
-        )
+        is_open = self.start.parts or self.start.guard is not TRUE or self.start_failure
+        return None if is_open else self.start.updates
 
     def terms(self) -> Iterator[Term]:
         """Every whole term in the machine."""
@@ -242,6 +229,4 @@ class Machine(_Unpackable):
             yield from (term for check in step.checks for term in (check.holds, check.fails))
             yield from (step.guard, *step.updates.values())
             yield from (term for choice, _, test in step.levels for term in (choice, test))
-        yield from (
-            failure.condition for failure in (self.start_failure, *self.failures) if failure
-        )
+        yield from (some.condition for some in (self.start_failure, *self.failures) if some)

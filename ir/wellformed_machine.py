@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from typing import assert_never
 
 from cifc.ir import terms
@@ -13,6 +13,8 @@ from cifc.ir.reals import REAL_OPS
 from cifc.ir.terms import Level, Term
 from cifc.ir.types import BOOL, INT, MAX_INT, MIN_INT, REAL, EnumType
 from cifc.ir.welltyped import check_name, check_word, require
+
+_NONE = frozenset[Term]()
 
 
 def check_machine(machine: Machine) -> None:
@@ -35,31 +37,27 @@ def check_machine(machine: Machine) -> None:
     require(machine.start.updates.keys() == cells, "the start does not assign every cell")
     controller = machine.controller
     require(bool(controller) == machine.lowering.controller, "the controller is missing or stray")
-    inputs = frozenset(scalar.value for scalar in controller.inputs) if controller else frozenset()
+    inputs = frozenset(scalar.value for scalar in controller.inputs) if controller else _NONE
     _check_step(machine.start, cells, inputs)
     if controller:
         _check_controller(controller, machine, cells, inputs)
     for cell, derivative in machine.derivatives.items():
         is_real = cell in cells and cell.sort == derivative.sort == REAL
         require(is_real and derivative.reads <= cells, f"a bad derivative of {cell}")
-    _check_condition(machine.urgent, cells)
     labels = {"tau", *machine.labels}
     for step in machine.steps:
         require(step.label in labels, f"the label {step.label!r} is not declared")
         _check_step(step, cells, cells)
     for failure in filter(None, [machine.start_failure, *machine.failures]):
         _check_text(failure.message)
-        _check_condition(
-            failure.condition, frozenset() if failure is machine.start_failure else cells
-        )
-    _check_condition(machine.invariant, cells)
-    _check_condition(machine.marked, cells)
-    for never in machine.never:
-        _check_condition(never.condition, cells)
+        _check_condition(failure.condition, _NONE if failure is machine.start_failure else cells)
+    never = [forbidden.condition for forbidden in machine.never]
+    for condition in (machine.urgent, machine.invariant, machine.marked, *never):
+        _check_condition(condition, cells)
 
 
 def _check_controller(
-    controller: Controller, machine: Machine, cells: frozenset[Term], inputs: frozenset[Term]
+    controller: Controller, machine: Machine, cells: Set[Term], inputs: Set[Term]
 ) -> None:
     seconds = controller.seconds
     outside = [*(scalar.value for scalar in controller.inputs), seconds]
@@ -93,11 +91,12 @@ def _check_text(text: str) -> None:
     require(text == harmless(text), f"{text!r:.80} is not safe in a comment")
 
 
-def _check_condition(term: Term, readable: frozenset[Term]) -> None:
-    require(term.sort == BOOL and term.reads <= readable, f"{term} is no condition for its place")
+def _check_condition(term: Term, cells: Set[Term], choices: Set[Term] = _NONE) -> None:
+    is_known = term.reads - choices <= cells
+    require(term.sort == BOOL and is_known, f"{term} is no condition for its place")
 
 
-def _check_step(step: Step, cells: frozenset[Term], readable: frozenset[Term]) -> None:
+def _check_step(step: Step, cells: Set[Term], readable: Set[Term]) -> None:
     _check_text(step.origin)
     _check_text(step.label.removeprefix("$"))
     _check_condition(step.guard, readable)
@@ -108,22 +107,20 @@ def _check_step(step: Step, cells: frozenset[Term], readable: frozenset[Term]) -
     for check in step.checks:
         _check_text(check.what)
         for term in (check.holds, check.fails):
-            is_known = all(read in readable or read.op == "choice" for read in term.reads)
-            require(term.sort == BOOL and is_known, f"{term} is no check for its place")
+            _check_condition(term, readable, {read for read in term.reads if read.op == "choice"})
     for cell, value in step.updates.items():
-        is_known = all(read in readable or read in choices for read in value.reads)
+        is_known = value.reads - choices <= readable
         require(cell in cells and cell.sort == value.sort and is_known, f"a bad update of {cell}")
 
 
-def _check_loops(levels: Sequence[Level], readable: frozenset[Term]) -> None:
+def _check_loops(levels: Sequence[Level], readable: Set[Term]) -> None:
     require(levels, "a part has no choice")
     outer = set()
     for choice, values, test in levels:
         outer.add(choice)
         in_range = choice.low <= values.start < values.stop <= choice.high + 1
         require(choice.op == "choice" and in_range, f"{choice} is no choice of those values")
-        is_known = all(read in readable or read in outer for read in test.reads)
-        require(test.sort == BOOL and is_known, f"{test} is no test for its place")
+        _check_condition(test, readable, outer)
 
 
 def _check_term(term: Term, machine: Machine) -> None:
