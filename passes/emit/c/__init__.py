@@ -24,7 +24,7 @@ from cifc.passes.emit.lowering.machine import Machine
 
 def _texts(machine: Machine, stem: str, include: str) -> tuple[str, str]:
     names = Names(machine, stem)
-    source = Source(machine, names).text(include)  # first, as it may need more enumerations
+    source = Source(names).text(include)  # first, as it may need more enumerations
     return header(names), source
 
 

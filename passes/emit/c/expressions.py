@@ -12,16 +12,17 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple, assert_never
 
-from cifc.ir.types import BOOL, INT, MIN_INT, REAL, EnumType
+from cifc.ir.types import BOOL, MIN_INT, REAL, EnumType
 from cifc.passes.emit.c.names import Names, c_type
+from cifc.passes.emit.lowering.printer import indented
 from cifc.passes.emit.lowering.sharing import shared_parts
-from cifc.passes.emit.lowering.terms import Term, subterms
+from cifc.passes.emit.lowering.terms import ZERO, Term, number, subterms
 
 CONDITIONAL, OR, AND, COMPARE, SUM, PRODUCT, UNARY, ATOM = range(8)
 
 _SMALLEST_INT = range(-32767, 32768)
 _HELPERS = {"+": "add", "-": "subtract", "*": "multiply", "div": "divide", "mod": "modulo"}
-_LIBRARY = {"abs": "fabs", "ln": "log", "log": "log10"}
+_LIBRARY = {"abs": "fabs", "ln": "log", "log": "log10", "finite": "isfinite"}
 
 
 class _Text(NamedTuple):
@@ -71,9 +72,9 @@ class Expressions:
 
     def text(self, term: Term, beside: Term | None = None, loosest: int = CONDITIONAL) -> str:
         """`beside` is the variable that it is compared with or assigned to."""
-        text, precedence = (
-            _Text(self._locals[term]) if term in self._locals else self._of(term, beside)
-        )
+        if term in self._locals:
+            return self._locals[term]
+        text, precedence = self._of(term, beside)
         return text if precedence >= loosest else f"({text})"
 
     def _of(self, term: Term, beside: Term | None) -> _Text:
@@ -98,26 +99,22 @@ class Expressions:
                 return _Text(f"{test} ? {then} : {rest}", CONDITIONAL)
             case "=" | "!=" | "<" | "<=" | ">" | ">=":
                 loosest = ATOM if args[0].sort == BOOL else SUM
-                left, right = (
-                    self.text(args[0], args[1], loosest),
-                    self.text(args[1], args[0], loosest),
-                )
+                left = self.text(args[0], args[1], loosest)
+                right = self.text(args[1], args[0], loosest)
                 return _Text(f"{left} {'==' if term.op == '=' else term.op} {right}", COMPARE)
             case "+" | "-" | "*" | "/" | "div" | "mod":
                 return self._arithmetic(term)
-            case "min" | "max":
+            case "min" | "max" | "round":
                 return self._helper(term.op, term)
             case "real":
                 return _Text(f"(double){self.text(args[0], None, UNARY)}", UNARY)
-            case "finite":
-                return self._call("isfinite", args)
-            case "round":
-                return self._helper("round", term)
             case "floor" | "ceil":
                 self.helpers.add("int_of")
                 return _Text(f"int_of({term.op}({self.text(args[0])}))")
-            case "pow" | "abs" | "sqrt" | "cbrt" | "exp" | "ln" | "log" | "sin" | "cos" | "tan":
-                return self._call(_LIBRARY.get(term.op, term.op), args)
+            case "finite" | "abs" | "ln" | "log":
+                return self._call(_LIBRARY[term.op], args)
+            case "pow" | "sqrt" | "cbrt" | "exp" | "sin" | "cos" | "tan":
+                return self._call(term.op, args)
             case "asin" | "acos" | "atan" | "sinh" | "cosh" | "tanh" | "asinh" | "acosh" | "atanh":
                 return self._call(term.op, args)
             case "exists":
@@ -138,7 +135,7 @@ class Expressions:
                 lines = [*self.declarations(*term.args), f"return {self.text(term.args[0], term)};"]
             self._algebraic[term] = name = self._names.fresh(f"alg_{term.name}")
             head = f"static {c_type(term.sort)} {name}(const {self._names.prefix}_state *s)"
-            self.definitions.append(function(head, lines, "s"))
+            self.definitions.append(function(head, lines))
         return self._algebraic[term]
 
     def _call(self, name: str, args: Sequence[Term]) -> _Text:
@@ -155,24 +152,14 @@ class Expressions:
             return self._helper("divide", term)
         if term.may_overflow or (term.op in ("div", "mod") and not _divides_safely(left, right)):
             return self._helper(_HELPERS[term.op], term)
-        if (
-            term.op == "-"
-            and left.op in ("constant", "number")
-            and not _value(left)
-            and _is_wide(right)
-        ):
+        if term.op == "-" and left in (ZERO, number(0.0)) and _is_wide(right):
             return _Text(f"-{self.text(right, None, ATOM)}", UNARY)
         own = SUM if term.op in ("+", "-") else PRODUCT
         first = self.text(left, None, own)
-        is_small = term.low in _SMALLEST_INT and term.high in _SMALLEST_INT
-        if not (is_small or _is_wide(left) or _is_wide(right)):
+        if _is_wide(term) and not _is_wide(left) and not _is_wide(right):
             first = f"(int32_t){self.text(left, None, UNARY)}"
         symbol = {"div": "/", "mod": "%"}.get(term.op, term.op)
         return _Text(f"{first} {symbol} {self.text(right, None, own + 1)}", own)
-
-
-def _value(constant: Term) -> float:
-    return constant.low if constant.sort == INT else constant.number
 
 
 def _divides_safely(a: Term, b: Term) -> bool:
@@ -186,12 +173,9 @@ def _is_wide(term: Term) -> bool:
     return term.low not in _SMALLEST_INT or term.high not in _SMALLEST_INT
 
 
-def indented(lines: Sequence[str]) -> list[str]:
-    return [f"    {line}" if line else line for line in lines]
-
-
-def function(head: str, body: Sequence[str], *parameters: str) -> list[str]:
+def function(head: str, body: Sequence[str]) -> list[str]:
     """A definition. C's compilers warn of a parameter that is not used, unless it is cast."""
     code = re.sub(r"/\*.*?\*/|->\w+", "", "\n".join(body))
-    unused = [name for name in parameters if not re.search(rf"\b{name}\b", code)]
-    return [f"{head} {{", *indented([*(f"(void){name};" for name in unused), *body]), "}"]
+    parameters = re.findall(r"(\w+)[,)]", head)
+    casts = [f"(void){name};" for name in parameters if not re.search(rf"\b{name}\b", code)]
+    return [f"{head} {{", *indented([*casts, *body], 4), "}"]

@@ -90,7 +90,7 @@ class Names:
         assert machine.controller
         self.controller = controller = machine.controller
         self.prefix = identifier(stem)
-        self._machine = machine
+        self.machine = machine
         interface = [f"{self.prefix}_{word}" for word in _INTERFACE.split()]
         reserved = [*_KEYWORDS.split(), *_OF_THE_SOURCE.split(), *interface]
         self._global = NameTable(reserved)
@@ -136,4 +136,4 @@ class Names:
         """Enumerations with equal literals are one sort, so the variable beside it names it."""
         sort = constant.sort
         enum = self._enum_of.get(beside or constant) or self._usual_enum.get(sort)
-        return self.literals(enum or self._machine.enums[sort], sort)[constant.low]
+        return self.literals(enum or self.machine.enums[sort], sort)[constant.low]

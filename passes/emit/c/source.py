@@ -7,15 +7,15 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from cifc.ir.model import Event
-from cifc.ir.source import Span
 from cifc.ir.types import BOOL, MAX_INT, MIN_INT, REAL
 from cifc.passes.emit.c import runtime
 from cifc.passes.emit.c.driver import driver
-from cifc.passes.emit.c.expressions import Expressions, function, indented
+from cifc.passes.emit.c.expressions import Expressions, function
 from cifc.passes.emit.c.names import Names, file_of
 from cifc.passes.emit.c.steps import Errors, Steps
-from cifc.passes.emit.lowering.machine import Machine, Scalar, Step
+from cifc.passes.emit.lowering.machine import Scalar, Step
 from cifc.passes.emit.lowering.origins import describe_span
+from cifc.passes.emit.lowering.printer import indented
 from cifc.passes.emit.lowering.terms import FALSE, Term, subterms
 from cifc.passes.emit.lowering.wrapping import wrapped
 
@@ -23,8 +23,8 @@ _BREAKS = ("&&", "||", ",", ":", "?", "+")
 
 
 class Source:
-    def __init__(self, machine: Machine, names: Names) -> None:
-        self._machine = machine
+    def __init__(self, names: Names) -> None:
+        self._machine = machine = names.machine
         self._names = names
         self._controller = names.controller
         self._state = f"{names.prefix}_state *s"
@@ -61,21 +61,15 @@ class Source:
         return "\n\n".join(section.strip("\n") for section in sections if section) + "\n"
 
     def _cycle_steps(self) -> list[list[str]]:
-        controller, body = self._controller, self._steps.body
+        controller, start, body = self._controller, self._machine.start, self._steps.body
         state, inputs = self._state, f"const {self._names.prefix}_inputs *inputs"
         tests = ["if (!inputs) return NO_INPUTS;"] * bool(controller.inputs)
         tests += filter(None, map(self._input_test, controller.inputs))
-        start, read = body(self._machine.start), body(controller.read)
         return [
-            function(f"static int check_input_types({inputs})", [*tests, "return OK;"], "inputs"),
-            function(f"static int set_initial_values({state}, {inputs})", start, "s", "inputs"),
-            function(f"static int store_input_values({state}, {inputs})", read, "s", "inputs"),
-            function(
-                f"static int pass_time({state}, double seconds)",
-                body(controller.delay),
-                "s",
-                "seconds",
-            ),
+            function(f"static int check_input_types({inputs})", [*tests, "return OK;"]),
+            function(f"static int set_initial_values({state}, {inputs})", body(start)),
+            function(f"static int store_input_values({state}, {inputs})", body(controller.read)),
+            function(f"static int pass_time({state}, double seconds)", body(controller.delay)),
         ]
 
     def _input_test(self, scalar: Scalar) -> str | None:
@@ -92,11 +86,8 @@ class Source:
         return f"if ({' || '.join(tests)}) return {error};"
 
     def _evaluate(self) -> list[str]:
-        expressions, prefix, scalars = (
-            self._expressions,
-            self._names.prefix,
-            self._controller.algebraic,
-        )
+        expressions, prefix = self._expressions, self._names.prefix
+        scalars = self._controller.algebraic
         lines = ["int outcome = OK;"]
         with expressions.function([term for s in scalars for term in (s.fails, s.value)]):
             for scalar, member in zip(scalars, self._names.algebraic, strict=True):
@@ -108,7 +99,7 @@ class Source:
                 lines.append(assignment if scalar.fails is FALSE else f"else {assignment}")
         lines.append(f"return result_of(outcome, {prefix}_NO_EVENT);")
         parameters = f"const {self._state}, {prefix}_algebraic *values"
-        return function(f"{prefix}_result {prefix}_evaluate({parameters})", lines, "s", "values")
+        return function(f"{prefix}_result {prefix}_evaluate({parameters})", lines)
 
     def _event(self, event: str) -> list[list[str]]:
         edges, name = self._edges[event], self._functions[event]
@@ -122,20 +113,16 @@ class Source:
         return [*map(self._edge, edges, names), [f"/* {event}: its first enabled edge */", *whole]]
 
     def _edge(self, step: Step, name: str) -> list[str]:
-        body = self._steps.body(step, is_event=True)
-        code = function(f"static int {name}({self._state})", body, "s")
+        code = function(f"static int {name}({self._state})", self._steps.body(step, is_event=True))
         return [f"/* {step.label}: {step.origin} */", *_more_origins(step), *code]
 
-    def _place(self, span: Span) -> str:
-        return f"{span.line}, {self._file(file_of(span))}"
-
-    def _file(self, name: str) -> int:
-        return self._files.setdefault(name, len(self._files))
+    def _place(self, file: str, line: int) -> str:
+        return f"{line}, {self._files.setdefault(file, len(self._files))}"
 
     def _outcomes(self) -> str:
         prefix, errors = self._names.prefix, self._errors.all
         rows = [
-            f',\n    {{"{message}", {line}, {self._file(file)}, {prefix}_{status}}}'
+            f',\n    {{"{message}", {self._place(file, line)}, {prefix}_{status}}}'
             for status, file, line, message in errors
         ]
         return runtime.OUTCOMES.substitute(
@@ -149,23 +136,22 @@ class Source:
         prefix, constants = self._names.prefix, self._names.events
         events = self._controller.events
         loops = [list(loop) for _, loop in groupby(events, lambda e: e.control == "controllable")]
-        rows = [
-            f'{{"{event.name}", {self._place(event.span)}, {constants[resume.name]}}},'
-            for loop in loops
-            for event, resume in zip(loop, self._resumptions(loop), strict=True)
-        ]
+        rows = []
+        for loop in loops:
+            for event, resume in zip(loop, self._resumptions(loop), strict=True):
+                place = self._place(file_of(event.span), event.span.line)
+                rows.append(f'    {{"{event.name}", {place}, {constants[resume.name]}}},\n')
         cases = [line for loop in loops for line in self._cases(loop)]
         if self._functions:
             cases = ["int outcome;", "switch (*event) {", *cases, "default:", "    break;", "}"]
         else:
             cases = ["(void)s;", "(void)event;"]
-        second = constants[loops[1][0].name] if loops[1:] else f"{prefix}_NO_EVENT"
         return runtime.CYCLE.substitute(
             p=prefix,
             index="uint16_t" if len(events) < 2**16 else "int32_t",
-            rows="".join(f"    {row}\n" for row in rows),
-            cases="\n".join(indented(cases)),
-            second_loop=second,
+            rows="".join(rows),
+            cases="\n".join(indented(cases, 4)),
+            second_loop=constants[loops[1][0].name] if loops[1:] else f"{prefix}_NO_EVENT",
         )
 
     def _cases(self, loop: Sequence[Event]) -> list[str]:
@@ -174,9 +160,9 @@ class Source:
             constant = self._names.events[event.name]
             lines.append(f"case {constant}:")
             if name := self._functions.get(event.name):
-                found = indented([f"*event = {constant};", "return outcome;"])
-                lines += indented([f"if ((outcome = {name}(s)) != DISABLED) {{", *found, "}"])
-                lines += indented(["/* fall through */"] * (event is not loop[-1]))
+                found = indented([f"*event = {constant};", "return outcome;"], 8)
+                lines += [f"    if ((outcome = {name}(s)) != DISABLED) {{", *found, "    }"]
+                lines += ["    /* fall through */"] * (event is not loop[-1])
         return [*lines, "    break;"]
 
     def _resumptions(self, loop: Sequence[Event]) -> list[Event]:

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from itertools import groupby, takewhile
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from cifc.ir.source import Span
 from cifc.ir.types import MAX_INT
-from cifc.passes.emit.c.expressions import UNARY, Expressions, indented
+from cifc.passes.emit.c.expressions import UNARY, Expressions
 from cifc.passes.emit.c.names import Names, file_of
 from cifc.passes.emit.lowering import search
 from cifc.passes.emit.lowering.machine import Check, Step
+from cifc.passes.emit.lowering.printer import indented
 from cifc.passes.emit.lowering.sharing import sequenced
 from cifc.passes.emit.lowering.terms import FALSE, TRUE, Level, Term, all_of, any_of, constant
 
@@ -20,24 +21,17 @@ _WIDTH = 96
 Status = Literal["RUN_TIME_ERROR", "BAD_INPUT", "BROKEN_INVARIANT"]
 
 
-class Error(NamedTuple):
-    status: Status
-    file: str
-    line: int
-    message: str
-
-
 class Errors:
-    """The errors that the functions return, each as the name of its number."""
+    """The errors that the functions return, from status, file, line and message to a name."""
 
     def __init__(self, names: Names) -> None:
         self._names = names
-        self.all: dict[Error, str] = {}
+        self.all: dict[tuple[Status, str, int, str], str] = {}
 
     def name(self, status: Status, span: Span, message: str) -> str:
-        error = Error(status, file_of(span), span.line if span.source.path else 0, message)
-        if error not in self.all:
-            self.all[error] = self._names.fresh(f"{status.rpartition('_')[2]}_AT_LINE_{error.line}")
+        line = span.line if span.source.path else 0
+        if (error := (status, file_of(span), line, message)) not in self.all:
+            self.all[error] = self._names.fresh(f"{status.rpartition('_')[2]}_AT_LINE_{line}")
         return self.all[error]
 
     def failure(self, what: str, span: Span) -> str:
@@ -93,14 +87,11 @@ class Steps:
         return f"!{self._expressions.text(term, None, UNARY)}"
 
     def _first_solution(self, part: Sequence[Level], label: str, otherwise: str) -> list[str]:
-        expressions = self._expressions
+        text = self._expressions.text
         if all(level.test is TRUE for level in part):
-            firsts = [(choice, constant(values[0])) for choice, values, _ in part]
-            return [
-                f"const int32_t {expressions.text(c)} = {expressions.text(v)};" for c, v in firsts
-            ]
+            return [f"const int32_t {text(c)} = {text(constant(own[0]))};" for c, own, _ in part]
         variables = [
-            f"int{64 if values[-1] == MAX_INT else 32}_t {self._names.unknown(choice)} = 0;"
+            f"int{64 if values[-1] == MAX_INT else 32}_t {text(choice)} = 0;"
             for choice, values, _ in part
         ]
         return [*variables, *self._loops(part, label), f"return {otherwise};", f"{label}:;"]
@@ -115,7 +106,7 @@ class Steps:
                 body += [f"if ({self._unless(test)}) continue;", *self._loops(inner, label)]
             else:
                 body.append(f"if ({expressions.text(test)}) goto {label};")
-        return [f"for ({name} = {first}; {name} <= {last}; {name}++) {{", *indented(body), "}"]
+        return [f"for ({name} = {first}; {name} <= {last}; {name}++) {{", *indented(body, 4), "}"]
 
     def _assignments(self, updates: Mapping[Term, Term]) -> list[str]:
         """They all read the old state, so a value that a later one would spoil is saved first."""
