@@ -9,15 +9,15 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 
 from cifc.ir.backend import Backend, Lowering
-from cifc.ir.types import BOOL, EnumType
-from cifc.passes.emit.lowering.machine import Machine, Step
+from cifc.ir.types import BOOL
+from cifc.passes.emit.lowering.machine import Step
 from cifc.passes.emit.lowering.printer import SUPPORTED, Printer, indented, is_plain_division
 from cifc.passes.emit.lowering.search import FEW_VALUES
 from cifc.passes.emit.lowering.terms import FALSE, TRUE, Level, Term, all_of, conjuncts
 from cifc.passes.emit.lowering.wrapping import wrapped
 
 _SYMBOLS = {"if": "ite", "!=": "distinct"}
-_PREFIXES = {"cell": "v", "choice": "c", "named": "a"}
+_PREFIXES = {"cell": "v_", "choice": "c_", "named": "a_", "literal": "k_", "label": "e_"}
 _NEXT_LINE = "\n    "
 _ARITHMETIC = """\
 (define-fun cif_min ((a Int) (b Int)) Int (ite (< a b) a b))
@@ -37,10 +37,6 @@ _REACHED = """\
   (=> (and (reached s) (step_by s e c t)) (reached t))))"""
 _WITHOUT_QUERIES = "These are definitions only: add assertions and (check-sat)."
 _WITH_QUERIES = "For each --never, z3 answers sat if it holds and unsat if it is violated."
-
-
-def _number(value: int) -> str:
-    return f"(- {-value})" if value < 0 else str(value)
 
 
 def _sort(term: Term) -> str:
@@ -65,24 +61,13 @@ def _record(sort: str, fields: Sequence[str]) -> list[str]:
 
 
 class _Script(Printer):
-    LITERAL_PREFIX = "k_"
+    PREFIXES = _PREFIXES
 
-    def __init__(self, machine: Machine) -> None:
-        super().__init__(machine, ["t"])
-
-    def constant(self, term: Term) -> str:
-        if isinstance(term.sort, EnumType):
-            return self.literal(term.sort, term.low)
-        return ("false", "true")[term.low] if term.sort == BOOL else _number(term.low)
-
-    def _symbol(self, term: Term) -> str:
-        return self.name(term, f"{_PREFIXES[term.op]}_{term.name}")
-
-    def _event(self, label: str) -> str:
-        return self.name(("label", label), f"e_{label}")
+    def integer(self, value: int) -> str:
+        return f"(- {-value})" if value < 0 else str(value)
 
     def reference(self, term: Term) -> str:
-        return f"({self._symbol(term)} {'c' if term.op == 'choice' else 's'})"
+        return f"({self.symbol(term)} {'c' if term.op == 'choice' else 's'})"
 
     def compound(self, term: Term) -> str:
         symbol = _SYMBOLS.get(term.op, term.op)
@@ -101,7 +86,8 @@ class _Script(Printer):
         cases = "0"
         for value in range(right.high, right.low - 1, -1):
             if value != 0:
-                cases = f"(ite (= b {_number(value)}) ({symbol} a {_number(value)}) {cases})"
+                b = self.integer(value)
+                cases = f"(ite (= b {b}) ({symbol} a {b}) {cases})"
         return f"(let ((a {self.text(left)}) (b {self.text(right)})) {cases})"
 
     def exists(self, levels: Sequence[Level]) -> str:
@@ -111,7 +97,7 @@ class _Script(Printer):
             return f"(exists ({declared}) {self._closed(TRUE, levels)})"
 
     def _range(self, term: Term, low: int, high: int) -> str:
-        return f"(<= {_number(low)} {self.text(term)} {_number(high)})"
+        return f"(<= {self.integer(low)} {self.text(term)} {self.integer(high)})"
 
     def _closed(
         self, guard: Term, levels: Sequence[Level] = (), new: Mapping[str, Term] | None = None
@@ -128,14 +114,14 @@ class _Script(Printer):
         return lets + _all("and", tests, _NEXT_LINE if new else " ") + ")" * len(bindings)
 
     def _relation(self, step: Step, to: str) -> str:
-        new = {f"({self._symbol(cell)} {to})": value for cell, value in step.updates.items()}
+        new = {f"({self.symbol(cell)} {to})": value for cell, value in step.updates.items()}
         return self._closed(step.guard, step.levels, new)
 
     def _step(self) -> list[str]:
         lines, cases = [], []
-        frame = {c: [f"(= ({self._symbol(c)} t) {self.text(c)})"] for c in self.machine.cells}
+        frame = {c: [f"(= ({self.symbol(c)} t) {self.text(c)})"] for c in self.machine.cells}
         for number, step in enumerate(self.machine.steps, 1):
-            event, taken = self._event(step.label), f"(= (edge c) {number})"
+            event, taken = self.label(step.label), f"(= (edge c) {number})"
             relation = self._relation(step, "t")
             lines.append(f"; {event}: {step.origin}")
             lines.append(_predicate(f"edge_{number}", relation, "(s State) (c Choice) (t State)"))
@@ -182,13 +168,13 @@ class _Script(Printer):
         return lines
 
     def _fields(self, terms: Iterable[Term]) -> list[str]:
-        return [f"({self._symbol(term)} {_sort(term)})" for term in terms]
+        return [f"({self.symbol(term)} {_sort(term)})" for term in terms]
 
     def _datatypes(self) -> list[str]:
         machine = self.machine
         steps = machine.start, *machine.steps
         choices = dict.fromkeys(level.choice for step in steps for level in step.levels)
-        events = [f"({self._event(label)})" for label in ("tau", *machine.labels)]
+        events = [f"({self.label(label)})" for label in ("tau", *machine.labels)]
         return [
             *_record("State", self._fields(machine.cells)),
             *_record("Choice", ["(edge Int)", *self._fields(choices)]),
@@ -204,22 +190,17 @@ class _Script(Printer):
             *datatypes,
             *[f"(define-fun {name} () Int {value.low})" for name, value in self.literals()],
             _ARITHMETIC,
-            *[
-                f"(define-fun {self._symbol(term)} ((s State)) {_sort(term)} {value})"
-                for term, value in self.definitions.items()
-            ],
-            "",
-            *body,
-            *queries,
         ]
-        return wrapped(lines, ";")
+        for term, value in self.definitions.items():
+            lines.append(f"(define-fun {self.symbol(term)} ((s State)) {_sort(term)} {value})")
+        return wrapped([*lines, "", *body, *queries], ";")
 
 
 SMT2 = Backend(
     "smt2",
     ".smt2",
     ("product", "merged", "factored"),
-    lambda machine: _Script(machine).script(),
+    lambda machine: _Script(machine, ["t"]).script(),
     f"SMT-LIB definitions of the transition system: {SUPPORTED}",
     lowering=Lowering(enumerates=False),
     never=True,

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from cifc.ir import terms
 from cifc.ir.intervals import Interval, clamped, interval, restricted
-from cifc.ir.operations import MIRRORED
+from cifc.ir.operators import MIRRORED
 from cifc.ir.terms import FALSE, ZERO, Op, Term, all_of, any_of, operation
 from cifc.ir.types import BOOL, MAX_INT, MIN_INT, REAL
 
@@ -64,9 +64,9 @@ def bounds_in(term: Term, known: Known) -> Known:
             args = [found.get(arg) or known.get(arg, arg.bounds) for arg in part.args]
             low, high = terms.result_bounds(part.op, part.sort, args)
             least, most = known.get(part, (low, high))
-            found[part] = (
-                (max(low, least), min(high, most)) if least <= high and low <= most else (low, high)
-            )
+            if least <= high and low <= most:
+                low, high = max(low, least), min(high, most)
+            found[part] = low, high
         else:
             found[part] = known.get(part, part.bounds)
     return found

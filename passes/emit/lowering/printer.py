@@ -23,9 +23,13 @@ _NOT = AND + 0.5  # TLA+ reads `~a = b` as `~(a = b)`
 
 
 class Printer(ABC):
-    """Prints terms, and gathers the algebraic variables and enumerations that they need."""
+    """Prints terms, and gathers the algebraic variables and enumerations that they need.
 
-    LITERAL_PREFIX = ""
+    `PREFIXES` has what a name starts with, by its term's operator, or for a `literal` or `label`.
+    """
+
+    PREFIXES: ClassVar[Mapping[str, str]] = {}
+    BOOLEANS: ClassVar[tuple[str, str]] = ("false", "true")
 
     def __init__(self, machine: Machine, reserved: Iterable[str]) -> None:
         self.machine = machine
@@ -37,14 +41,22 @@ class Printer(ABC):
     def name(self, key: object, wanted: str) -> str:
         return self.names.claim(key, identifier(wanted))
 
+    def symbol(self, term: Term) -> str:
+        return self.name(term, self.PREFIXES.get(term.op, "") + term.name)
+
+    def label(self, label: str) -> str:
+        return self.name(("label", label), self.PREFIXES.get("label", "") + label)
+
     def text(self, term: Term) -> str:
         if term in self.locals:
             return self.locals[term]
         if isinstance(term.sort, EnumType):
             self.enums[term.sort] = None
         match term.op:
+            case "constant" if isinstance(term.sort, EnumType):
+                return self.literal(term.sort, term.low)
             case "constant":
-                return self.constant(term)
+                return self.BOOLEANS[term.low] if term.sort == BOOL else self.integer(term.low)
             case "cell" | "choice":
                 return self.reference(term)
             case "named":
@@ -59,28 +71,22 @@ class Printer(ABC):
             case "+" | "-" | "*" | "div" | "mod" | "min" | "max":
                 return self.compound(term)
             case op if is_real_op(op):
-                return self.real(term)
+                raise ValueError(f"only a timed machine has '{op}'")
             case _:  # a new operator needs its spelling in each target
                 assert_never(term.op)
 
-    def real(self, term: Term) -> str:
-        """Only a target that asks for a `timed` machine meets these operators."""
-        raise NotImplementedError(term.op)
-
-    def literal(self, sort: EnumType, position: int) -> str:
-        return self._literal_of(self.machine.enums.get(sort, "enum"), sort, position)
-
-    def _literal_of(self, enum: str, sort: EnumType, position: int) -> str:
-        wanted = f"{self.LITERAL_PREFIX}{enum}_{sort.literals[position]}"
+    def literal(self, sort: EnumType, position: int, enum: str = "") -> str:
+        enum = enum or self.machine.enums[sort]
+        wanted = f"{self.PREFIXES.get('literal', '')}{enum}_{sort.literals[position]}"
         return self.name((enum, sort, position), wanted)
 
     def literals(self) -> Iterator[tuple[str, Term]]:
         """Each literal of the enumerations that were printed, under each of its names."""
-        names = [(self.machine.enums.get(sort, "enum"), sort) for sort in self.enums]
+        names = [(self.machine.enums[sort], sort) for sort in self.enums]
         for enum, sort in (*names, *self.machine.equal_enums.items()):
             if isinstance(sort, EnumType) and sort in self.enums:
                 for position in range(len(sort.literals)):
-                    yield self._literal_of(enum, sort, position), constant(position, sort)
+                    yield self.literal(sort, position, enum), constant(position, sort)
 
     @contextmanager
     def scope(self, names: Mapping[Term, str] | None = None) -> Iterator[None]:
@@ -105,12 +111,12 @@ class Printer(ABC):
             found.append((self.locals[part], value))
         return found
 
-    @abstractmethod
-    def constant(self, term: Term) -> str: ...
-
-    @abstractmethod
     def reference(self, term: Term) -> str:
         """A cell, a choice or an algebraic variable."""
+        return self.symbol(term)
+
+    @abstractmethod
+    def integer(self, value: int) -> str: ...
 
     @abstractmethod
     def compound(self, term: Term) -> str: ...
@@ -129,16 +135,11 @@ class Infix(Printer):
 
     SYMBOLS: ClassVar[Mapping[str, str]]
     PATTERNS: ClassVar[Mapping[str, str]]
-    BOOLEANS: ClassVar[tuple[str, str]] = ("false", "true")
 
-    def constant(self, term: Term) -> str:
-        if isinstance(term.sort, EnumType):
-            return self.literal(term.sort, term.low)
-        if term.sort == BOOL:
-            return self.BOOLEANS[term.low]
-        if term.low == MIN_INT:
+    def integer(self, value: int) -> str:
+        if value == MIN_INT:
             return f"({MIN_INT + 1} - 1)"
-        return f"({term.low})" if term.low < 0 else str(term.low)
+        return f"({value})" if value < 0 else str(value)
 
     def value(self, like: Term, value: int) -> str:
         """A constant of the sort of `like`."""

@@ -10,9 +10,9 @@ from collections.abc import Sequence
 
 from cifc.ir.backend import Backend, Lowering
 from cifc.passes.emit.lowering import search
-from cifc.passes.emit.lowering.machine import Failure, Machine, Step
+from cifc.passes.emit.lowering.machine import Machine, Step
 from cifc.passes.emit.lowering.printer import SUPPORTED, joined
-from cifc.passes.emit.lowering.terms import TRUE, all_of
+from cifc.passes.emit.lowering.terms import TRUE, Term, all_of
 from cifc.passes.emit.lowering.wrapping import wrapped
 from cifc.passes.emit.mcrl2.terms import Terms
 
@@ -20,14 +20,9 @@ from cifc.passes.emit.mcrl2.terms import Terms
 class _Process:
     def __init__(self, machine: Machine) -> None:
         self._machine = machine
-        self._terms = Terms(machine)
-        self._actions = {
-            label: self._terms.name(("label", label), label) for label in machine.labels
-        }
-        self._never = {
-            self._terms.names.fresh(f"never_{number}"): never
-            for number, never in enumerate(machine.never, 1)
-        }
+        self._terms = terms = Terms(machine)
+        self._actions = {label: terms.label(label) for label in machine.labels}
+        self._never = {terms.names.fresh(f"never_{n}"): p for n, p in enumerate(machine.never, 1)}
         self._sets_up = machine.only_initial_state is None
         self._can_fail = bool(machine.failures or machine.start_failure)
         self._running = ["started"] if self._sets_up else []
@@ -52,9 +47,8 @@ class _Process:
         summand = f"({condition or 'true'}) -> {action} . {self._again([*new, *more])}"
         return f"(sum {variables} .\n      {summand})" if variables else summand
 
-    def _failure(self, failure: Failure, phase: Sequence[str]) -> tuple[str, str]:
-        condition = joined("&&", [*phase, self._terms.closed(failure.condition)])
-        return failure.message, f"({condition}) -> failure . M(failed = {failure.span.line})"
+    def _when(self, phase: Sequence[str], condition: Term, process: str) -> str:
+        return f"({joined('&&', [*phase, self._terms.closed(condition)])}) -> {process}"
 
     def _summands(self) -> list[tuple[str, str]]:
         machine, running = self._machine, self._running
@@ -65,18 +59,18 @@ class _Process:
         for step in machine.steps:
             action = self._actions.get(step.label, "tau")
             summands.append((step.origin, self._summand(step, action, running)))
-        if machine.start_failure:
-            summands.append(self._failure(machine.start_failure, ["!started"]))
-        summands += [self._failure(failure, running) for failure in machine.failures]
+        for failure in filter(None, [machine.start_failure, *machine.failures]):
+            phase = ["!started"] if failure is machine.start_failure else running
+            stop = f"failure . M(failed = {failure.span.line})"
+            summands.append((failure.message, self._when(phase, failure.condition, stop)))
         if self._can_fail:
             stop = "if(failed > 0, CIF_run_time_error_at_line(failed), false) -> failure . M()"
             summands.append(("This condition has no value, so the exploration stops.", stop))
         for action, never in self._never.items():
-            holds = joined("&&", [*running, self._terms.closed(never.condition)])
-            summands.append((f"never {never.text}", f"({holds}) -> {action} . {self._again()}"))
-        marked = joined("&&", ["show_marked", *running, self._terms.closed(machine.marked)])
-        comment = "With show_marked, each marked state has a self-loop."
-        return [*summands, (comment, f"({marked}) -> marked . {self._again()}")]
+            summand = self._when(running, never.condition, f"{action} . {self._again()}")
+            summands.append((f"never {never.text}", summand))
+        marked = self._when(["show_marked", *running], machine.marked, f"marked . {self._again()}")
+        return [*summands, ("With show_marked, each marked state has a self-loop.", marked)]
 
     def formula(self) -> str:
         """In the modal mu-calculus: no action of a `--never` is reachable."""

@@ -56,7 +56,7 @@ class Terms(Infix):
         if not isinstance(term.sort, EnumType):
             return "Bool" if term.sort == BOOL else "Int"
         self.enums[term.sort] = None
-        return self.name(term.sort, self.machine.enums.get(term.sort, "enum"))
+        return self.name(term.sort, self.machine.enums[term.sort])
 
     def _variable(self, term: Term) -> str:
         return self.name(("variable", term), term.name or "t")
@@ -64,7 +64,7 @@ class Terms(Infix):
     def reference(self, term: Term) -> str:
         if term.op != "named":
             return self._variable(term)
-        return self._call(self.name(term, term.name), in_order(term.reads))
+        return self._call(self.symbol(term), in_order(term.reads))
 
     def _call(self, name: str, arguments: Iterable[Term], *first: str) -> str:
         return f"{name}({', '.join([*first, *map(self.text, arguments)])})"
@@ -159,7 +159,7 @@ class Terms(Infix):
     def data(self) -> list[str]:
         """The declarations for all that was printed."""
         for term, body in self.definitions.items():
-            self._declare(self.name(term, term.name), in_order(term.reads), self.sort(term), body)
+            self._declare(self.symbol(term), in_order(term.reads), self.sort(term), body)
         lines = []
         for sort in self.enums:
             literals = " | ".join(self.literal(sort, i) for i in range(len(sort.literals)))

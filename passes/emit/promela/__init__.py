@@ -43,10 +43,10 @@ def _unless_deadlock(line: str) -> list[str]:
 class _Program:
     def __init__(self, machine: Machine) -> None:
         self._machine = machine
-        self._code = Code(self._machine)
+        self._code = Code(machine)
         self._transient: dict[str, str] = {}
         self._flags: dict[str, Term] = {}
-        self._marked_is_stored = not _fits_in_formula(self._machine.marked)
+        self._marked_is_stored = not _fits_in_formula(machine.marked)
 
     def _variable(self, name: str, of: str, used: list[str]) -> str:
         """A variable that is zero between steps. SPIN must restore it, so it is not hidden."""
@@ -95,11 +95,7 @@ class _Program:
         return _option("", d_steps(statements))
 
     def _turn(
-        self,
-        steps: Sequence[Step],
-        failures: Sequence[Failure],
-        idle: list[str],
-        never: Sequence[Never] = (),
+        self, steps: Sequence[Step], failures: Sequence[Failure], never: Sequence[Never], idle: str
     ) -> list[str]:
         """The options for one step of the model. With flags, it is one option around the rest."""
         self._flags = {}
@@ -121,7 +117,7 @@ class _Program:
         after = [[f"{flag} = 0"] for flag in self._flags]
         if self._marked_is_stored:
             after += code.store("marked", self._machine.marked)
-        choose = ["if", *options, *idle, "fi;", "skip"]
+        choose = ["if", *options, *_unless_deadlock(idle), "fi;", "skip"]
         return _option("", [["skip"], *d_steps(before), choose, *d_steps(after)])
 
     def _body(self) -> list[str]:
@@ -130,11 +126,9 @@ class _Program:
         if machine.only_initial_state is None:
             failures = [machine.start_failure] if machine.start_failure else []
             start = machine.start._replace(origin="The set-up state picks an initial state.")
-            stay = _unless_deadlock(":: else -> goto end_set_up")
-            options = self._turn([start], failures, stay)
+            options = self._turn([start], failures, (), ":: else -> goto end_set_up")
             lines = [*_unless_deadlock("end_set_up:"), "if", *options, "fi;"]
-        idle = _unless_deadlock(":: else")
-        options = self._turn(machine.steps, machine.failures, idle, machine.never)
+        options = self._turn(machine.steps, machine.failures, machine.never, ":: else")
         return [*lines, *_unless_deadlock("end:"), "do", *options, "od"]
 
     def _declarations(self) -> list[tuple[str, str]]:

@@ -14,14 +14,13 @@ from cifc.passes.emit.lowering.terms import Level, Term, conjuncts
 Statement = list[str]
 """The lines of one statement, without a separator at the end."""
 
-_PREFIXES = {"cell": "v", "choice": "ch", "named": "a"}
 _MOST_PER_D_STEP = 1000
 
 
 class Code(Infix):
     """Every name has a prefix, which keeps it from the words of Promela, C and pan."""
 
-    LITERAL_PREFIX = "k_"
+    PREFIXES: ClassVar = {"cell": "v_", "choice": "ch_", "named": "a_", "literal": "k_"}
     SYMBOLS: ClassVar = {"and": "&&", "or": "||", "=": "==", "div": "/", "mod": "%"}
     PATTERNS: ClassVar = {
         "not": "!{}",
@@ -38,9 +37,6 @@ class Code(Infix):
         self._temporaries = 0
         for cell in machine.cells:  # first and in order, so that a trail can be read back
             self.reference(cell)
-
-    def reference(self, term: Term) -> str:
-        return self.name(term, f"{_PREFIXES[term.op]}_{term.name}")
 
     def pattern(self, term: Term) -> str | None:
         if term.op in ("div", "mod"):

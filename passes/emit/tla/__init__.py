@@ -6,7 +6,7 @@ action, and a run-time error of CIF breaks the invariant `NoFailure`.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from cifc.ir.backend import Backend, Lowering
 from cifc.ir.diagnostics import error
@@ -50,19 +50,17 @@ class _Module:
         lines = [f"/\\ {test}" for test in self._tests(guard)]
         return lines + _bulleted("/\\", [*loops, outcome])
 
-    def _record(self, step: Step, entry: str, whole: str, empty: str) -> str:
+    def _record(self, updates: Mapping[Term, Term], entry: str, whole: str, empty: str) -> str:
         terms = self._terms
         with terms.scope():
-            bindings = terms.bindings(list(step.updates.values()))
-            entries = [
-                entry.format(terms.fields[c], terms.text(v)) for c, v in step.updates.items()
-            ]
+            bindings = terms.bindings(list(updates.values()))
+            entries = [entry.format(terms.fields[c], terms.text(v)) for c, v in updates.items()]
         return let(bindings, whole.format(", ".join(entries))) if entries else empty
 
     def _actions(self) -> list[str]:
         events: dict[str, list[str]] = {}
         for step in self._machine.steps:
-            new = self._record(step, "!.{} = {}", "[s EXCEPT {}]", "s")
+            new = self._record(step.updates, "!.{} = {}", "[s EXCEPT {}]", "s")
             lines = events.setdefault(self._terms.actions[step.label], [])
             lines += [f"\\* {step.origin}", *_bulleted("\\/", self._action(step, f"s' = {new}"))]
         actions = [line for name, own in events.items() for line in _definition(name, own)]
@@ -80,7 +78,7 @@ class _Module:
 
     def _body(self) -> list[str]:
         machine, terms = self._machine, self._terms
-        initial = self._record(machine.start, "{} |-> {}", "[{}]", "<<>>")
+        initial = self._record(machine.start.updates, "{} |-> {}", "[{}]", "<<>>")
         failures = [f"/\\ {self._no_failure(failure)}" for failure in machine.failures]
         lines = _definition("TypeOK", list(map(self._range, machine.cells)) or ["s = <<>>"])
         if machine.start_failure:

@@ -64,18 +64,18 @@ class Terms(Infix):
     def __init__(self, machine: Machine, module: str) -> None:
         super().__init__(machine, f"{_KEYWORDS} {_MODULES} {_DEFINED} {module}".split())
         self.needs_operators = False
-        self.actions = {x: self.name(("label", x), x) for x in (*machine.labels, "tau")}
+        self.actions = {label: self.label(label) for label in (*machine.labels, "tau")}
         fields = NameTable(_KEYWORDS.split())
         self.fields = {c: fields.fresh(identifier(_not_fairness(c.name))) for c in machine.cells}
 
     def name(self, key: object, wanted: str) -> str:
         return super().name(key, _not_fairness(wanted))
 
-    def literal(self, sort: EnumType, position: int) -> str:
+    def literal(self, sort: EnumType, position: int, enum: str = "") -> str:
         return f'"{flat(sort.literals[position])}"'
 
     def reference(self, term: Term) -> str:
-        return f"s.{self.fields[term]}" if term.op == "cell" else self.name(term, term.name)
+        return f"s.{self.fields[term]}" if term.op == "cell" else self.symbol(term)
 
     def pattern(self, term: Term) -> str | None:
         is_division = term.op in ("div", "mod") and not is_plain_division(term)

@@ -21,9 +21,6 @@ class Plain(Infix):
     SYMBOLS: ClassVar = {}
     PATTERNS: ClassVar = {"not": "!{}", "min": "min({}, {})"}
 
-    def reference(self, term):
-        return term.name
-
 
 def nested(inner, outer):
     return operation(outer, operation(inner, X, Y), Z)
