@@ -48,7 +48,7 @@ class ControllerFlattening(Flattening):
         inputs = [variable for variable in self._variables if variable.kind == "input"]
         state = [some for v in self._variables for some in _scalars(v, self._state[v.name])]
         state += [Scalar("time", CLOCK, _NOWHERE)] * (CLOCK in derivatives)
-        read = self._cells({variable.name: _stored_input(variable) for variable in inputs})
+        read = self._cells({v.name: data.stored(_given(v), v.type) for v in inputs})
         controller = Controller(
             self._events(),
             tuple(state),
@@ -86,7 +86,7 @@ class ControllerFlattening(Flattening):
         self, variable: Variable, earlier: Mapping[Term, Term]
     ) -> tuple[Flat, list[Check]]:
         if variable.kind == "input":
-            return _stored_input(variable), []
+            return data.stored(_given(variable), variable.type), []
         return super()._initial_value(variable, earlier)
 
     def _only_start(self, checks: list[Check], values: Mapping[Term, Term]) -> Step:
@@ -171,10 +171,6 @@ def _choice(steps: Sequence[Step]) -> list[Span]:
 
 def _given(variable: Variable) -> Flat:
     return data.unknowns("cell", f"{variable.name}#input", variable.type)
-
-
-def _stored_input(variable: Variable) -> Flat:
-    return data.stored(_given(variable), variable.type)
 
 
 def _scalars(variable: Variable, value: Flat) -> Iterator[Scalar]:

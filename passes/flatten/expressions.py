@@ -121,17 +121,12 @@ class Expressions:
         self.reads_time = True
         return CLOCK
 
-    def _is_constant(self, expr: Expr) -> bool:
+    def constant(self, expr: Expr, refusal: Unsupported) -> Value:
+        """The value of an expression that reads no state, whatever it uses to get there."""
         for part in walk.subexpressions(expr):
             is_variable = isinstance(part, Ref) and part.name in self._variables
             if is_variable or isinstance(part, Local | Derivative) or part == TIME:
-                return False
-        return True
-
-    def constant(self, expr: Expr, refusal: Unsupported) -> Value:
-        """The value of an expression that reads no state, whatever it uses to get there."""
-        if not self._is_constant(expr):
-            raise refusal
+                raise refusal
         if self._inliner is None:
             self._evaluator.afresh()
         try:
@@ -164,12 +159,9 @@ class Expressions:
             result = result or self._inliner.call(function, args, scope)
         except Unsupported as refusal:
             if outer or not (result := by_table()):
-                raise _in_call(refusal, function.name) from None
+                if "a call of '" in str(refusal):
+                    raise
+                raise Unsupported(f"{refusal}, in a call of '{function.name}'") from None
         finally:
             self._inliner = outer
         return Lowered(result.value, any_of([*[arg.fails for arg in lowered], result.fails]))
-
-
-def _in_call(refusal: Unsupported, function: str) -> Unsupported:
-    named = "a call of '" in str(refusal)
-    return refusal if named else Unsupported(f"{refusal}, in a call of '{function}'")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, MutableMapping, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, assert_never, cast
 
 from cifc.ir import terms, walk
 from cifc.ir.exprs import Apply, Chain, Compare, Expr
@@ -44,7 +44,7 @@ def assign(
     values[name] = data.replaced(values[name], indices, value)
 
 
-def strict(expr: Expr, args: Sequence[Lowered]) -> Lowered:
+def strict(expr: Compare | Chain | Apply, args: Sequence[Lowered]) -> Lowered:
     """An operation that evaluates all its arguments."""
     values = [arg.value for arg in args]
     match expr:
@@ -55,14 +55,14 @@ def strict(expr: Expr, args: Sequence[Lowered]) -> Lowered:
             own = Lowered(same if op == "=" else negation(same))
         case Compare("in"):
             own = Lowered(data.contains(values[1], values[0]))
-        case Compare("<" | "<=" | ">" | ">=" as order):
-            own = Lowered(operation(order, *values))
+        case Compare(order):  # not `sub`, as its arguments are sets
+            own = Lowered(operation(cast(terms.Op, order), *values))
         case Chain(ops):
             own = _chain(ops, values)
         case Apply():
             own = _application(expr, values)
         case _:
-            raise Unsupported("this expression")
+            assert_never(expr)
     return Lowered(own.value, any_of([*[arg.fails for arg in args], own.fails]))
 
 

@@ -6,7 +6,7 @@ An infinity or a NaN stays one through a row of `+`, `-`, `*` and `/`, so only t
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import cast
+from typing import assert_never, cast
 
 from cifc.ir import terms
 from cifc.ir.exprs import Apply, Chain, Compare, Expr
@@ -14,7 +14,6 @@ from cifc.ir.operators import OPPOSITE
 from cifc.ir.reals import REAL_OPS, ROUNDINGS
 from cifc.ir.terms import FALSE, ONE, ZERO, Op, Term, if_else, number, operation, real_operation
 from cifc.ir.types import MAX_INT, MIN_INT, REAL, IntType, RealType
-from cifc.passes.emit.lowering.data import Unsupported
 
 _FUNCTIONS = REAL_OPS | {"neg", "sign", "min", "max", "scale", "cast"}
 
@@ -52,7 +51,7 @@ def without_implied(fails: Term) -> Term:
     return terms.any_of(test for test in tests if test not in implied) if implied else fails
 
 
-def lowered(expr: Expr, given: Sequence[Term]) -> tuple[Term, Term]:
+def lowered(expr: Compare | Chain | Apply, given: Sequence[Term]) -> tuple[Term, Term]:
     """The value and the failure of an operation that `is_arithmetic`."""
     args = [arg if arg.sort == REAL else real_operation("real", arg) for arg in given]
     first, zero = args[0], number(0.0)
@@ -81,7 +80,8 @@ def lowered(expr: Expr, given: Sequence[Term]) -> tuple[Term, Term]:
         case Apply(op):
             value = real_operation(cast(Op, op), *args)
             return value, not_finite(value)
-    raise Unsupported("this expression")
+        case _:
+            assert_never(expr)
 
 
 def _scaled(*args: Term) -> tuple[Term, Term]:

@@ -119,16 +119,16 @@ class Scope:
                 return Lowered(self._model.time())
             case Compare("in", (item, whole)) if isinstance(whole.type, SetType):
                 return strict(expr, [self.lower(item), self._members(whole, whole.type)])
+            case Compare() | Chain() | Apply() if self._is_flat(expr.type):
+                return strict(expr, [self.lower(arg) for arg in expr.args])
             case Compare() | Chain() | Apply() | Derivative() | New() | At() | Received():
-                return self._strict(expr)
+                raise Unsupported(f"the type {type_text(expr.type)}")
             case _:
                 assert_never(expr)
 
-    def _strict(self, expr: Expr) -> Lowered:
-        is_flat = isinstance(expr.type, BoolType | IntType | EnumType | TupleType | ListType)
-        if not is_flat and not (self._model.timed and isinstance(expr.type, RealType)):
-            raise Unsupported(f"the type {type_text(expr.type)}")
-        return strict(expr, [self.lower(arg) for arg in expr.args])
+    def _is_flat(self, of: Type) -> bool:
+        is_discrete = isinstance(of, BoolType | IntType | EnumType | TupleType | ListType)
+        return is_discrete or (self._model.timed and isinstance(of, RealType))
 
     def _members(self, whole: Expr, of: SetType) -> Lowered:
         """A set that is written out or constant, as a list."""
