@@ -8,23 +8,25 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from functools import cached_property, partial
+from functools import cached_property
 
 from cifc.ir import build, terms
 from cifc.ir.analysis import Analysis
 from cifc.ir.diagnostics import Note, Warn, warning
+from cifc.ir.exprs import Expr
 from cifc.ir.keywords import harmless
 from cifc.ir.linear import LinearEdge
 from cifc.ir.machine import Check, Controller, Machine, Scalar, Step
 from cifc.ir.model import Event, Variable
 from cifc.ir.node import replace
 from cifc.ir.source import Source, Span
-from cifc.ir.terms import FALSE, TRUE, Term, operation
+from cifc.ir.terms import FALSE, TRUE, Term, all_of, negation, operation
 from cifc.ir.types import REAL, EnumType, ListType, TupleType, Type
 from cifc.passes.emit.lowering import data, search
 from cifc.passes.emit.lowering.data import Flat, Unsupported
+from cifc.passes.emit.lowering.failures import failure_when
 from cifc.passes.flatten import overlaps
-from cifc.passes.flatten.blame import blamed
+from cifc.passes.flatten.blame import edge_with_guard
 from cifc.passes.flatten.expressions import CLOCK
 from cifc.passes.flatten.flattening import Flattening, label_of
 from cifc.passes.flatten.reals import not_finite
@@ -71,16 +73,31 @@ class ControllerFlattening(Flattening):
         return Analysis(self._model.declarations)
 
     def _guard(self, edge: LinearEdge, notes: Sequence[Note]) -> list[Check]:
-        checks = super()._guard(edge, notes)
-        locate = partial(blamed, edge=edge, analysis=self._analysis, in_update=False)
-        return [
-            check if check.fails is FALSE else replace(check, span=locate(conjunct))
-            for check, conjunct in zip(checks, build.conjuncts(edge.guard), strict=False)
-        ]
+        checks: list[Check] = []
+        whole = super()._guard(edge, notes)
+        for check, conjunct in zip(whole, build.conjuncts(edge.guard), strict=False):
+            with self._expressions.place(edge.span, *notes):
+                is_plain = check.fails is FALSE or len(edge.origins) == 1
+                checks += [check] if is_plain else self._by_edge(check, conjunct, edge, checks)
+        return checks
+
+    def _by_edge(
+        self, check: Check, conjunct: Expr, edge: LinearEdge, earlier: Sequence[Check]
+    ) -> list[Check]:
+        """The guards of merged edges are one disjunction, in which each fails at its own line."""
+        given, reached, found = [other.holds for other in earlier], TRUE, []
+        for disjunct in build.disjuncts(conjunct):
+            holds, fails = self._expressions.lower(disjunct, [*given, reached])
+            if fails is not FALSE:
+                span = edge_with_guard(disjunct, edge, self._analysis)
+                found.append(Check(TRUE, failure_when(reached, fails), check.what, span))
+            reached = all_of([reached, negation(holds)])
+        if len({some.span for some in found}) == 1:
+            return [replace(check, span=found[0].span)]
+        return [*found, replace(check, fails=FALSE)]
 
     def _apply(self, updates: Updates, edge: LinearEdge) -> list[Check]:
-        locate = partial(blamed, edge=edge, analysis=self._analysis, in_update=True)
-        return [check for update in edge.updates for check in updates.checks(update, locate)]
+        return [check for update in edge.updates for check in updates.checks(update)]
 
     def _initial_value(
         self, variable: Variable, earlier: Mapping[Term, Term]

@@ -226,7 +226,7 @@ class Flattening:
                 checks.append(self._any_value(local.name, local.type, edge.span)[1])
         checks += self._guard(edge, notes)
         checks += jointly(self._exclusions.get(edge.event, ()))
-        updates = Updates(self._expressions, edge.span, checks)
+        updates = Updates(self._expressions, edge, checks)
         checks += self._apply(updates, edge)
         origin = describe_origins(edge)
         self._add_step(label_of(edge.event), origin, checks, updates.written, edge.origins)

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from collections import ChainMap
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from cifc.ir import walk
 from cifc.ir.exprs import Expr
+from cifc.ir.linear import LinearEdge
 from cifc.ir.machine import Check
 from cifc.ir.model import IfUpdate, Update
 from cifc.ir.node import replace
-from cifc.ir.source import Span
 from cifc.ir.terms import FALSE, TRUE, Term, all_of, any_of, negation
 from cifc.passes.emit.lowering import data
 from cifc.passes.emit.lowering.data import Flat
 from cifc.passes.emit.lowering.failures import failure_when
+from cifc.passes.flatten.blame import edge_with_updates
 from cifc.passes.flatten.expressions import Expressions
 from cifc.passes.flatten.operations import Lowered, assign, branch_failure
 
@@ -24,33 +25,28 @@ _ANY_UPDATE = "an update"
 class Updates:
     """Applies updates, all of which read the old state. `written` has the new values."""
 
-    def __init__(self, expressions: Expressions, span: Span, guard: Sequence[Check]) -> None:
+    def __init__(self, expressions: Expressions, edge: LinearEdge, guard: Sequence[Check]) -> None:
         self._expressions = expressions
         self._guard = [check.holds for check in guard]
-        self._span = span
+        self._edge = edge
         self.written: dict[str, Flat] = {}
         self._values = ChainMap(self.written, expressions.state)
         self._path: list[Term] = []
-        self._assignments: list[tuple[Term, Check]] = []
-        self._conditions: list[tuple[Term, Term, Expr]] = []
+        self._doubted: list[tuple[Term, Check]] = []  # with the condition to get there
 
     def check(self, update: Update) -> Check:
         """Apply the update, and say when it fails."""
-        self._assignments, self._conditions = [], []
+        self._doubted = []
         fails = self._apply(update)
-        if len(self._assignments) != 1:
-            return Check(TRUE, fails, _ANY_UPDATE, self._span)
-        return replace(self._assignments[0][1], fails=fails)
+        assignments = [check for _, check in self._doubted if check.what != _ANY_UPDATE]
+        if len(assignments) != 1:
+            return Check(TRUE, fails, _ANY_UPDATE, self._edge.span)
+        return replace(assignments[0], fails=fails)
 
-    def checks(self, update: Update, locate: Callable[[Expr], Span]) -> list[Check]:
-        """As `check`, with one for each place that may fail. `locate` finds a condition's."""
+    def checks(self, update: Update) -> list[Check]:
+        """As `check`, with one for each condition and assignment that may fail."""
         self.check(update)
-        doubted = [
-            (reached, Check(TRUE, fails, _ANY_UPDATE, locate(condition)))
-            for reached, fails, condition in self._conditions
-        ]
-        doubted += self._assignments
-        return [replace(c, fails=failure_when(reached, c.fails)) for reached, c in doubted]
+        return [replace(c, fails=failure_when(reached, c.fails)) for reached, c in self._doubted]
 
     def _lower(self, expr: Expr) -> Lowered:
         return self._expressions.lower(expr, self._guard)
@@ -65,7 +61,7 @@ class Updates:
                 if failures[-1] is not FALSE:
                     what = f"the assignment to {walk.assigned_variable(part.target).name}"
                     check = Check(TRUE, failures[-1], what, part.span)
-                    self._assignments.append((all_of(self._path), check))
+                    self._doubted.append((all_of(self._path), check))
         return any_of(failures)
 
     def _assign(self, target: Expr, new: Lowered) -> Term:
@@ -82,14 +78,15 @@ class Updates:
         return fails
 
     def _conditional(self, update: IfUpdate) -> Term:
-        tests = [Lowered(FALSE)] * len(update.branches)
-        for position, branch in enumerate(update.branches):
-            with self._expressions.place(self._span):
-                tests[position] = self._lower(branch.condition)
-        reached = all_of(self._path)
-        for test, branch in zip(tests, update.branches, strict=True):
+        tests, reached = [], all_of(self._path)
+        for branch in update.branches:
+            test = Lowered(FALSE)
+            with self._expressions.place(self._edge.span):
+                test = self._lower(branch.condition)
             if test.fails is not FALSE:
-                self._conditions.append((reached, test.fails, branch.condition))
+                span = edge_with_updates(branch.updates, self._edge)
+                self._doubted.append((reached, Check(TRUE, test.fails, _ANY_UPDATE, span)))
+            tests.append(test)
             reached = all_of([reached, negation(test.value)])
         conditions = [test.value for test in tests]
         taken = _exclusive([*conditions, TRUE])

@@ -4,7 +4,7 @@ import pytest
 from pairs import automata
 from support import diagnostics, stage
 
-from cifc.ir.terms import FALSE, term_text
+from cifc.ir.terms import FALSE, TRUE, constant, substitute, term_text
 
 INPUTS = "input bool p, q; input int[0..3] x, y; input int[20..23] far; input real r;"
 VARIABLES = f"event e; {INPUTS} var int[0..3] n;"
@@ -112,6 +112,7 @@ def test_the_note_is_at_an_edge_of_the_other_step():
         ("when k > 0 or n div 2 > 0", "when n div k > 0"),
         ("when n > 0 do x := n div max(k, 1) /* n div k */", "when (n div (k)) > 0"),
         ("when k div (n + 1) > 0", "when (n + 1) div k > 0"),
+        ("do if n = k: x := 4 div max(k, 1) end", "do if 4 div k = n: y := 1 end"),
     ],
 )
 def test_an_error_has_the_line_of_the_edge_that_fails(first, second):
@@ -120,3 +121,38 @@ def test_an_error_has_the_line_of_the_edge_that_fails(first, second):
         automaton b: disc int y; location: initial; edge e {second}; end"""
     (step,) = stage("machine", model, backend="c").steps
     assert [check.span.line for check in step.checks if check.fails is not FALSE] == [3]
+
+
+SIBLINGS = """event e; input int[0..1] n, p;
+automaton a: disc int[0..1] k;
+  location one: initial;
+    edge e when 6 div n > 2 goto two;
+  location two:
+    edge e when p = 1 and 6 div n > 2 goto one;
+    edge e when p = 0 and 6 div n > 2 do if 6 div k > 2: k := 0 end;
+  location three:
+    edge e when 6 div k > 2 do k := 1;
+end
+automaton b: disc int[0..1] k; location: initial;
+  edge e when 6 div k > 2 do k := 0;
+end"""
+
+
+@pytest.mark.parametrize(
+    ("values", "line"),
+    [
+        ({"a": 0, "n": 0}, 4),
+        ({"a": 1, "n": 0}, 6),
+        ({"a": 1, "n": 0, "p": 0}, 7),
+        ({"a": 1, "a.k": 0, "p": 0}, 7),
+        ({"a": 2, "a.k": 0}, 9),
+        ({"b.k": 0}, 12),
+        ({}, None),
+    ],
+)
+def test_of_edges_that_read_alike_the_one_that_fails_is_blamed(values, line):
+    found = machine(SIBLINGS)
+    state = {cell: constant(values.get(cell.name, 1), cell.sort) for cell in found.cells}
+    (step,) = found.steps
+    lines = [check.span.line for check in step.checks if substitute(check.fails, state) is TRUE]
+    assert next(iter(lines), None) == line
