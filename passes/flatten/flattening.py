@@ -18,6 +18,7 @@ from cifc.ir.source import Span
 from cifc.ir.terms import FALSE, TRUE, Term, all_of, negation
 from cifc.ir.types import INT, MAX_INT, REAL, EnumType, Type
 from cifc.ir.values import Dictionary
+from cifc.passes.common.solver import without_relations
 from cifc.passes.emit.lowering import data, search, terms
 from cifc.passes.emit.lowering.data import Flat, Unsupported
 from cifc.passes.emit.lowering.initial import initial_uses
@@ -31,7 +32,7 @@ _MOST_NOTES = 20
 
 class Flattening:
     def __init__(self, model: Linear, target: str, lowering: Lowering) -> None:
-        self._model = model
+        self._model = without_relations(model)
         self._lowering = lowering
         self._expressions = Expressions(model.declarations, target, lowering.has_reals)
         self._state = self._expressions.state

@@ -5,8 +5,10 @@ from itertools import product
 from typing import get_args
 
 import pytest
+from machines import machine_figures
 from support import ROOT, stage
 
+from cifc.ir.diagnostics import CifError
 from cifc.ir.machine import Machine, Step
 from cifc.ir.operations import binary
 from cifc.ir.types import INT, MAX_INT, MIN_INT
@@ -89,3 +91,11 @@ def test_the_manual_shows_a_plug_in_that_works_and_every_operator(capsys):
     assert all(re.fullmatch("a?(sin|cos|tan)h?", op) for op in undescribed)
     for cls in (Machine, Step, terms.Term):
         assert [name for name in cls.__match_args__ if f"`{name}`" not in page] == []
+
+
+def test_a_relation_is_solved_or_refused_and_never_left_out():
+    text = "automaton a: disc {} x; location: initial; edge tau where x^+ > x; end"
+    unsolved = stage("linear", text.format("int[0..2]"))
+    assert machine_figures(flatten(unsolved, "test"))[-1] == {"tau": 3}
+    with pytest.raises(CifError, match="cannot solve this relation"):
+        flatten(stage("simplified", text.format("int"), backend="core"), "test")
