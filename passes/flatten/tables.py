@@ -56,6 +56,7 @@ class Folder(Evaluator):
                 self._results[key] = super()._call(function, args)
             except Failure as failure:
                 if isinstance(failure.__context__, RecursionError):
+                    self._steps = _MOST_STEPS  # or each level of the inlining would find it again
                     raise OverLimit("too many calls") from None
                 raise
         return self._results[key]

@@ -163,3 +163,20 @@ def test_the_rest_is_refused_by_name(function, words, monkeypatch):
     (found,) = errors(function + "var int x; marked sum(x) > 3;", backend="tla")
     assert (found.code, found.span.line) == ("unsupported", 2)
     assert words in found.message
+
+
+def test_an_endless_recursion_is_not_run_again_at_each_level_of_its_inlining(monkeypatch):
+    monkeypatch.setattr("cifc.passes.flatten.functions.MOST_ROUNDS", 20)
+    runs, call = [], Evaluator._call
+
+    def shallow(self, function, args):
+        if len(self._calls) == 50:
+            runs.append(args)
+            raise RecursionError
+        return call(self, function, args)
+
+    monkeypatch.setattr(Evaluator, "_call", shallow)
+    text = "func bool f(bool p): return p and f(true); end var bool b; marked f(b);"
+    (found,) = errors(text, backend="tla")
+    assert "'f', whose recursion" in found.message
+    assert 1 <= len(runs) <= 2
