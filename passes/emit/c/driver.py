@@ -126,6 +126,9 @@ static void driver_set(driver_session *session, const char *name) {
         if (field->item_size && !strcmp(rest, ".size")) {
             *value = (double)(given / field->item_size);
             complete = given % field->item_size == 0;
+        } else if (field->item_size && *rest) {
+            printf("error: %s holds a list whose size varies: set its parts one by one", name);
+            return;
         } else if (word) {
             fits = fits && driver_parse(field, word, value);
             word = strtok(NULL, separators);

@@ -32,7 +32,7 @@ end
 ERRORS = """\
 event add, index, divide, overflow, guard, spin, full, root;
 input int n; input list[0..2] tuple(bool on; int[0..5] level) q; input real r;
-invariant n != 13;
+input list[0..2] list[0..2] int[0..2] rows; invariant n != 13;
 automaton a:
   disc int[0..2] x; disc list[2] int l; disc int big = 2147483647; disc real y;
   location: initial;
@@ -179,6 +179,13 @@ def test_the_driver_answers_every_line(program):
         take -> error: expected enabled, take EVENT, set INPUT VALUE, cycle SECONDS or state
         """
     dialogue(program, "errors", lines)
+
+
+def test_a_list_within_a_list_is_set_by_itself(program):
+    with running(program, "errors") as ask:
+        assert "set its parts one by one" in ask("set rows [[1], [1, 1]]")
+        assert {ask("set rows.0 [2]"), ask("set rows.size 1")} == {"ok"}
+        assert "rows.0.0=2 rows.0.1=0 rows.0.size=1 " in ask("state")
 
 
 @pytest.mark.parametrize("name", ["first", "factored"])
