@@ -6,6 +6,9 @@ parts never multiply. A field of a large type waits until the values so far leav
 
 A candidate that one conjunct rules out is dropped, even if another would fail on it; `failures`
 looks after those. Whatever is left is tested in the order of the source, so a failure is real.
+
+`passes/common/solver` leaves the values that no equation gives to this search, as `choose` values.
+The search of the lowering is for terms, which cannot fail and have no strings or sets.
 """
 
 from __future__ import annotations
