@@ -19,22 +19,13 @@ from cifc.ir.exprs import Ref
 from cifc.ir.lits import Lits, Move, Stay, Step, Together
 from cifc.ir.model import Assign, Variable
 from cifc.ir.node import replace
-from cifc.ir.source import Span
 from cifc.ir.sync import Synchronized
 from cifc.ir.types import int_range
 from cifc.passes.common.steps import leaves
 
 
-def mark_variable(name: str, greatest: int, span: Span) -> Variable:
-    return Variable(f"{name}#edge", "shared", int_range(0, greatest), span, (build.integer(0),))
-
-
 def is_mark(name: str) -> bool:
     return name.endswith("#edge")
-
-
-def marking(variable: Variable, number: int) -> Assign:
-    return Assign(Ref(variable.name, variable.type), build.integer(number), variable.span)
 
 
 def _source_edge(automaton: str, edge: Edge) -> DeadEdge:
@@ -60,7 +51,8 @@ class Marks:
             own = self._numbers.setdefault(move.automaton, {})
             own.setdefault(_source_edge(move.automaton, move.edge), len(own) + 1)
         for automaton, own in self._numbers.items():
-            self._variables[automaton] = mark_variable(automaton, len(own), next(iter(own)).span)
+            name, of, span = f"{automaton}#edge", int_range(0, len(own)), next(iter(own)).span
+            self._variables[automaton] = Variable(name, "shared", of, span, (build.integer(0),))
         variables = *model.declarations.variables, *self._variables.values()
         return replace(
             model,
@@ -73,8 +65,9 @@ class Marks:
             return replace(step, steps=tuple(map(self._marked, step.steps)))
         if isinstance(step, Stay) or not (number := self._number(step.automaton, step.edge)):
             return step
-        updates = *step.edge.updates, marking(self._variables[step.automaton], number)
-        return replace(step, edge=replace(step.edge, updates=updates))
+        variable = self._variables[step.automaton]
+        mark = Assign(Ref(variable.name, variable.type), build.integer(number), variable.span)
+        return replace(step, edge=replace(step.edge, updates=(*step.edge.updates, mark)))
 
     def _number(self, automaton: str, edge: Edge) -> int | None:
         return self._numbers.get(automaton, {}).get(_source_edge(automaton, edge))

@@ -6,34 +6,21 @@ A set of states is an integer, with a byte for each state in the order in which 
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cached_property
 from itertools import compress, count, islice
 
-from cifc.compiler.analyze.edges import is_mark, mark_variable, marking
+from cifc.compiler.analyze.edges import is_mark
 from cifc.compiler.analyze.questions import Questions
 from cifc.compiler.analyze.space import LONGEST_TRACE, Seen, StartFails, Stopped, TraceTooLong
 from cifc.compiler.explore.expressions import Unsupported
-from cifc.compiler.explore.machine import State, label_of
-from cifc.compiler.explore.subject import Subject
+from cifc.compiler.explore.machine import State, Successors
 from cifc.compiler.explore.traces import Trace, make_trace
 from cifc.ir.exprs import Expr
-from cifc.ir.linear import Linear
-from cifc.ir.node import replace
+from cifc.ir.linear import LinearEdge
+from cifc.ir.model import Variable
 from cifc.ir.values import Failure, OverLimit, Value
 
 _UNLIMITED = 2**62
-
-
-def _numbered(model: Linear) -> Linear:
-    """Each edge also leaves its own number as a mark."""
-    if not model.edges:
-        return model
-    variable = mark_variable("", len(model.edges), model.edges[0].span)
-    edges = [
-        replace(edge, updates=(*edge.updates, marking(variable, number)))
-        for number, edge in enumerate(model.edges, 1)
-    ]
-    declarations = replace(model.declarations, variables=(*model.declarations.variables, variable))
-    return replace(model, declarations=declarations, edges=tuple(edges))
 
 
 class ExplicitSpace:
@@ -41,16 +28,16 @@ class ExplicitSpace:
 
     def __init__(self, questions: Questions) -> None:
         self._questions = questions
-        self._subject = Subject(_numbered(questions.linear), questions.source)
+        self._subject = questions.subject
         self._machine = machine = self._subject.machine
-        self._successors = machine.successors()
+        self._successors = machine.successors_by_mover()
         self._split = machine.splitter(len(questions.variables))
-        inputs = {label_of(v.name) for v in questions.variables if v.kind == "input"}
-        self._is_input = [label in inputs for label in machine.labels]
+        self._is_input = [isinstance(mover, Variable) for _, mover in machine.movers]
+        self._is_taken = bytearray(len(machine.movers))
         self._found: list[State] = []
         self._numbers: dict[State, int] = {}
         self._sources: list[list[int]] = []  # `~n` for a change of an input in the state n
-        self._arrivals: list[int | None] = []  # the label of the step from the first source
+        self._arrivals: list[int | None] = []  # the mover of the step from the first source
         self._marks: dict[int, State] = {}
         self._fails, self._has_event = bytearray(), bytearray()
         self._starts = machine.initial_states()
@@ -79,11 +66,11 @@ class ExplicitSpace:
         if not self._fails:
             self.initial = int.from_bytes(b"\1" * len(self._found), "little")
 
-    def _add(self, state: State, label: int | None) -> int:
+    def _add(self, state: State, mover: int | None) -> int:
         number = self._numbers[state] = len(self._found)
         self._found.append(state)
         self._sources.append([])
-        self._arrivals.append(label)
+        self._arrivals.append(mover)
         return number
 
     def _expand(self, source: int) -> None:
@@ -94,19 +81,23 @@ class ExplicitSpace:
         except Failure as failure:
             self._stop_unless_in_model(failure, state)
             steps, fails = self._steps_that_do_not_fail(state), True
-        for label, marked in steps:
+        for mover, marked in steps:
             target, marks = self._split(marked)
-            self._marks[marks] = marked
+            self._marks[marks], self._is_taken[mover] = marked, True
             if (number := self._numbers.get(target)) is None:
-                number = self._add(target, label)
-            self._sources[number].append(~source if self._is_input[label] else source)
-            has_event = has_event or not self._is_input[label]
+                number = self._add(target, mover)
+            self._sources[number].append(~source if self._is_input[mover] else source)
+            has_event = has_event or not self._is_input[mover]
         self._fails.append(fails)
         self._has_event.append(has_event)
 
+    @cached_property
+    def _lenient(self) -> Successors:
+        return self._machine.successors_by_mover(lenient=True)
+
     def _steps_that_do_not_fail(self, state: State) -> dict[tuple[int, State], None]:
         try:
-            return self._machine.lenient_successors(state, _UNLIMITED)
+            return self._lenient(state, _UNLIMITED)
         except Failure as failure:
             self._stop_unless_in_model(failure, state)
             raise
@@ -180,10 +171,10 @@ class ExplicitSpace:
         """States are numbered by their distance, so the first in the goal is the nearest."""
         number, decode = self._flags(goal).index(1), self._machine.decode
         steps: list[tuple[str, dict[str, Value]]] = []
-        while (label := self._arrivals[number]) is not None:
+        while (mover := self._arrivals[number]) is not None:
             if len(steps) == LONGEST_TRACE:
                 raise TraceTooLong
-            steps.append((self._machine.labels[label], decode(self._found[number])))
+            steps.append((self._machine.movers[mover][0], decode(self._found[number])))
             number = max(self._sources[number][0], ~self._sources[number][0])
         return make_trace(self._questions.variables, decode(self._found[number]), steps[::-1])
 
@@ -191,10 +182,10 @@ class ExplicitSpace:
         seen, machine = Seen(set(), set(), set(), set()), self._machine
         for values in map(machine.decode, self._marks.values()):
             seen.marks.update((name, value) for name, value in values.items() if is_mark(name))
-        for number, edge in enumerate(self._questions.linear.edges, 1):
-            if ("#edge", number) in seen.marks:
-                seen.labels.add(label := label_of(edge.event))
-                seen.origins.update((label, origin) for origin in edge.origins)
+        for label, mover in compress(machine.movers, self._is_taken):
+            if isinstance(mover, LinearEdge):
+                seen.labels.add(label)
+                seen.origins.update((label, origin) for origin in mover.origins)
         for name in self._questions.pointers:
             seen.locations.update((name, at) for at in machine.values(name, self._found))
         return seen

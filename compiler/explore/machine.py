@@ -7,7 +7,6 @@ from functools import cached_property
 from itertools import islice
 
 from cifc.compiler.explore.definitions import Definitions
-from cifc.compiler.explore.dispatch import Case
 from cifc.compiler.explore.expressions import Requirement, Translator
 from cifc.compiler.explore.fields import Layout, least_size
 from cifc.compiler.explore.lenient import LenientSteps, LenientTranslator
@@ -21,6 +20,7 @@ from cifc.ir.model import Declarations, Predicate, Variable
 from cifc.ir.values import Failure, Value
 from cifc.passes.common.solver import without_relations
 
+Mover = LinearEdge | Variable
 State = int | bytes
 Successors = Callable[[State, int], dict[tuple[int, State], None]]
 """From a state to its steps, as numbers of labels with targets. The second argument is a limit: an
@@ -51,7 +51,7 @@ class Machine:
         self._unpacked = f"{self._program.bind(int.from_bytes)}(s)" if self._bytes else "s"
         definitions = Definitions(model.declarations, self._layout)
         self._translator = Translator(self._program, self._layout, definitions)
-        self._movers: dict[str, list[LinearEdge | Variable]] = {}
+        self._movers: dict[str, list[Mover]] = {}
         for edge in model.edges:
             self._movers.setdefault(label_of(edge.event), []).append(edge)
         self._movers |= {label_of(v.name): [v] for v in self._variables if v.kind == "input"}
@@ -72,22 +72,27 @@ class Machine:
 
     def successors(self, only: str | None = None, check_targets: bool = True) -> Successors:
         """For all labels or one. Without `check_targets`, the state invariants are left out."""
-        return self._taking(self._steps_for(check_targets), self.labels if only is None else [only])
+        labels = self.labels if only is None else [only]
+        movers = [(self._numbers[n], mover) for n in labels for mover in self._movers.get(n, ())]
+        return self._taking(self._steps_for(check_targets), movers)
 
     @cached_property
-    def lenient_successors(self) -> Successors:
-        """Without the steps that have a run-time error. It fails only where cifc gives up."""
-        translator = LenientTranslator(self._program, self._layout, self._translator.definitions)
-        steps = LenientSteps(translator, self.model.conditions.invariants, self._packed)
-        return self._taking(steps, self.labels)
+    def movers(self) -> list[tuple[str, Mover]]:
+        """Each edge and input, with its label."""
+        return [(label, mover) for label, own in self._movers.items() for mover in own]
 
-    def _taking(self, steps: Steps, labels: Iterable[str]) -> Successors:
-        cases: list[Case] = [
-            steps.edge(mover, self._numbers[label])
-            if isinstance(mover, LinearEdge)
-            else steps.input(mover, self._numbers[label])
-            for label in labels
-            for mover in self._movers.get(label, ())
+    def successors_by_mover(self, lenient: bool = False) -> Successors:
+        """A step has a position in `movers`. If `lenient`, those that fail are left out."""
+        steps = self._steps_for(check_targets=True)
+        if lenient:
+            own = LenientTranslator(self._program, self._layout, self._translator.definitions)
+            steps = LenientSteps(own, self.model.conditions.invariants, self._packed)
+        return self._taking(steps, enumerate([mover for _, mover in self.movers]))
+
+    def _taking(self, steps: Steps, movers: Iterable[tuple[int, Mover]]) -> Successors:
+        cases = [
+            steps.edge(mover, n) if isinstance(mover, LinearEdge) else steps.input(mover, n)
+            for n, mover in movers
         ]
         lines = self._translator.dispatcher.lines(cases, PARAMETERS, in_order=False)
         body = [Line(f"s = {self._unpacked}"), Line("out = {}"), *lines, Line("return out")]

@@ -79,13 +79,13 @@ class _Guards:
                     self._readers.setdefault((edge.event, name), {})[automaton.name] = None
 
     def why_dead(self, automaton: Automaton, edge: Edge) -> Diagnostic | None:
-        if self._is_false(self._condition(automaton.name, edge)):
+        condition = self._condition(automaton.name, edge)
+        if self._is_false(condition):
             return _never(edge, "its guard is always false here")
         if self._is_false(self._with_pointers(edge.relation)):
             return _never(edge, "its 'where' is always false")
         if edge.choices or not _may_conflict(automaton):
             return None
-        condition = self._condition(automaton.name, edge)
         for partner in self._partners(automaton, edge.event, condition):
             edges = self._edges[partner, edge.event]
             if len(edges) <= _MOST_EDGES and self._excludes(condition, partner, edges):
