@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 
 from cifc.ir import limits
 from cifc.ir.exprs import Expr, Local, Ref
@@ -74,20 +74,17 @@ class Layout:
     """The fields of a state, or with `base`, those and then the fields of an edge's choices."""
 
     def __init__(self, leaves: Iterable[Ref | Local], base: Layout | None = None) -> None:
-        self._inherited: Mapping[str, Field] = base.own if base else {}
-        self._is_local = base is not None
+        self._base = base
         self.width: int = base.width if base else 0
         self.own: dict[str, Field] = {}
-        for number, leaf in enumerate(leaves, len(self._inherited)):
+        for number, leaf in enumerate(leaves, len(base.own) if base else 0):
             self.own[leaf.name] = field = Field(leaf, number, self.width)
             self.width += field.width
 
     def field(self, expr: Expr) -> Field | None:
-        if isinstance(expr, Local) and self._is_local:
-            return self.own[expr.name]
-        if isinstance(expr, Ref):
-            return (self._inherited if self._is_local else self.own).get(expr.name)
-        return None
+        if self._base is None:
+            return self.own.get(expr.name) if isinstance(expr, Ref) else None
+        return self.own[expr.name] if isinstance(expr, Local) else self._base.field(expr)
 
     def decode(self, state: int) -> dict[str, Value]:
         return {name: f.value(state >> f.shift & f.mask) for name, f in self.own.items()}

@@ -35,7 +35,8 @@ class Relation:
         self.bdd = bdd
         self.cells = cells
         self.writes = writes
-        self._old, self._new, self._same = variables.frame(writes)
+        self._old, self._new = variables.cube(writes), variables.cube(writes, NEW)
+        self._same = variables.equal(writes, OLD, NEW)
 
     @cached_property
     def top(self) -> int:
@@ -87,7 +88,7 @@ class Relation:
 
     def _framed(self, writes: Cells) -> Bdd:
         kept = writes - self.writes
-        return self.bdd & self.variables.frame(kept).same if kept else self.bdd
+        return self.bdd & self.variables.equal(kept, OLD, NEW) if kept else self.bdd
 
 
 def joined(relations: Iterable[Relation]) -> list[Relation]:

@@ -18,7 +18,7 @@ from cifc.compiler.analyze.symbolic.shortening import Shortening
 from cifc.compiler.analyze.symbolic.shortest import BreadthFirst
 from cifc.compiler.analyze.symbolic.steps import Steps
 from cifc.compiler.analyze.symbolic.system import System
-from cifc.compiler.analyze.symbolic.variables import AND, OLD, Bdd, Cells, State, Variables
+from cifc.compiler.analyze.symbolic.variables import AND, NEW, OLD, Bdd, Cells, State, Variables
 from cifc.compiler.explore.traces import Trace, make_trace
 from cifc.ir.exprs import Expr
 from cifc.ir.terms import Term
@@ -207,7 +207,7 @@ class SymbolicSpace:
 def _enabled(relation: Relation, inputs: Cells) -> Bdd:
     """Where it has a step, for some values of these inputs."""
     variables, own = relation.variables, relation.cells & inputs
-    enabled = relation.bdd.exists(variables.frame(relation.writes).new)
+    enabled = relation.bdd.exists(variables.cube(relation.writes, NEW))
     return enabled.apply_exists(AND, variables.domain(own), variables.cube(own))
 
 

@@ -34,14 +34,6 @@ _FEW_NODES = 2**21
 _IDLE_STACK_BYTES = 2**20  # OxiDD would reserve a gigabyte for a thread that gets no work here
 
 
-class Frame(NamedTuple):
-    """For some cells: their old variables, their new ones, and that the two are equal."""
-
-    old: Bdd
-    new: Bdd
-    same: Bdd
-
-
 def width(unknown: Term) -> int:
     return (unknown.high - unknown.low).bit_length()
 
@@ -85,7 +77,7 @@ class Variables:
         self.cells = self.ordered(term for term in self._levels if term.op == "cell")
         self._every_cell = frozenset(self.cells)
         self._cell_bits = sum(map(width, self.cells))
-        self.frame = cache(self._frame)
+        self.equal = cache(self._equal)
         self.cube = cache(self._cube)
         self.domain = cache(self._domain)
         self.holds = cache(self._holds)
@@ -131,12 +123,9 @@ class Variables:
         """The variables of these cells or choices, as a quantifier takes them."""
         return self.all_of([bit for term in terms for bit in self.bits(term, when)])
 
-    def equal(self, cells: Cells, one: int, other: int) -> Bdd:
+    def _equal(self, cells: Cells, one: int, other: int) -> Bdd:
         pairs = [zip(self.bits(c, one), self.bits(c, other), strict=True) for c in cells]
         return self.all_of([a.equiv(b) for own in pairs for a, b in own])
-
-    def _frame(self, cells: Cells) -> Frame:
-        return Frame(self.cube(cells), self.cube(cells, NEW), self.equal(cells, OLD, NEW))
 
     def _domain(self, terms: Cells) -> Bdd:
         """That each holds a value of its range, where its bits have room for more."""
