@@ -1,7 +1,5 @@
 """The table of passes, and the one loop that runs them."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from importlib import import_module
@@ -10,7 +8,7 @@ from typing import Any, NamedTuple
 from cifc.ir.backend import Backend
 from cifc.ir.diagnostics import CifError, Code, error
 from cifc.ir.limits import deep_recursion
-from cifc.ir.node import Node
+from cifc.ir.node import Node, Record
 from cifc.ir.source import Source
 from cifc.ir.stages import Ir, Stage
 from cifc.passes.allocate_pointers import allocate_pointers
@@ -25,7 +23,7 @@ from cifc.passes.simplify import simplify
 from cifc.passes.solve_relations import solve_relations
 
 
-class _Pass(NamedTuple):
+class _Pass(Record):
     name: str
     run: Callable[[Any, Options], Any]
     stage: str

@@ -1,7 +1,5 @@
 """What holds for an expression in every state: its bounds, and whether it can fail."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -38,23 +36,25 @@ class Analysis:
     """Looks through constants and algebraic variables, each of which it visits once."""
 
     def __init__(self, declarations: Declarations) -> None:
-        self._named: dict[str, _Summary] = {}
-        self._compound: dict[int, tuple[Expr, _Summary]] = {}
+        self._known: dict[int, tuple[Expr, _Summary]] = {}
         self._constants = {constant.name for constant in declarations.constants}
-        definitions: dict[str, Expr] = {c.name: c.value for c in declarations.constants}
+        self._definitions = {constant.name: constant.value for constant in declarations.constants}
+        # None until the definitions are first needed.
+        self._named: dict[str, _Summary | None] = dict.fromkeys(self._constants)
         for variable in declarations.variables:
-            if variable.kind in ("alg", "cont"):
-                name = variable.defined
-                self._named[name] = _UNSAFE
-                if variable.definition is not None:
-                    definitions[name] = variable.definition
-        uses = {name: walk.names_used(value) for name, value in definitions.items()}
-        self._definitions = {name: definitions[name] for name, *_ in walk.dependency_order(uses)}
-        self.redefine(lambda definition: definition)
+            if variable.definition is not None:
+                self._definitions[variable.defined] = variable.definition
+                self._named[variable.defined] = None
+            elif variable.kind in ("alg", "cont"):
+                self._named[variable.defined] = _UNSAFE
 
     def redefine(self, rewrite: walk.Rewrite) -> dict[str, Expr]:
         """Rewrite each definition after those that it uses. A derivative's name ends in `'`."""
-        self._compound.clear()
+        definitions = self._definitions
+        self._known.clear()
+        self._named |= dict.fromkeys(definitions, _UNSAFE)
+        uses = {name: walk.names_used(value) for name, value in definitions.items()}
+        self._definitions = {name: definitions[name] for name, *_ in walk.dependency_order(uses)}
         for name, definition in self._definitions.items():
             if name in self._constants:
                 self._named[name] = self._summary(definition)._replace(may_fail=False)
@@ -75,29 +75,40 @@ class Analysis:
     def literal(self, expr: Expr) -> Lit | None:
         """The literal that `expr` is, or that it names."""
         if isinstance(expr, Ref):
-            return self._named.get(expr.name, _SAFE).literal
+            return self._of_name(expr.name).literal if expr.name in self._named else None
         return expr if isinstance(expr, Lit) else None
 
+    def _of_name(self, name: str) -> _Summary:
+        if self._named[name] is None:
+            self.redefine(lambda definition: definition)
+        return self._named[name] or _UNSAFE
+
     def _summary(self, expr: Expr) -> _Summary:
-        if expr.args:
-            if known := self._compound.get(id(expr)):
-                return known[1]
-            summary = self._combine(expr, [self._summary(arg) for arg in expr.args])
-            self._compound[id(expr)] = expr, summary
-            return summary
-        if isinstance(expr, Derivative):
-            return self._named[expr.name + "'"]
+        if known := self._known.get(id(expr)):
+            return known[1]
+        summary = self._combine(expr) if expr.args else self._of_leaf(expr)
+        self._known[id(expr)] = expr, summary
+        return summary
+
+    def _of_leaf(self, expr: Expr) -> _Summary:
+        if type(expr) is Derivative:
+            return self._of_name(expr.name + "'")
         of = expr.type
-        named = self._named.get(expr.name, _SAFE) if isinstance(expr, Ref) else _SAFE
-        if isinstance(expr, Lit):
-            low, high = (of.low, of.high) if isinstance(of, IntType) else (MIN_INT, MAX_INT)
+        if type(expr) is Lit:
+            low, high = (of.low, of.high) if type(of) is IntType else (MIN_INT, MAX_INT)
             return _Summary(low, high, False, expr)
-        if isinstance(of, IntType) and not isinstance(expr, New):
+        named = _SAFE
+        if type(expr) is Ref and expr.name in self._named:
+            named = self._of_name(expr.name)
+        if type(of) is IntType and type(expr) is not New:
             return _Summary(max(named.low, of.low), min(named.high, of.high), *named[2:])
         return named
 
-    def _combine(self, expr: Expr, args: Sequence[_Summary]) -> _Summary:
-        fails = any(arg.may_fail for arg in args)
+    def _combine(self, expr: Expr) -> _Summary:
+        args, fails = [], False
+        for arg in expr.args:
+            args.append(summary := self._summary(arg))
+            fails |= summary.may_fail
         of = expr.type
         if not isinstance(of, IntType):
             return _UNSAFE if fails or _partial(expr, args) else _SAFE

@@ -8,13 +8,12 @@ from __future__ import annotations
 from typing import Literal, final
 
 from cifc.ir.model import Control, IoWord, Kind
-from cifc.ir.node import Node, record
+from cifc.ir.node import Record
 from cifc.ir.source import Span
 
 
 @final
-@record
-class Name(Node):
+class Name(Record):
     """A name as written, such as `a.b`, `.a` or `^a`, without `$`."""
 
     text: str
@@ -22,8 +21,7 @@ class Name(Node):
 
 
 @final
-@record
-class Token(Node):
+class Token(Record):
     """A number, a string in its quotes, `true`, `false`, `time`, `self` or `?`."""
 
     text: str
@@ -31,16 +29,14 @@ class Token(Node):
 
 
 @final
-@record
-class Unary(Node):
+class Unary(Record):
     op: Literal["-", "+", "not", "sample", "'", "^+"]
     operand: Expr
     span: Span
 
 
 @final
-@record
-class Infix(Node):
+class Infix(Record):
     """Operands joined by operators of one precedence."""
 
     ops: tuple[str, ...]
@@ -49,16 +45,14 @@ class Infix(Node):
 
 
 @final
-@record
-class Index(Node):
+class Index(Record):
     base: Expr
     index: Expr
     span: Span
 
 
 @final
-@record
-class Slice(Node):
+class Slice(Record):
     base: Expr
     start: Expr | None
     end: Expr | None
@@ -66,8 +60,7 @@ class Slice(Node):
 
 
 @final
-@record
-class Call(Node):
+class Call(Record):
     """`function` is a string for a standard function."""
 
     function: Expr | str
@@ -76,8 +69,7 @@ class Call(Node):
 
 
 @final
-@record
-class Collection(Node):
+class Collection(Record):
     """A dictionary alternates keys and values. `{}` is a set here."""
 
     kind: Literal["list", "set", "dict", "tuple"]
@@ -86,16 +78,14 @@ class Collection(Node):
 
 
 @final
-@record
-class Cast(Node):
+class Cast(Record):
     type: TypeExpr
     operand: Expr
     span: Span
 
 
 @final
-@record
-class Arm(Node):
+class Arm(Record):
     """A branch of `if` with its guards, or of `switch` with its key. `else` has neither."""
 
     heads: tuple[Expr, ...]
@@ -103,8 +93,7 @@ class Arm(Node):
 
 
 @final
-@record
-class Conditional(Node):
+class Conditional(Record):
     """`if`, or with a `subject`, `switch`."""
 
     subject: Expr | None
@@ -116,8 +105,7 @@ Expr = Name | Token | Unary | Infix | Index | Slice | Call | Collection | Cast |
 
 
 @final
-@record
-class BuiltinType(Node):
+class BuiltinType(Record):
     """A function type has its result as first part."""
 
     kind: Literal[
@@ -133,30 +121,26 @@ TypeExpr = BuiltinType | Name
 
 
 @final
-@record
-class Argument(Node):
+class Argument(Record):
     name: Name | None
     value: Expr
 
 
 @final
-@record
-class Annotation(Node):
+class Annotation(Record):
     name: Name
     arguments: tuple[Argument, ...]
 
 
 @final
-@record
-class Assignment(Node):
+class Assignment(Record):
     target: Expr
     value: Expr
     span: Span
 
 
 @final
-@record
-class Block(Node):
+class Block(Record):
     """A branch of `if`, or the body of `while`. `else` has no guards."""
 
     guards: tuple[Expr, ...]
@@ -164,8 +148,7 @@ class Block(Node):
 
 
 @final
-@record
-class Compound(Node):
+class Compound(Record):
     """`if` among updates or statements, or `while`."""
 
     kind: Literal["if", "while"]
@@ -174,8 +157,7 @@ class Compound(Node):
 
 
 @final
-@record
-class Exit(Node):
+class Exit(Record):
     kind: Literal["break", "continue", "return"]
     value: Expr | None
     span: Span
@@ -185,44 +167,38 @@ Statement = Assignment | Compound | Exit
 
 
 @final
-@record
-class Import(Node):
+class Import(Record):
     path: str
     span: Span
 
 
 @final
-@record
-class Namespace(Node):
+class Namespace(Record):
     name: Name
 
 
 @final
-@record
-class Alias(Node):
+class Alias(Record):
     name: Name
     type: TypeExpr
     annotations: tuple[Annotation, ...] = ()
 
 
 @final
-@record
-class EnumLiteral(Node):
+class EnumLiteral(Record):
     name: Name
     annotations: tuple[Annotation, ...] = ()
 
 
 @final
-@record
-class Enum(Node):
+class Enum(Record):
     name: Name
     literals: tuple[EnumLiteral, ...]
     annotations: tuple[Annotation, ...] = ()
 
 
 @final
-@record
-class Event(Node):
+class Event(Record):
     """An event, or an event parameter with its `flags` out of `!?~`."""
 
     name: Name
@@ -236,8 +212,7 @@ VariableKind = Literal["const", "alg", "input", "cont", "disc", "var", "local"]
 
 
 @final
-@record
-class Variable(Node):
+class Variable(Record):
     """A constant, variable or value parameter. `values` is None for `in any`."""
 
     kind: VariableKind
@@ -249,8 +224,7 @@ class Variable(Node):
 
 
 @final
-@record
-class Parameter(Node):
+class Parameter(Record):
     """A component parameter, or without a `definition`, a location parameter."""
 
     name: Name
@@ -258,8 +232,7 @@ class Parameter(Node):
 
 
 @final
-@record
-class Equation(Node):
+class Equation(Record):
     name: Name
     derivative: bool
     value: Expr
@@ -267,16 +240,14 @@ class Equation(Node):
 
 
 @final
-@record
-class Condition(Node):
+class Condition(Record):
     kind: Literal["initial", "marked", "urgent"]
     predicates: tuple[Expr, ...]
     span: Span
 
 
 @final
-@record
-class Invariant(Node):
+class Invariant(Record):
     predicate: Expr
     span: Span
     effect: Literal["state", "needs", "disables"] = "state"
@@ -287,16 +258,14 @@ class Invariant(Node):
 
 
 @final
-@record
-class EventSet(Node):
+class EventSet(Record):
     kind: Literal["alphabet", "monitor", "sync"]
     events: tuple[Name, ...]
     span: Span
 
 
 @final
-@record
-class Clause(Node):
+class Clause(Record):
     word: IoWord
     value: Expr | None = None
     event: Name | None = None
@@ -304,15 +273,13 @@ class Clause(Node):
 
 
 @final
-@record
-class Io(Node):
+class Io(Record):
     clauses: tuple[Clause, ...]
     span: Span
 
 
 @final
-@record
-class Function(Node):
+class Function(Record):
     name: Name
     results: tuple[TypeExpr, ...]
     parameters: tuple[Variable, ...]
@@ -323,8 +290,7 @@ class Function(Node):
 
 
 @final
-@record
-class Trigger(Node):
+class Trigger(Record):
     """An event on an edge. `name` is None for `tau`."""
 
     name: Name | None
@@ -333,8 +299,7 @@ class Trigger(Node):
 
 
 @final
-@record
-class Edge(Node):
+class Edge(Record):
     span: Span
     triggers: tuple[Trigger, ...] = ()
     choices: tuple[Variable, ...] = ()
@@ -347,8 +312,7 @@ class Edge(Node):
 
 
 @final
-@record
-class Location(Node):
+class Location(Record):
     name: Name | None
     body: tuple[Condition | Invariant | Equation | Edge, ...]
     span: Span
@@ -356,8 +320,7 @@ class Location(Node):
 
 
 @final
-@record
-class Component(Node):
+class Component(Record):
     """A group or automaton, or with `parameters`, the definition of one."""
 
     sort: Literal["group", "automaton"]
@@ -370,8 +333,7 @@ class Component(Node):
 
 
 @final
-@record
-class Instance(Node):
+class Instance(Record):
     name: Name
     definition: Name
     arguments: tuple[Expr, ...]
@@ -379,8 +341,7 @@ class Instance(Node):
 
 
 @final
-@record
-class Composed(Node):
+class Composed(Record):
     """`a || b || ...`, or with `events`, `sync {events} (a || b || ...)`."""
 
     events: tuple[Name, ...] | None
@@ -388,8 +349,7 @@ class Composed(Node):
 
 
 @final
-@record
-class System(Node):
+class System(Record):
     term: Composed | Name
     span: Span
 
@@ -415,8 +375,7 @@ Declaration = (
 
 
 @final
-@record
-class File(Node):
+class File(Record):
     """`folder` leads from the model's folder to this file's, for the paths in it."""
 
     body: tuple[Declaration, ...]
@@ -426,8 +385,7 @@ class File(Node):
 
 
 @final
-@record
-class Program(Node):
+class Program(Record):
     """The model's own file comes first."""
 
     files: tuple[File, ...]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, Literal, final
 
-from cifc.ir.node import Node, record
+from cifc.ir.node import Record
 
 __all__ = ["Backend", "Form", "Lowering"]
 
@@ -13,8 +13,7 @@ Form = Literal["product", "merged", "factored"]
 
 
 @final
-@record
-class Lowering(Node):
+class Lowering(Record):
     """What a target of the `machine` stage can do.
 
     One that `enumerates` the values of choices gets none that ranges over all of `int`.
@@ -37,8 +36,7 @@ class Lowering(Node):
 
 
 @final
-@record
-class Backend(Node):
+class Backend(Record):
     """A function from the linear automaton to text, and what it can express.
 
     `emit` gets edges with `choices` only if `forms` has `factored`, and edges with an unsolved

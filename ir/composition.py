@@ -6,7 +6,7 @@ from typing import Literal, final
 
 from cifc.ir.exprs import TRUE, Expr, Local
 from cifc.ir.model import Annotation, Conditions, Declarations, Invariant, Kind, Predicate, Update
-from cifc.ir.node import Node, record
+from cifc.ir.node import Record
 from cifc.ir.source import Span
 
 NAMELESS = "*"
@@ -15,8 +15,7 @@ Role = Literal["sync", "send", "receive"]
 
 
 @final
-@record
-class Edge(Node):
+class Edge(Record):
     """An edge with one event, which is None for `tau`.
 
     For some values of `choices`, `guard` holds and the new state agrees with `updates` and
@@ -39,8 +38,7 @@ class Edge(Node):
 
 
 @final
-@record
-class Equation(Node):
+class Equation(Record):
     """The value of an algebraic variable, or the derivative of a continuous one."""
 
     variable: str
@@ -49,8 +47,7 @@ class Equation(Node):
 
 
 @final
-@record
-class Location(Node):
+class Location(Record):
     """A location without `initial` predicates is not initial; likewise for `marked`."""
 
     name: str
@@ -64,8 +61,7 @@ class Location(Node):
 
 
 @final
-@record
-class Automaton(Node):
+class Automaton(Record):
     """`synchronizing` is the alphabet, or with `system`, what the automaton's `sync` names."""
 
     name: str
@@ -79,20 +75,17 @@ class Automaton(Node):
 
 
 @final
-@record
-class Atom(Node):
+class Atom(Record):
     automaton: str
 
 
 @final
-@record
-class Parallel(Node):
+class Parallel(Record):
     terms: tuple[Term, ...]
 
 
 @final
-@record
-class Scope(Node):
+class Scope(Record):
     """`sync {events} (term)`, the paper's gamma."""
 
     events: tuple[str, ...]
@@ -103,8 +96,7 @@ Term = Atom | Parallel | Scope
 
 
 @final
-@record
-class Composition(Node):
+class Composition(Record):
     """`conditions` are those that stand outside locations. `automata` are in the term's order."""
 
     declarations: Declarations

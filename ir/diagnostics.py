@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import Literal, final
 
-from cifc.ir.node import Node, record
+from cifc.ir.node import Record
 from cifc.ir.source import Span
 
 __all__ = ["CifError", "Code", "Diagnostic", "Note", "Warn", "error", "warning"]
@@ -80,8 +80,7 @@ Code = Literal[
 
 
 @final
-@record
-class Note(Node):
+class Note(Record):
     """Another place that explains a diagnostic."""
 
     span: Span
@@ -89,8 +88,7 @@ class Note(Node):
 
 
 @final
-@record
-class Diagnostic(Node):
+class Diagnostic(Record):
     severity: Literal["error", "warning"]
     code: Code
     message: str

@@ -1,7 +1,5 @@
 """Text that remembers which parts of the source each of its lines came from."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from typing import NamedTuple
 

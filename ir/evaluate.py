@@ -1,7 +1,5 @@
 """A plain interpreter of expressions, updates and functions."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple, assert_never
 

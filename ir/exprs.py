@@ -8,13 +8,12 @@ from __future__ import annotations
 
 from typing import ClassVar, Literal, final
 
-from cifc.ir.node import Node, record
+from cifc.ir.node import Record
 from cifc.ir.types import BOOL, REAL, Type
 
 
 @final
-@record
-class Lit(Node):
+class Lit(Record):
     """A boolean, number, string, or the name of an enumeration literal."""
 
     value: bool | int | float | str
@@ -23,8 +22,7 @@ class Lit(Node):
 
 
 @final
-@record
-class Ref(Node):
+class Ref(Record):
     """A variable, constant or function."""
 
     name: str
@@ -33,8 +31,7 @@ class Ref(Node):
 
 
 @final
-@record
-class Local(Node):
+class Local(Record):
     """A `choose` value of an edge, or a parameter or variable of a function."""
 
     name: str
@@ -43,8 +40,7 @@ class Local(Node):
 
 
 @final
-@record
-class New(Node):
+class New(Record):
     """`x^+`: the value of a variable after the step. Only in an edge's relation."""
 
     name: str
@@ -53,8 +49,7 @@ class New(Node):
 
 
 @final
-@record
-class Derivative(Node):
+class Derivative(Record):
     """`x'`."""
 
     name: str
@@ -63,8 +58,7 @@ class Derivative(Node):
 
 
 @final
-@record
-class At(Node):
+class At(Record):
     """Whether an automaton is in a location. Gone once there are pointers."""
 
     automaton: str
@@ -74,8 +68,7 @@ class At(Node):
 
 
 @final
-@record
-class Received(Node):
+class Received(Record):
     """`?`. Gone once there are pointers."""
 
     type: Type
@@ -83,29 +76,25 @@ class Received(Node):
 
 
 @final
-@record
-class Not(Node):
+class Not(Record):
     args: tuple[Expr]
     type: ClassVar[Type] = BOOL
 
 
 @final
-@record
-class And(Node):
+class And(Record):
     args: tuple[Expr, ...]
     type: ClassVar[Type] = BOOL
 
 
 @final
-@record
-class Or(Node):
+class Or(Record):
     args: tuple[Expr, ...]
     type: ClassVar[Type] = BOOL
 
 
 @final
-@record
-class Implies(Node):
+class Implies(Record):
     args: tuple[Expr, Expr]
     type: ClassVar[Type] = BOOL
 
@@ -114,8 +103,7 @@ CompareOp = Literal["=", "!=", "<", "<=", ">", ">=", "in", "sub"]
 
 
 @final
-@record
-class Compare(Node):
+class Compare(Record):
     """A comparison. `a <=> b` is `a = b`."""
 
     op: CompareOp
@@ -127,8 +115,7 @@ ChainOp = Literal["+", "-", "*", "/", "div", "mod", "and", "or"]
 
 
 @final
-@record
-class Chain(Node):
+class Chain(Record):
     """`args[0] ops[0] args[1] ops[1] ...`, from the left. `and` and `or` here are on sets.
 
     The operators have one precedence, and all partial results have one type, ranges aside.
@@ -140,8 +127,7 @@ class Chain(Node):
 
 
 @final
-@record
-class If(Node):
+class If(Record):
     """`args` alternates conditions and values, and ends with the `else` value."""
 
     args: tuple[Expr, ...]
@@ -170,8 +156,7 @@ ApplyOp = Literal[
 
 
 @final
-@record
-class Apply(Node):
+class Apply(Record):
     """Any other operation. `op` is the name of a standard function, or one of these:
 
     `neg`, `sample`, `time`  as in CIF

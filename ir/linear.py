@@ -6,13 +6,12 @@ from typing import final
 
 from cifc.ir.exprs import TRUE, Expr, Local
 from cifc.ir.model import Annotation, Conditions, Declarations, Kind, Predicate, Update
-from cifc.ir.node import Node, record
+from cifc.ir.node import Record
 from cifc.ir.source import Span
 
 
 @final
-@record
-class Origin(Node):
+class Origin(Record):
     """A source edge that went into a linear edge. A monitor that stays has no locations."""
 
     automaton: str
@@ -22,8 +21,7 @@ class Origin(Node):
 
 
 @final
-@record
-class LinearEdge(Node):
+class LinearEdge(Record):
     """A self-loop. `event` is None for `tau`.
 
     For some values of `choices`, `guard` holds and `updates` happen at once. Where the relation
@@ -50,8 +48,7 @@ class LinearEdge(Node):
 
 
 @final
-@record
-class Linear(Node):
+class Linear(Record):
     """The paper's L(p).
 
     A step exists only if its event's exclusion invariants allow it in the old state and the state

@@ -11,21 +11,19 @@ from typing import final
 from cifc.ir.composition import Edge
 from cifc.ir.exprs import Expr
 from cifc.ir.model import Conditions, Declarations
-from cifc.ir.node import Node, record
+from cifc.ir.node import Record
 from cifc.ir.predicates import Table
 from cifc.ir.source import Span
 
 
 @final
-@record
-class Move(Node):
+class Move(Record):
     automaton: str
     edge: Edge
 
 
 @final
-@record
-class Stay(Node):
+class Stay(Record):
     """A monitor takes part and stays as it is, under a `guard` that says no edge is enabled."""
 
     automaton: str
@@ -34,8 +32,7 @@ class Stay(Node):
 
 
 @final
-@record
-class Exclusive(Node):
+class Exclusive(Record):
     """Steps of one automaton of which at most one is enabled, and exactly one if `complete`."""
 
     steps: tuple[Move | Stay, ...]
@@ -43,16 +40,14 @@ class Exclusive(Node):
 
 
 @final
-@record
-class Choice(Node):
+class Choice(Record):
     """Any one of the steps."""
 
     steps: tuple[Step, ...]
 
 
 @final
-@record
-class Together(Node):
+class Together(Record):
     """All of the steps at once. A sender comes before its receiver."""
 
     steps: tuple[Step, ...]
@@ -62,15 +57,13 @@ Step = Move | Stay | Exclusive | Choice | Together
 
 
 @final
-@record
-class Transition(Node):
+class Transition(Record):
     event: str | None
     step: Step
 
 
 @final
-@record
-class Lits(Node):
+class Lits(Record):
     declarations: Declarations
     conditions: Conditions
     tables: tuple[Table, ...]

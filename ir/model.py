@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Literal, final
 
 from cifc.ir.exprs import Expr, Local
-from cifc.ir.node import Node, record
+from cifc.ir.node import Record
 from cifc.ir.source import Span
 from cifc.ir.types import EnumType, Type
 
@@ -14,22 +14,19 @@ Control = Literal["controllable", "uncontrollable"]
 
 
 @final
-@record
-class Argument(Node):
+class Argument(Record):
     name: str | None
     value: Expr
 
 
 @final
-@record
-class Annotation(Node):
+class Annotation(Record):
     name: str
     arguments: tuple[Argument, ...] = ()
 
 
 @final
-@record
-class Assign(Node):
+class Assign(Record):
     """`target` is a variable, an `index` into a target, or a `tuple` of targets.
 
     Indices and the value read the old state. A value outside the variable's type is an error.
@@ -41,15 +38,13 @@ class Assign(Node):
 
 
 @final
-@record
-class Branch(Node):
+class Branch(Record):
     condition: Expr
     updates: tuple[Update, ...]
 
 
 @final
-@record
-class IfUpdate(Node):
+class IfUpdate(Record):
     branches: tuple[Branch, ...]
     otherwise: tuple[Update, ...] = ()
 
@@ -58,15 +53,13 @@ Update = Assign | IfUpdate
 
 
 @final
-@record
-class Predicate(Node):
+class Predicate(Record):
     expr: Expr
     span: Span
 
 
 @final
-@record
-class Invariant(Node):
+class Invariant(Record):
     """A state invariant, `event needs expr`, or `expr disables event`."""
 
     expr: Expr
@@ -79,8 +72,7 @@ class Invariant(Node):
 
 
 @final
-@record
-class Conditions(Node):
+class Conditions(Record):
     """Three conjunctions. An empty one is true."""
 
     initial: tuple[Predicate, ...] = ()
@@ -89,8 +81,7 @@ class Conditions(Node):
 
 
 @final
-@record
-class Event(Node):
+class Event(Record):
     """`type` is that of a channel's data. The linear automaton has no channels."""
 
     name: str
@@ -101,8 +92,7 @@ class Event(Node):
 
 
 @final
-@record
-class Variable(Node):
+class Variable(Record):
     """A variable. A `pointer` has the name of its automaton, and its locations as literals.
 
     `values` are the possible initial values: None for any, and empty for the type's default.
@@ -125,8 +115,7 @@ class Variable(Node):
 
 
 @final
-@record
-class Constant(Node):
+class Constant(Record):
     name: str
     type: Type
     value: Expr
@@ -135,8 +124,7 @@ class Constant(Node):
 
 
 @final
-@record
-class Enum(Node):
+class Enum(Record):
     """`literal_annotations` has an entry for each literal, or is empty."""
 
     type: EnumType
@@ -146,8 +134,7 @@ class Enum(Node):
 
 
 @final
-@record
-class Alias(Node):
+class Alias(Record):
     """A `type` declaration. Nothing refers to it: types are stored in full."""
 
     name: str
@@ -157,35 +144,30 @@ class Alias(Node):
 
 
 @final
-@record
-class Case(Node):
+class Case(Record):
     condition: Expr
     body: tuple[Statement, ...]
 
 
 @final
-@record
-class IfStatement(Node):
+class IfStatement(Record):
     cases: tuple[Case, ...]
     otherwise: tuple[Statement, ...] = ()
 
 
 @final
-@record
-class While(Node):
+class While(Record):
     condition: Expr
     body: tuple[Statement, ...]
 
 
 @final
-@record
-class Jump(Node):
+class Jump(Record):
     kind: Literal["break", "continue"]
 
 
 @final
-@record
-class Return(Node):
+class Return(Record):
     """Several return values are one tuple."""
 
     value: Expr
@@ -195,8 +177,7 @@ Statement = Assign | IfStatement | While | Jump | Return
 
 
 @final
-@record
-class FunctionVariable(Node):
+class FunctionVariable(Record):
     """A parameter, or a variable with its initial value (None for the default)."""
 
     local: Local
@@ -205,8 +186,7 @@ class FunctionVariable(Node):
 
 
 @final
-@record
-class Function(Node):
+class Function(Record):
     """`variables` are in an order of initialization. `external` names code that is never run."""
 
     name: str
@@ -227,8 +207,7 @@ IoWord = Literal[
 
 
 @final
-@record
-class Clause(Node):
+class Clause(Record):
     """A word of a print or SVG declaration, with the value, event or updates that follow it."""
 
     word: IoWord
@@ -238,8 +217,7 @@ class Clause(Node):
 
 
 @final
-@record
-class Io(Node):
+class Io(Record):
     """A print or SVG declaration in the group `scope`. Each that needs a file names it."""
 
     scope: str
@@ -252,8 +230,7 @@ class Io(Node):
 
 
 @final
-@record
-class Group(Node):
+class Group(Record):
     """The annotations of a group or automaton, or with an empty name, of the whole model."""
 
     name: str
@@ -261,8 +238,7 @@ class Group(Node):
 
 
 @final
-@record
-class Declarations(Node):
+class Declarations(Record):
     """Everything that has a name. Names are absolute, with dots and without `$`."""
 
     events: tuple[Event, ...] = ()

@@ -1,6 +1,6 @@
 """The base of every IR class: an immutable record with slots and a cached hash.
 
-`@record` stands in for `@dataclass(frozen=True, slots=True)`, which takes most of a millisecond to
+`Record` stands in for `@dataclass(frozen=True, slots=True)`, which takes most of a millisecond to
 define each class and hashes a whole tree on every look-up. A record's constructor is made lazily.
 """
 
@@ -13,7 +13,7 @@ from operator import attrgetter
 from types import CodeType, FunctionType
 from typing import Any, ClassVar, NoReturn, TypeVar, dataclass_transform
 
-__all__ = ["Node", "fields", "record", "replace"]
+__all__ = ["Node", "Record", "fields", "record", "replace"]
 
 
 class PydanticType:
@@ -27,7 +27,7 @@ class PydanticType:
 
 
 class Node(PydanticType):
-    """Equal fields make equal nodes. A subclass needs `@record`."""
+    """Equal fields make equal nodes. A subclass is made by `Record` or `@record`."""
 
     __slots__ = ("_hash",)
     __match_args__: ClassVar[Any] = ()
@@ -93,17 +93,39 @@ _MANY_FIELDS = 4
 _N = TypeVar("_N", bound=Node)
 
 
-@dataclass_transform(frozen_default=True)
-def record(cls: type[_N]) -> type[_N]:
-    """Make a field of each annotation of a class."""
-    body = dict(vars(cls))
-    names = tuple(f for f, hint in cls.__annotations__.items() if "ClassVar" not in str(hint))
-    del body["__dict__"], body["__weakref__"]
-    body["_defaults"] = {name: body.pop(name) for name in names if name in body}
+def _with_fields(name: str, bases: tuple[type, ...], body: dict[str, Any]) -> Any:
+    """A class with a field for each annotation."""
+    hints = body.get("__annotations__", {})
+    names = tuple([field for field, hint in hints.items() if "ClassVar" not in str(hint)])
+    body["_defaults"] = {field: body.pop(field) for field in names if field in body}
     body["_values"] = staticmethod(attrgetter(*names, "__class__"))
     body["__slots__"] = body["__match_args__"] = names
     body["__init__"] = _first_call
-    return type(cls.__name__, cls.__bases__, body)
+    return type(name, bases, body)
+
+
+@dataclass_transform(frozen_default=True)
+def record(cls: type[_N]) -> type[_N]:
+    """Make a field of each annotation of a class."""
+    body = {**vars(cls), "__annotations__": cls.__annotations__}
+    del body["__dict__"], body["__weakref__"]
+    made: type[_N] = _with_fields(cls.__name__, cls.__bases__, body)
+    return made
+
+
+class _RecordMaker(type):
+    def __new__(cls, name: str, bases: tuple[type, ...], body: dict[str, Any]) -> Any:
+        if bases == (Node,):  # `Record` itself
+            return super().__new__(cls, name, bases, body)
+        return _with_fields(name, (Node,), body)
+
+
+@dataclass_transform(frozen_default=True)
+class Record(Node, metaclass=_RecordMaker):
+    """`class C(Record)` is `@record class C(Node)`, defined in half the time.
+
+    Like `NamedTuple`, it only makes the class, and is not among its bases.
+    """
 
 
 @cache

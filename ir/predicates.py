@@ -6,14 +6,13 @@ from typing import final
 
 from cifc.ir.composition import Edge, Equation
 from cifc.ir.model import Annotation, Conditions, Declarations, Invariant, Kind, Predicate
-from cifc.ir.node import Node, record
+from cifc.ir.node import Record
 from cifc.ir.source import Span
 from cifc.ir.sync import Action
 
 
 @final
-@record
-class Row(Node):
+class Row(Record):
     """What holds in one location. Time stops there if any of the `urgent` predicates holds."""
 
     location: str
@@ -26,8 +25,7 @@ class Row(Node):
 
 
 @final
-@record
-class Table(Node):
+class Table(Record):
     """The paper's functions from location to predicate, for one automaton."""
 
     automaton: str
@@ -38,8 +36,7 @@ class Table(Node):
 
 
 @final
-@record
-class Graph(Node):
+class Graph(Record):
     """The edges of one automaton. Their urgency has moved to its table."""
 
     automaton: str
@@ -48,8 +45,7 @@ class Graph(Node):
 
 
 @final
-@record
-class Tabulated(Node):
+class Tabulated(Record):
     declarations: Declarations
     conditions: Conditions
     tables: tuple[Table, ...]

@@ -1,7 +1,6 @@
 """Source files, and the places in them that every stage remembers."""
 
-from __future__ import annotations
-
+import os
 import re
 from bisect import bisect_right
 from functools import cached_property
@@ -14,7 +13,7 @@ __all__ = ["Source", "Span"]
 class Source:
     """The decoded text of one file, with `\\n` for every line end."""
 
-    def __init__(self, path: str, text: str, imported_at: Span | None = None) -> None:
+    def __init__(self, path: str, text: str, imported_at: "Span | None" = None) -> None:
         self.path = path
         self.text = text
         self.imported_at = imported_at
@@ -39,6 +38,23 @@ class Source:
     @cached_property
     def _line_starts(self) -> list[int]:
         return [0, *[line_end.end() for line_end in re.finditer("\n", self.text)]]
+
+    @cached_property
+    def _of_file(self) -> str:
+        """What follows a line number in a comment, such as ` of lib.cif`.
+
+        Nothing for a model of one file. A file outside the main one's folder gets its own too.
+        """
+        main = self
+        while main.imported_at:
+            main = main.imported_at.source
+        if main is self and not ("import" in self.text and re.search(r'import\s*"', self.text)):
+            return ""
+        folder, name = os.path.split(os.path.abspath(self.path))
+        # The folder of the main file, and those around it, may be renamed when the model is moved.
+        is_around = os.path.abspath(main.path).startswith(os.path.join(folder, ""))
+        names = [name] if is_around else [name, os.path.basename(folder)]
+        return " of " + " in ".join([re.sub(r"[^A-Za-z0-9_.-]", "_", each) for each in names])
 
     def position(self, offset: int) -> tuple[int, int]:
         """The line and column of a character, both from 1."""

@@ -9,7 +9,7 @@ from cifc.ir.composition import Composition
 from cifc.ir.document import Document, render
 from cifc.ir.linear import Linear
 from cifc.ir.lits import Lits
-from cifc.ir.node import Node, record
+from cifc.ir.node import Record
 from cifc.ir.predicates import Tabulated
 from cifc.ir.stack import on_large_stack
 from cifc.ir.sts import Sts
@@ -24,8 +24,7 @@ Ir = Program | Composition | Synchronized | Tabulated | Lits | Linear
 
 
 @final
-@record
-class Stage(Node):
+class Stage(Record):
     name: str
     ir: Ir | Sts | Machine
 

@@ -11,20 +11,18 @@ from typing import final
 from cifc.ir.exprs import Expr
 from cifc.ir.lits import Move, Stay
 from cifc.ir.model import Conditions, Declarations
-from cifc.ir.node import Node, record
+from cifc.ir.node import Record
 
 
 @final
-@record
-class SymbolicState(Node):
+class SymbolicState(Record):
     """A location for each automaton, or None for the term itself, which has not started yet."""
 
     locations: tuple[str, ...] | None
 
 
 @final
-@record
-class SymbolicAction(Node):
+class SymbolicAction(Record):
     """The paper's label `a, b, u, n, n', r`. `event` is None for `tau`.
 
     `r` is the conjunction of `steps`, and of `allowed`: the exclusions of the current locations.
@@ -42,8 +40,7 @@ class SymbolicAction(Node):
 
 
 @final
-@record
-class SymbolicEnvironment(Node):
+class SymbolicEnvironment(Record):
     """The paper's label `u, n, A`. `A` is the same everywhere: `Sts.synchronizing`."""
 
     source: int
@@ -53,8 +50,7 @@ class SymbolicEnvironment(Node):
 
 
 @final
-@record
-class Sts(Node):
+class Sts(Record):
     """The first state is the term itself. `conditions` are those that stand outside locations."""
 
     declarations: Declarations

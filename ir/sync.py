@@ -6,12 +6,11 @@ from typing import final
 
 from cifc.ir.composition import Automaton, Role
 from cifc.ir.model import Conditions, Declarations
-from cifc.ir.node import Node, record
+from cifc.ir.node import Record
 
 
 @final
-@record
-class Party(Node):
+class Party(Record):
     """One automaton, by one of its edges in this role."""
 
     automaton: str
@@ -19,16 +18,14 @@ class Party(Node):
 
 
 @final
-@record
-class AllOf(Node):
+class AllOf(Record):
     """Synchronization: every part takes a step."""
 
     parts: tuple[Parties, ...]
 
 
 @final
-@record
-class OneOf(Node):
+class OneOf(Record):
     """Interleaving: one part takes a step. Without parts, the action cannot happen."""
 
     parts: tuple[Parties, ...]
@@ -38,8 +35,7 @@ Parties = Party | AllOf | OneOf
 
 
 @final
-@record
-class Action(Node):
+class Action(Record):
     """`event` is None for `tau`."""
 
     event: str | None
@@ -47,8 +43,7 @@ class Action(Node):
 
 
 @final
-@record
-class Synchronized(Node):
+class Synchronized(Record):
     declarations: Declarations
     conditions: Conditions
     automata: tuple[Automaton, ...]

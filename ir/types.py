@@ -7,21 +7,19 @@ from functools import lru_cache
 from math import prod
 from typing import assert_never, final
 
-from cifc.ir.node import Node, record
+from cifc.ir.node import Record
 
 MIN_INT = -(2**31)
 MAX_INT = 2**31 - 1
 
 
 @final
-@record
-class BoolType(Node):
+class BoolType(Record):
     pass
 
 
 @final
-@record
-class IntType(Node):
+class IntType(Record):
     """`int[low..high]`, or plain `int` when not `ranged`."""
 
     low: int = MIN_INT
@@ -30,26 +28,22 @@ class IntType(Node):
 
 
 @final
-@record
-class RealType(Node):
+class RealType(Record):
     pass
 
 
 @final
-@record
-class StringType(Node):
+class StringType(Record):
     pass
 
 
 @final
-@record
-class VoidType(Node):
+class VoidType(Record):
     """The type of a channel without data. No value has it."""
 
 
 @final
-@record
-class EnumType(Node):
+class EnumType(Record):
     """Enumerations with the same literals in the same order are one type, whatever their names."""
 
     name: str
@@ -57,8 +51,7 @@ class EnumType(Node):
 
 
 @final
-@record
-class ListType(Node):
+class ListType(Record):
     """`list[low..high] element`, or a list of any length when not `ranged`."""
 
     element: Type
@@ -68,21 +61,18 @@ class ListType(Node):
 
 
 @final
-@record
-class SetType(Node):
+class SetType(Record):
     element: Type
 
 
 @final
-@record
-class DictType(Node):
+class DictType(Record):
     key: Type
     value: Type
 
 
 @final
-@record
-class TupleType(Node):
+class TupleType(Record):
     """`names` is empty for the type of a tuple expression."""
 
     fields: tuple[Type, ...]
@@ -90,15 +80,13 @@ class TupleType(Node):
 
 
 @final
-@record
-class FuncType(Node):
+class FuncType(Record):
     result: Type
     parameters: tuple[Type, ...]
 
 
 @final
-@record
-class DistType(Node):
+class DistType(Record):
     sample: Type
 
 

@@ -49,12 +49,14 @@ def tree_size(expr: Expr) -> int:
 
 def names_used(*exprs: Expr) -> list[str]:
     """The variables, constants and functions that are read, with `x'` for a derivative."""
-    return [
-        part.name + "'" * isinstance(part, Derivative)
-        for expr in exprs
-        for part in subexpressions(expr)
-        if isinstance(part, Ref | Derivative)
-    ]
+    names = []
+    for expr in exprs:
+        for part in subexpressions(expr) if expr.args else (expr,):
+            if type(part) is Ref:
+                names.append(part.name)
+            elif type(part) is Derivative:
+                names.append(part.name + "'")
+    return names
 
 
 def nodes(root: object) -> Iterator[Node]:
@@ -203,6 +205,10 @@ def dependency_order(uses: Mapping[_Key, Iterable[_Key]]) -> list[list[_Key]]:
         if root in position:
             continue
         position[root] = 0
+        if not uses[root]:
+            order.append([root])
+            placed.add(root)
+            continue
         open_keys.append(root)
         path, lowest = [(root, iter(uses[root]))], [0]
         while path:

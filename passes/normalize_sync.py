@@ -10,21 +10,20 @@ needs one sender and one receiver.
 It grows with the uses of events, times the nesting of the term.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple, assert_never
+from typing import assert_never
 
 from cifc.ir.composition import Atom, Automaton, Composition, Parallel, Scope, Term
 from cifc.ir.diagnostics import Note, warning
 from cifc.ir.model import Event
+from cifc.ir.node import Record
 from cifc.ir.sync import Action, AllOf, OneOf, Parties, Party, Synchronized
 from cifc.passes.common.options import Options
 
 _NEVER = OneOf(())
 
 
-class _Offer(NamedTuple):
+class _Offer(Record):
     """How a term does an action."""
 
     parties: Parties

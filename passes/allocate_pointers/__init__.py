@@ -12,6 +12,7 @@ It grows with the transitions and the tables.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from operator import is_
 from typing import get_args
 
 from cifc.ir import build, walk
@@ -82,12 +83,12 @@ def _in_order(
 ) -> tuple[Invariant, ...]:
     """Within each group, ESCET goes by kind. That matters only where an invariant can fail."""
     invariants = [invariant for group in groups for invariant in group]
-    if len({invariant.kind for invariant in invariants}) > 1:
+    kinds = (None, *get_args(Kind))
+    ordered = [i for group in groups for i in sorted(group, key=lambda i: kinds.index(i.kind))]
+    if not all(map(is_, ordered, invariants)):
         analysis = Analysis(declarations)
         if any(analysis.may_fail(invariant.expr) for invariant in invariants):
-            kinds = (None, *get_args(Kind))
-            ordered = [sorted(group, key=lambda i: kinds.index(i.kind)) for group in groups]
-            invariants = [invariant for group in ordered for invariant in group]
+            return tuple(ordered)
     return tuple(invariants)
 
 

@@ -40,27 +40,18 @@ class EdgeBuilder:
             return LinearEdge(
                 event, own.origins, own.guard, own.updates, (), own.relation, (), own.annotations
             )
-        self._bound = {}
-        self._conflicts = self._conflicts_in(step)
-        effect = self._effect(step, False)
-        frame: tuple[str, ...] = ()
-        if effect.frame:
-            frame = tuple(dict(effect.frame))
+        effect = self._whole(step, _NO_CONFLICTS)
+        if (effect.frame or self._has_shared) and (conflicts := _conflicts_in(step)):
+            effect = self._whole(step, conflicts)
+        frame = tuple(dict(effect.frame)) if effect.frame else ()
         if effect.writes or (frame and any(when is not TRUE for _, when in effect.frame)):
             effect = self._shared_writes.merged(effect, event)
         origins, guard, updates, choices, relation, _, annotations = effect[:7]
         return LinearEdge(event, origins, guard, updates, choices, relation, frame, annotations)
 
-    def _conflicts_in(self, step: Step) -> frozenset[str]:
-        """There are none without an assignment, and a shared variable or a relation."""
-        assigns, relates = False, False
-        for leaf in leaves(step):
-            if isinstance(leaf, Move):
-                assigns |= bool(leaf.edge.updates)
-                relates |= bool(leaf.edge.frame)
-        if assigns and (relates or self._has_shared):
-            return frozenset(write_sets(step).conflicts)
-        return _NO_CONFLICTS
+    def _whole(self, step: Step, conflicts: frozenset[str]) -> Effect:
+        self._bound, self._conflicts = {}, conflicts
+        return self._effect(step, False)
 
     def _unique(self, name: str) -> str:
         """A name for a `choose` value that no other of this edge has."""
@@ -68,8 +59,10 @@ class EdgeBuilder:
         return name if count == 1 else self._unique(f"{name}#{count}")
 
     def _effect(self, step: Step, is_alternative: bool) -> Effect:
-        if isinstance(step, Together):
-            return self._together([self._effect(part, is_alternative) for part in step.steps])
+        if type(step) is Together:
+            parts = [self._effect(part, is_alternative) for part in step.steps]
+            effect = effects.together(parts)
+            return self._delivered(effect, parts) if effect.receives else effect
         key = id(step), is_alternative, self._conflicts
         if known := self._known.get(key):
             return known
@@ -102,9 +95,13 @@ class EdgeBuilder:
             effect = channels.with_channel(effect, edge, self._pointers.rewrite)
         return set_aside(effect, self._conflicts) if self._conflicts else effect
 
-    def _together(self, parts: list[Effect]) -> Effect:
-        effect = effects.together(parts)
-        sender = next((part for part in parts if part.sent), None) if effect.receives else None
+    def _delivered(self, effect: Effect, parts: list[Effect]) -> Effect:
+        sender = next((part for part in parts if part.sent), None)
         if sender is None:
             return effect
         return channels.delivered(effect, sender, self._exclusions.analysis, self._unique)
+
+
+def _conflicts_in(step: Step) -> frozenset[str]:
+    assigns = any(type(leaf) is Move and leaf.edge.updates for leaf in leaves(step))
+    return frozenset(write_sets(step).conflicts) if assigns else _NO_CONFLICTS

@@ -7,8 +7,6 @@ The paper has nothing else. Unexpanded alternatives, channels and variables that
 each have a module of their own.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from itertools import chain
 from typing import NamedTuple, TypeVar
@@ -43,6 +41,9 @@ class Effect(NamedTuple):
     receives: int = 0
 
 
+_NOTHING_ELSE = Effect(())[3:]  # than origins, a guard and updates
+
+
 def of_move(move: Move, pointers: Pointers, sets_pointer: bool = True) -> Effect:
     automaton, edge, rewrite = move.automaton, move.edge, pointers.rewrite
     is_in = pointers.tests[automaton]
@@ -65,18 +66,29 @@ def of_stay(stay: Stay, pointers: Pointers) -> Effect:
 
 
 def together(parts: Sequence[Effect]) -> Effect:
-    origins, guards, updates, choices, relations, frames, annotations, writes, _, receives = zip(
-        *parts, strict=True
+    origins: list[Origin] = []
+    updates: list[Update] = []
+    guards, special = [], []
+    for part in parts:
+        origins += part.origins
+        updates += part.updates
+        guards.append(part.guard)
+        if part[3:] != _NOTHING_ELSE:
+            special.append(part)
+    if not special:
+        return Effect(tuple(origins), build.all_of(guards), tuple(updates))
+    _, _, _, choices, relations, frames, annotations, writes, _, receives = zip(
+        *special, strict=True
     )
     return Effect(
-        joined(origins),
+        tuple(origins),
         build.all_of(guards),
-        joined(updates),
-        joined(choices) if any(choices) else (),
+        tuple(updates),
+        joined(choices),
         build.all_of(relations),
-        joined(frames) if any(frames) else (),
-        joined(annotations) if any(annotations) else (),
-        joined(writes) if any(writes) else (),
+        joined(frames),
+        joined(annotations),
+        joined(writes),
         None,
         sum(receives),
     )

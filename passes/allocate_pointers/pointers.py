@@ -4,18 +4,17 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from cifc.ir import walk
 from cifc.ir.composition import NAMELESS
 from cifc.ir.exprs import At, Compare, Expr, Lit, Ref
 from cifc.ir.model import Annotation, Enum, Group, Variable
-from cifc.ir.node import replace
+from cifc.ir.node import Record, replace
 from cifc.ir.predicates import Row, Table
 from cifc.ir.types import EnumType
 
 
-class _Locations(NamedTuple):
+class _Locations(Record):
     """The locations of an automaton. `annotations` has an entry for each, or is empty."""
 
     names: tuple[str, ...]

@@ -10,10 +10,11 @@ from __future__ import annotations
 import struct
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import repeat
-from typing import Any, NamedTuple
+from typing import Any
 
 from cifc.ir.analysis import Analysis
 from cifc.ir.exprs import And, At, Compare, CompareOp, Expr, Implies, Lit, Not, Or, Ref
+from cifc.ir.node import Record
 from cifc.ir.operations import MIRRORED
 from cifc.ir.types import BoolType, EnumType, IntType, RealType, literal_positions
 from cifc.passes.common.domains import EVERYTHING, Domain, join, meet, outside
@@ -29,7 +30,7 @@ _BITS = 509
 _DEEPEST_FACTS = 4
 
 
-class Test(NamedTuple):
+class Test(Record):
     """A predicate that holds for the values `true`, and not for the values `false`, of a subject.
 
     `operand` is the subject as an expression, if the predicate compares it with constants.
@@ -118,7 +119,7 @@ class Reader:
                 return None
             decisive.append(test.false if conjunction else test.true)
         some = join(decisive)
-        either = first._replace(true=some, false=outside(some, first.whole))
+        either = Test(first.subject, some, outside(some, first.whole), first.whole, first.operand)
         return either.negated() if conjunction else either
 
     def _comparison(self, expr: Expr, op: CompareOp, left: Expr, right: Expr) -> Test:

@@ -8,15 +8,14 @@ from cifc.ir.backend import Backend, Form
 from cifc.ir.diagnostics import Warn
 from cifc.ir.limits import EDGES
 from cifc.ir.model import Predicate
-from cifc.ir.node import Node, record
+from cifc.ir.node import Record
 
 EdgeForm = Literal["auto", "product", "merged", "factored"]
 EDGE_FORMS: tuple[str, ...] = get_args(EdgeForm)
 
 
 @final
-@record
-class Options(Node):
+class Options(Record):
     """`forms` are those that the back end can express. `warn` receives the warnings.
 
     Only the passes after `simplify` need the `backend` itself, and the predicates of `never`.

@@ -1,7 +1,5 @@
 """Variables that a step gives a value in more than one way, and the assignments to them."""
 
-from __future__ import annotations
-
 from collections.abc import Container, Sequence
 from typing import NamedTuple
 

@@ -14,7 +14,7 @@ It grows with the result: linearly in the `factored` form.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple, assert_never
+from typing import assert_never
 
 from cifc.ir import build
 from cifc.ir.analysis import Analysis
@@ -23,6 +23,7 @@ from cifc.ir.diagnostics import CifError, error
 from cifc.ir.exprs import At
 from cifc.ir.limits import count_text
 from cifc.ir.lits import Lits, Move, Stay, Step, Transition
+from cifc.ir.node import Record
 from cifc.ir.predicates import Tabulated
 from cifc.ir.source import Span
 from cifc.ir.sync import AllOf, OneOf, Parties, Party
@@ -36,7 +37,7 @@ from cifc.passes.derive_edges.forms import Forms, choice, cost, text_size, toget
 _SMALL = 4  # a product is small if it has each source edge this often at most, on average
 
 
-class _Plan(NamedTuple):
+class _Plan(Record):
     event: str | None
     form: Form
     step: Step
@@ -81,9 +82,9 @@ class _Steps:
         match parties:
             case Party():  # the rule for an automaton
                 automaton = parties.automaton
-                options: list[Step] = [*self._moves.get((automaton, event, parties.role), ())]
-                if (automaton, event) in self._monitored:
-                    options.append(self._stay(automaton, event))
+                options: Sequence[Step] = self._moves.get((automaton, event, parties.role), ())
+                if self._monitored and (automaton, event) in self._monitored:
+                    options = [*options, self._stay(automaton, event)]
                 return choice(list(filter(self._forms.may_fire, options)))
             case OneOf():  # the rule for interleaving
                 parts = parties.parts

@@ -8,8 +8,6 @@ several edges, and a `Together` where they synchronize.
     factored   merge(step)
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from itertools import chain, product
 from typing import NamedTuple
@@ -18,6 +16,7 @@ from cifc.ir import walk
 from cifc.ir.exprs import TRUE, Expr
 from cifc.ir.lits import Choice, Exclusive, Move, Stay, Step, Together
 from cifc.ir.model import Assign, Update
+from cifc.ir.node import Record
 from cifc.passes.common.exclusive import exclude, exclusive_groups
 from cifc.passes.common.facts import Facts, Reader, all_facts, some_facts
 
@@ -35,12 +34,14 @@ class Cost(NamedTuple):
 _SINGLE = Cost(1, 1)
 
 
-class _Combination(NamedTuple):
+class _Combination(Record):
     steps: tuple[Step, ...]
     facts: Facts
 
 
 def choice(steps: Sequence[Step]) -> Step:
+    if len(steps) == 1:
+        return steps[0]
     flat: list[Step] = []
     for step in steps:
         if type(step) is Choice:

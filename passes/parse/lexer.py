@@ -1,7 +1,5 @@
 """Tokens. A token is its text; one that is malformed is reported when the parser reaches it."""
 
-from __future__ import annotations
-
 import re
 from itertools import accumulate
 from operator import sub
