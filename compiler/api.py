@@ -1,7 +1,5 @@
 """The functions that `cifc.compiler` exports."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Sequence
 from functools import partial

@@ -18,6 +18,7 @@ from pydantic_core import core_schema as cs
 from cifc.ir.machine import Machine
 from cifc.ir.node import Node
 from cifc.ir.source import Span
+from cifc.ir.sts import Sts
 from cifc.ir.terms import Level, Term
 from cifc.ir.types import Type
 from cifc.ir.values import Dictionary
@@ -54,7 +55,7 @@ def _converted(wire: CoreSchema, read: Callable[..., Any], write: Callable[..., 
 
 @cache
 def _hints(cls: Any) -> dict[str, Any]:
-    hints = get_type_hints(cls, localns={"Machine": Machine})
+    hints = get_type_hints(cls, localns={"Machine": Machine, "Sts": Sts})
     return {name: hints[name] for name in cls.__match_args__}
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, final
+from typing import TYPE_CHECKING, assert_never, final
 
 from cifc.ir.ast import Program
 from cifc.ir.composition import Composition
@@ -12,11 +12,11 @@ from cifc.ir.lits import Lits
 from cifc.ir.node import Record
 from cifc.ir.predicates import Tabulated
 from cifc.ir.stack import on_large_stack
-from cifc.ir.sts import Sts
 from cifc.ir.sync import Synchronized
 
-if TYPE_CHECKING:  # a plain compilation has no machine
+if TYPE_CHECKING:  # a plain compilation has neither
     from cifc.ir.machine import Machine
+    from cifc.ir.sts import Sts
 
 __all__ = ["Ir", "Stage"]
 
@@ -32,6 +32,8 @@ class Stage(Record):
     def document(self) -> Document:
         """The text for people, with the source spans of each part."""
         from cifc.ir.listing import machine, stages, sts, syntax
+        from cifc.ir.machine import Machine
+        from cifc.ir.sts import Sts
 
         match self.ir:
             case Program():
@@ -48,8 +50,10 @@ class Stage(Record):
                 return stages.linear_document(self.ir)
             case Sts():
                 return sts.sts_document(self.ir)
-            case _:
+            case Machine():
                 return machine.machine_document(self.ir)
+            case _:
+                assert_never(self.ir)
 
     @on_large_stack
     def text(self) -> str:

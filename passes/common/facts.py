@@ -7,7 +7,6 @@ a boolean subject of its own, so that at least `p` and `not p` are known to diff
 
 from __future__ import annotations
 
-import struct
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import repeat
 from typing import Any
@@ -15,7 +14,7 @@ from typing import Any
 from cifc.ir.analysis import Analysis
 from cifc.ir.exprs import And, At, Compare, CompareOp, Expr, Implies, Lit, Not, Or, Ref
 from cifc.ir.node import Record
-from cifc.ir.operations import MIRRORED
+from cifc.ir.operators import MIRRORED
 from cifc.ir.types import BoolType, EnumType, IntType, RealType, literal_positions
 from cifc.passes.common.domains import EVERYTHING, Domain, join, meet, outside
 
@@ -48,6 +47,8 @@ class Test(Record):
 
 def _real_position(value: float) -> int:
     """Numbers the reals in order, with a gap between neighbours."""
+    import struct
+
     bits: int = struct.unpack("<q", struct.pack("<d", abs(value)))[0]
     return 2 * bits if value >= 0 else -2 * bits
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 from cifc.ir import build, operations
 from cifc.ir.analysis import Analysis
 from cifc.ir.exprs import Apply, Chain, ChainOp, Compare, Expr, Lit, Not
-from cifc.ir.operations import OPPOSITE
+from cifc.ir.operators import OPPOSITE
 from cifc.ir.types import BOOL, BoolType, IntType
 from cifc.ir.values import Failure
 

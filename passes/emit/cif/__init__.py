@@ -14,11 +14,14 @@ from cifc.passes.emit.cif.groups import Groups
 from cifc.passes.emit.cif.names import Names
 from cifc.passes.emit.cif.narrowing import narrow
 from cifc.passes.emit.cif.printer import ScopedPrinter
-from cifc.passes.emit.lowering.initial import declare_initial_locations
 
 
 def document(model: Linear, core: bool) -> Document:
-    model = declare_initial_locations(narrow(model))
+    model = narrow(model)
+    if model.conditions.initial:
+        from cifc.passes.emit.lowering.initial import declare_initial_locations
+
+        model = declare_initial_locations(model)
     names = Names(model)
     automaton = Automaton(model, names, core)
     blocks = Groups(model.declarations, names).document()

@@ -8,7 +8,6 @@ from cifc.ir.exprs import FALSE, TRUE, And, Apply, Chain, Compare, Expr, Local, 
 from cifc.ir.keywords import escaped
 from cifc.ir.text import POSTFIX, UNARY, Printer, Text
 from cifc.ir.types import BoolType, EnumType
-from cifc.passes.emit.cif.chains import in_groups
 from cifc.passes.emit.cif.names import Names, literal_name, split
 from cifc.passes.emit.lowering.names import NameTable
 
@@ -71,6 +70,8 @@ class ScopedPrinter(Printer):
         return f".{self._names.conversion(expr.type)}({self.expr(expr.args[0])})", POSTFIX
 
     def regrouped(self, expr: And | Or | Chain) -> Expr:
+        from cifc.passes.emit.cif.chains import in_groups
+
         return in_groups(expr)
 
     def comparison(self, expr: Compare) -> Text:

@@ -11,7 +11,6 @@ from cifc.ir.exprs import Apply, Expr
 from cifc.ir.keywords import escaped
 from cifc.ir.model import Declarations
 from cifc.ir.types import DistType
-from cifc.passes.emit.lowering.initial import initial_uses
 from cifc.passes.emit.lowering.names import flat
 
 
@@ -37,6 +36,8 @@ def _ordered_variables(declarations: Declarations) -> list[str]:
     needed = {v.name for v in variables if v.values and any(map(_makes_distribution, v.values))}
     if len(needed) < 2:
         return []
+    from cifc.passes.emit.lowering.initial import initial_uses
+
     uses = initial_uses(declarations)
     for names in reversed(walk.dependency_order(uses)):
         if names[0] in needed:

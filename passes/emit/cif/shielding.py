@@ -10,7 +10,6 @@ from __future__ import annotations
 from operator import is_
 
 from cifc.ir import build
-from cifc.ir.evaluate import Evaluator
 from cifc.ir.exprs import Apply, Chain, Expr, Lit, Ref
 from cifc.ir.model import Declarations
 from cifc.ir.values import Failure
@@ -51,6 +50,8 @@ def _shield(expr: Expr) -> tuple[Expr, bool]:
 
 
 def _fails(constant: Expr) -> bool:
+    from cifc.ir.evaluate import Evaluator
+
     try:
         Evaluator(Declarations()).value(constant, {})
     except Failure:
