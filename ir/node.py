@@ -26,6 +26,10 @@ class PydanticType:
         return import_module("cifc.ir.pydantic_types").core_schema(cls)
 
 
+def _refuse_change(node: object, name: str, *value: object) -> NoReturn:
+    raise AttributeError(f"{type(node).__name__} is immutable; use replace()")
+
+
 class Node(PydanticType):
     """Equal fields make equal nodes. A subclass is made by `Record` or `@record`."""
 
@@ -34,11 +38,7 @@ class Node(PydanticType):
     _defaults: ClassVar[dict[str, object]]
     _values: ClassVar[Callable[[object], object]]
 
-    def __setattr__(self, name: str, value: object) -> NoReturn:
-        raise AttributeError(f"{type(self).__name__} is immutable; use replace()")
-
-    def __delattr__(self, name: str) -> NoReturn:
-        raise AttributeError(f"{type(self).__name__} is immutable; use replace()")
+    __setattr__ = __delattr__ = _refuse_change
 
     def __hash__(self) -> int:
         known: int | None = getattr(self, "_hash", None)
@@ -89,7 +89,7 @@ def _equal(a: Any, b: Any) -> bool:
     return True
 
 
-_MANY_FIELDS = 4
+_with_constructor: list[Any] = []
 _N = TypeVar("_N", bound=Node)
 
 
@@ -117,7 +117,7 @@ class _RecordMaker(type):
     def __new__(cls, name: str, bases: tuple[type, ...], body: dict[str, Any]) -> Any:
         if bases == (Node,):  # `Record` itself
             return super().__new__(cls, name, bases, body)
-        return _with_fields(name, (Node,), body)
+        return _with_fields(name, tuple([Node if b is Record else b for b in bases]), body)
 
 
 @dataclass_transform(frozen_default=True)
@@ -128,18 +128,23 @@ class Record(Node, metaclass=_RecordMaker):
     """
 
 
-@cache
-def _constructor(count: int) -> CodeType:
-    """Compiling is slow, so all classes with as many fields share the code.
+def _guard_against_changes(wanted: bool) -> None:
+    """Without the guard, a node is made in half the time.
 
-    A store that goes round `__setattr__` is slow too. So a node with many fields is of a mutable
-    subclass while it is filled.
+    The command does without it until it loads a plug-in: mypy and the tests hold cifc's own code.
     """
+    for method in ("__setattr__", "__delattr__"):
+        setattr(Node, method, _refuse_change if wanted else getattr(object, method))
+    while _with_constructor:
+        _with_constructor.pop().__init__ = _first_call
+
+
+@cache
+def _constructor(count: int, is_guarded: bool) -> CodeType:
+    """Compiling is slow, so all classes with as many fields share the code."""
+    store = "set_{0}(self, field_{0})" if is_guarded else "self.field_{0} = field_{0}"
     parameters = "".join([f", field_{n}" for n in range(count)])
-    stores = "; ".join([f"set_{n}(self, field_{n})" for n in range(count)])
-    if count >= _MANY_FIELDS:
-        plain = "".join([f"self.slot_{n} = field_{n}; " for n in range(count)])
-        stores = f"set_class(self, mutable); {plain}self.__class__ = own"
+    stores = "; ".join(map(store.format, range(count)))
     scope: dict[str, Any] = {}
     exec(f"def __init__(self{parameters}): {stores or 'pass'}", scope)
     code: CodeType = scope["__init__"].__code__
@@ -149,15 +154,13 @@ def _constructor(count: int) -> CodeType:
 def _first_call(node: Node, /, *args: object, **named: object) -> None:
     """Write the constructor of the node's class, then run it."""
     cls: Any = type(node)
-    names = cls.__match_args__
-    code = _constructor(len(names)).replace(co_varnames=("self", *names))
-    scope = {f"set_{n}": getattr(cls, name).__set__ for n, name in enumerate(names)}
-    if len(names) >= _MANY_FIELDS:
-        slots = {f"slot_{n}": getattr(cls, name) for n, name in enumerate(names)}
-        stores = {"__setattr__": object.__setattr__, "__delattr__": object.__delattr__}
-        mutable = type(cls.__name__, (cls,), {"__slots__": (), **slots, **stores})
-        scope = {"set_class": vars(object)["__class__"].__set__, "mutable": mutable, "own": cls}
-    cls.__init__ = FunctionType(code, scope, None, tuple(cls._defaults.values()))
+    names, is_guarded = cls.__match_args__, cls.__setattr__ is _refuse_change
+    code = _constructor(len(names), is_guarded).replace(
+        co_varnames=("self", *names), co_names=names
+    )
+    setters = {name: getattr(cls, name).__set__ for name in names} if is_guarded else {}
+    cls.__init__ = FunctionType(code, setters, None, tuple(cls._defaults.values()))
+    _with_constructor.append(cls)
     cls.__init__(node, *args, **named)
 
 

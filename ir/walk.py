@@ -177,7 +177,9 @@ def split_assignment(target: Expr, value: Expr, span: Span) -> Iterator[Assign]:
 def assignments(updates: Sequence[Update]) -> Iterator[Assign]:
     """Every assignment in the updates, whatever its condition, with tuples of targets split."""
     for update in updates:
-        if isinstance(update, Assign):
+        if isinstance(update, Assign) and not update.target.args:
+            yield update
+        elif isinstance(update, Assign):
             yield from split_assignment(update.target, update.value, update.span)
         else:
             for branch in update.branches:

@@ -98,10 +98,11 @@ class _Rules:
             *automaton.monitors,
         ]
         offers = dict.fromkeys(does, _Offer(party, False))
+        takes_part = _Offer(party, True)
         for event in automaton.synchronizing:
             if event not in offers:
                 self.without_edges.setdefault(event, automaton.name)
-            offers[event] = _Offer(party if event in offers else _NEVER, True)
+            offers[event] = takes_part if event in offers else _Offer(_NEVER, True)
         return offers
 
     def _parallel(self, action: str | None, sides: list[_Offer]) -> _Offer:

@@ -29,6 +29,9 @@ def _give_up_writing() -> None:
 
 
 def _run() -> int:
+    from cifc.ir.node import _guard_against_changes
+
+    _guard_against_changes(False)
     from cifc.compiler.cli.app import run
     from cifc.compiler.cli.output import is_closed_pipe
 

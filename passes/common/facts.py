@@ -103,7 +103,8 @@ class Reader:
             return None
         if isinstance(expr, At):
             positions = self._locations[expr.automaton]
-            return _one_value(expr.automaton, positions[expr.location], len(positions), None)
+            place = positions[expr.location]
+            return _between(expr.automaton, place, place, ((0, len(positions) - 1),), None)
         if literal := self.analysis.literal(expr):
             whole = _YES if literal.value else _NO
             return Test(expr, meet(_YES, whole), meet(_NO, whole), whole)
@@ -129,7 +130,7 @@ class Reader:
         literal, of = self.analysis.literal, left.type
         if type(of) is EnumType and type(left) is Ref and type(right) is Lit and not literal(left):
             place = self.positions(of)[right.value]  # of a pointer, mostly
-            test = _one_value(left.name, place, len(of.literals), left)
+            test = _between(left.name, place, place, ((0, len(of.literals) - 1),), left)
             return test if op == "=" else test.negated()
         if literal(left) and not literal(right):
             op, left, right = MIRRORED[op], right, left
@@ -144,9 +145,8 @@ class Reader:
             low = high = position
         else:
             high = position - (op in ("<", ">="))
-        some = meet(((low, high),), whole)
         subject = left.name if isinstance(left, Ref) else left
-        test = Test(subject, some, outside(some, whole), whole, left)
+        test = _between(subject, low, high, whole, left)
         return test.negated() if op in ("!=", ">", ">=") else test
 
     def _position(self, constant: Expr, subject: Expr) -> int | None:
@@ -194,11 +194,15 @@ class Reader:
         return all_facts(parts) if isinstance(expr, And) == holds else some_facts(parts)
 
 
-def _one_value(subject: str, value: int, count: int, operand: Expr | None) -> Test:
-    """The test for one of the values from 0 up to `count`."""
-    below = ((0, value - 1),) if value else ()
-    above = ((value + 1, count - 1),) if value + 1 < count else ()
-    return Test(subject, ((value, value),), below + above, ((0, count - 1),), operand)
+def _between(subject: Hashable, low: int, high: int, whole: Domain, operand: Expr | None) -> Test:
+    """The test for the values from `low` to `high`. `whole` is one interval."""
+    ((least, most),) = whole
+    if low > most or high < least:
+        return Test(subject, (), whole, whole, operand)
+    below = ((least, low - 1),) if low > least else ()
+    above = ((high + 1, most),) if high < most else ()
+    true = (low if below else least, high if above else most)
+    return Test(subject, (true,), below + above, whole, operand)
 
 
 def opaque(subject: Hashable) -> Test:

@@ -1,7 +1,5 @@
 """A relation as a row of clauses `condition => claim`, whose conditions read no new value."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """Reading a claim as the definition of a new value, and testing that the value is of its type."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """Solving the relation of one edge."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping, Sequence
 from itertools import groupby
 from typing import NamedTuple

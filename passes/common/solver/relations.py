@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from cifc.ir import walk
+from cifc.ir import build, walk
 from cifc.ir.exprs import TRUE, Expr, Ref
 from cifc.ir.linear import Linear, LinearEdge
 from cifc.ir.model import Assign
@@ -20,7 +20,7 @@ class Relations:
         self._simplifier = Simplifier(model.declarations)
         self._exclusions = Exclusions(model.declarations, model.conditions.invariants)
         self._exclusions.analysis = self._simplifier.analysis
-        self._solutions: dict[_Relation, Solution | None] = {}
+        self._solutions: dict[object, Solution | None] = {}
         self._patterns: dict[_Relation, Solution | None] = {}
 
     def solved(self, edge: LinearEdge) -> LinearEdge:
@@ -47,7 +47,7 @@ class Relations:
         for assignment in walk.assignments(edge.updates):
             if walk.assigned_variable(assignment.target).name in edge.frame:
                 return None
-        key = edge.relation, edge.frame
+        key = (*map(id, build.conjuncts(edge.relation)), edge.frame)  # the model keeps them alive
         if key not in self._solutions:
             self._solutions[key] = self._by_pattern(edge)
         return self._solutions[key]
@@ -55,22 +55,26 @@ class Relations:
     def _by_pattern(self, edge: LinearEdge) -> Solution | None:
         """With numbers for the automata's own variables, instances have the same relation."""
         automata = {origin.automaton for origin in edge.origins}
-        numbered: dict[Expr, Expr] = {}
+        numbered: dict[str, Expr] = {}
+        own: dict[str, Expr] = {}
 
         def number(leaf: Expr) -> Expr:
             if type(leaf) is not Ref or leaf.name.rpartition(".")[0] not in automata:
                 return leaf
             if leaf.name in edge.frame or self._simplifier.analysis.may_fail(leaf):
                 return leaf
-            return numbered.setdefault(leaf, Ref(f"#{len(numbered)}", leaf.type))
+            if leaf.name not in numbered:
+                numbered[leaf.name] = Ref(f"#{len(own)}", leaf.type)
+                own[f"#{len(own)}"] = leaf
+            return numbered[leaf.name]
 
         pattern = walk.substitution(number)(edge.relation)
         if (pattern, edge.frame) not in self._patterns:
             self._patterns[pattern, edge.frame] = self._by_equations(pattern, edge)
         solution = self._patterns[pattern, edge.frame]
-        if solution is None or not numbered:
+        if solution is None or not own:
             return solution
-        named = walk.replacing({number: leaf for leaf, number in numbered.items()})
+        named = walk.substitution(lambda e: own.get(e.name, e) if type(e) is Ref else e)
         return solution._replace(
             conjuncts=list(map(named, solution.conjuncts)),
             values=[(variable, named(value)) for variable, value in solution.values],

@@ -50,8 +50,19 @@ def test_a_plain_compilation_imports_only_what_it_needs(tmp_path):
     unwanted = (
         r"importlib\.metadata|json|dataclasses|inspect|subprocess|difflib"
         r"|cifc\..*\b(semantics|report|inspection|flatten|dot|listing|json_format|explore\.\w+)"
+        r"|cifc\.ir\.(evaluate|sts|machine)"
     )
     assert [name for name in modules if re.match(rf"({unwanted})\b", name)] == []
+
+
+def test_a_plain_compilation_defines_no_named_tuple_with_postponed_annotations(tmp_path):
+    """The first one would set up Python's `ast`, which is a twentieth of the start-up."""
+    script = (
+        "import typing; typing.ForwardRef.__init__ = None\n"
+        "from cifc.compiler.cli.main import main\n"
+        "assert main() == 0"
+    )
+    subprocess.run([sys.executable, "-c", script, TRAIN_GATE, "-o", tmp_path / "out"], check=True)
 
 
 def test_a_dump_is_highlighted_only_on_a_terminal_that_wants_it():
