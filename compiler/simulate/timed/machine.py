@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
-from functools import cache, cached_property
+from functools import cache, cached_property, reduce
 from itertools import count
+from operator import or_
 from typing import Any, NamedTuple
 
 from cifc.compiler.explore.expressions import Requirement
@@ -21,10 +22,10 @@ from cifc.compiler.simulate.timed.translation import (
     TimedSteps,
     TimedTranslator,
 )
-from cifc.ir import build
+from cifc.ir import build, walk
 from cifc.ir.exprs import Apply, Derivative, Expr, Ref
 from cifc.ir.linear import Linear, LinearEdge
-from cifc.ir.model import Variable
+from cifc.ir.model import Branch, Variable
 from cifc.ir.node import replace
 from cifc.ir.types import IntType, ListType, RealType, count_values
 from cifc.ir.values import Failure, Value
@@ -216,6 +217,22 @@ class TimedMachine(Machine):
         read, fields = self._translator.reads(held), self._layout.own
         return frozenset(name for name in self.places if not fields[name].bit & read)
 
+    @cached_property
+    def passive(self) -> frozenset[str]:
+        """The variables that have no bearing on the steps of an instant, such as mere counters."""
+        reads, fields, edges = self._translator.reads, self._layout.own, self.model.edges
+        updates = tuple([update for edge in edges for update in edge.updates])
+        tests = [edge.guard for edge in edges] + [i.expr for i in self._invariants]
+        tests += [node.condition for node in walk.nodes(updates) if isinstance(node, Branch)]
+        tests += [Ref(v.name, v.type) for v in self._variables if v.kind == "pointer"]
+        steering, before = reduce(or_, map(reads, tests), 0), 0
+        while steering != before:
+            before = steering
+            for assignment in walk.assignments(updates):
+                if fields[walk.assigned_variable(assignment.target).name].bit & steering:
+                    steering |= reads(assignment.target) | reads(assignment.value)
+        return frozenset(name for name, field in fields.items() if not field.bit & steering)
+
     def _code_for(self, label: str, check: bool, skipped: frozenset[str]) -> Generated:
         context = self._context
 
@@ -234,14 +251,21 @@ class TimedMachine(Machine):
         lines = self._running.dispatcher.lines([steps.edge(e, 0) for e in edges], PARAMETERS)
         return self._program[self._program.define(PARAMETERS, lines)]
 
-    def steps(self, moment: Moment, label: str, most: int, check: bool = True) -> list[Moment]:
+    def steps(
+        self,
+        moment: Moment,
+        label: str,
+        most: int,
+        check: bool = True,
+        skipped: frozenset[str] = frozenset(),
+    ) -> list[Moment]:
         """The targets of an event or input, in the order of the edges, up to more than `most`."""
         state = self.enter(moment)
         if any(isinstance(mover, Variable) for mover in self._movers.get(label, ())[:1]):
             targets = self._input_targets(state, label, most, check)
         else:
             found: dict[int, Target] = {}
-            self._edges(label, check, frozenset())(state, found, most)
+            self._edges(label, check, skipped)(state, found, most)
             targets = list(found.values())
         return list(dict.fromkeys([self._arrive(moment, target) for target in targets]))
 

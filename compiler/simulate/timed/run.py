@@ -20,7 +20,7 @@ from cifc.compiler.explore.subject import Subject
 from cifc.compiler.simulate.inputs import Inputs
 from cifc.compiler.simulate.settings import Settings
 from cifc.compiler.simulate.stepper import MOST_OPTIONS
-from cifc.compiler.simulate.timed.bursts import Bursts
+from cifc.compiler.simulate.timed.chatter import Chatter
 from cifc.compiler.simulate.timed.delay import Delays, Stop
 from cifc.compiler.simulate.timed.machine import Moment
 from cifc.compiler.simulate.timed.progress import Progress
@@ -31,6 +31,14 @@ from cifc.ir.values import Failure
 End = Literal["time", "deadlock"]
 
 _NUDGE = 1e-6
+_VAGUE = (
+    "a comparison changes by less than the tolerance of the integration, so it may really do so at "
+    "another time or never"
+)
+_GUESSED = (
+    "events go back and forth on a bound for so long that the run takes them for endless, and goes "
+    "past it (if they do end, raise '--max-burst')"
+)
 
 
 class Transition(NamedTuple):
@@ -55,8 +63,8 @@ class Runner:
         self._random = None if settings.seed is None else Random(settings.seed)
         self._delays = Delays(machine, settings, self._ask)
         self._progress = Progress(machine.model, settings)
-        self._was_vague = False
-        self._bursts = Bursts(self.subject, self._random)
+        self._doubts: set[str] = set()
+        self._chatter = Chatter(self.subject, self._random, settings.max_burst, self._just_past)
         self._nudges = Delays(machine, settings._replace(step=None), self._ask)
         self.moment = self._initial(bool(inputs.initial))
 
@@ -90,24 +98,23 @@ class Runner:
                 gc.disable()
 
     def _transitions(self) -> Iterator[Transition]:
-        steps = self._bursts.steps(self.moment)
         while not self._has_ended():
-            for event, target, is_determined in steps:
-                source, self.moment = self.moment, target
-                yield Transition("event", source, target, event)
-                self._progress.took(event, target, is_determined)
+            for source, event, target, is_determined in self._chatter.steps(self.moment):
+                self.moment = target
+                if event:
+                    yield Transition("event", source, target, event)
+                    self._progress.took(event, target, is_determined)
+            if self._chatter.has_guessed:
+                self._doubt(_GUESSED)
             source = self.moment
             yield from self._wait()
             are_inputs_due = bool(self._changes) and self._changes[0].time <= self.moment.time
-            if not self._has_ended() and not are_inputs_due:
-                self.moment, steps = self._bursts.after_delay(self.moment, self._just_past)
             if self.moment.time > source.time:
                 yield Transition("time", source, self.moment)
             if not self._has_ended() and are_inputs_due:
                 source = self.moment
                 self._change_inputs()
                 yield Transition("input", source, self.moment)
-                steps = self._bursts.steps(self.moment)
 
     def _has_ended(self) -> bool:
         return self.end == "deadlock" or self.moment.time >= self._settings.until
@@ -156,16 +163,13 @@ class Runner:
                 return
             self._progress.waited(self.moment)
             if is_vague and self._ask(state):
-                self._warn_of_vagueness()
+                self._doubt(_VAGUE)
             if self.moment.time >= limit or any(machine.enabled(state)):
                 return
         self.end, self.cause = "deadlock", "an urgent location or edge lets no time pass"
 
-    def _warn_of_vagueness(self) -> None:
-        if not self._was_vague:
-            self._was_vague = True
-            message = (
-                f"at time {time_text(self.moment.time)}, a comparison changes by less than the "
-                "tolerance of the integration, so it may really do so at another time or never"
-            )
-            self._warn(warning("inexact", message, None))
+    def _doubt(self, reason: str) -> None:
+        """Warn, once for each reason."""
+        if reason not in self._doubts:
+            self._doubts.add(reason)
+            self._warn(warning("inexact", f"at time {time_text(self.moment.time)}, {reason}", None))

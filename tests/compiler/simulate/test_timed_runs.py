@@ -116,7 +116,8 @@ def test_guards_that_share_a_bound_take_one_step_for_each_crossing(x):
     edges = (
         "edge e when n mod 2 = 0, x <= 0 do n := n+1; edge f when n mod 2 = 1, x >= 0 do n := n+1;"
     )
-    assert times(run(model(f"{x} disc int n;", edges), 8)) == approx([pi / 2, 1.5 * pi, 2.5 * pi])
+    found = run(model(f"{x} disc int n;", edges), 8, max_burst=1_200)
+    assert times(found) == approx([pi / 2, 1.5 * pi, 2.5 * pi])
 
 
 @pytest.mark.parametrize(
