@@ -13,10 +13,9 @@ from numpy.polynomial import Chebyshev, chebyshev, polynomial
 
 from cifc.compiler.simulate.numerics.curves import ROUNDING
 from cifc.compiler.simulate.numerics.polynomials import Polynomial
+from cifc.compiler.simulate.numerics.tolerances import Array, Slopes, Tolerances
 from cifc.compiler.simulate.settings import Settings
 from cifc.ir.values import Failure
-
-Array = Any
 
 _DEGREES = {"DOP853": 7, "RK45": 4, "Radau": 3, "BDF": 5, "LSODA": 12}
 _EXPLICIT = ("DOP853", "RK45")
@@ -25,6 +24,7 @@ _STEPS_PER_CHECK = 40
 _STIFF = 2.0  # the step times the largest eigenvalue; accuracy alone keeps this far below 1
 _STEPS_PER_TOLERANCE = 20  # how fast the errors of the steps are taken to add up
 _MOST_TOLERANCES = 95
+_FAR_OFF = 1e3  # for a tolerance, beside the one that its variable calls for
 _SHORTEST_PULSE = 1e-12  # as a share of the time since the start
 
 
@@ -38,14 +38,7 @@ class Step(NamedTuple):
     share: float
 
 
-class System(Protocol):
-    """The equations of the variables with the numbers `integrated`. A delay is since the start."""
-
-    integrated: list[int]
-
-    def slopes_after(self, delay: float, integrated: list[float]) -> list[float]:
-        """The derivatives for these values. It may raise `Failure`."""
-
+class System(Slopes, Protocol):
     def is_smooth(self, delay: float, step: Step) -> bool:
         """Whether the step cannot have passed over a pulse in a derivative."""
 
@@ -63,16 +56,19 @@ class Integrator:
         self._steps = 0
         self._peaks = np.zeros(variables)
         self._failure: Failure | None = None
+        self.tolerances = Tolerances(settings, variables)
 
     def start(self, system: System, values: list[float], most: float) -> None:
         """Start a delay of at most `most`."""
         self._slopes, self._is_smooth = system.slopes_after, system.is_smooth
         self._numbers, self._end = system.integrated, 2 * most
         self._rough_until = math.inf
+        self.tolerances.start(system)
+        self._atol = self.tolerances.by_peak(np.array(values))
         self._solver = self._new_solver(0.0, np.array(values))
 
     def _new_solver(self, start: float, values: Array, longest: float = math.inf) -> Any:
-        settings = self._settings
+        settings, self._longest = self._settings, longest
         is_explicit = self._method in _EXPLICIT
         with np.errstate(all="ignore"):
             return getattr(scipy.integrate, self._method)(
@@ -81,7 +77,7 @@ class Integrator:
                 values,
                 self._end,
                 rtol=settings.rtol,
-                atol=settings.atol,
+                atol=self._atol,
                 max_step=min(settings.max_step, longest),
                 first_step=min(self._first_length, self._end - start) if is_explicit else None,
             )
@@ -98,25 +94,54 @@ class Integrator:
             return [np.nan] * len(values)
 
     def step(self) -> Step:
-        """A step that may have passed over a pulse is taken again, in parts."""
+        """A step that may have passed over a pulse is taken again, in parts.
+
+        So is, once, a step whose tolerance turns out to be far too wide for a variable, and one
+        that fails with less than the plain tolerance.
+        """
         if self._solver.t >= self._rough_until:
             self._rough_until = math.inf
             self._solver = self._new_solver(self._solver.t, self._solver.y)
         start, before, peaks = float(self._solver.t), self._solver.y.copy(), self._peaks.copy()
+        may_tighten = start == 0 or self._method in _EXPLICIT  # the others lose their pace
         while True:
-            step = self._try_step()
-            if step.length <= _SHORTEST_PULSE * start or self._is_smooth(start, step):
+            try:
+                step, wanted = self._try_step()
+            except Failure:
+                if (self._atol >= self._settings.atol).all():
+                    raise
+                self._atol, may_tighten = np.full(len(before), self._settings.atol), False
+                self._solver = self._new_solver(start, before, self._longest)
+                continue
+            if step.length > _SHORTEST_PULSE * start and not self._is_smooth(start, step):
+                self._rough_until, longest = start + step.length / 2, step.length / 4
+            elif may_tighten and (self._atol > _FAR_OFF * wanted).any():
+                self._atol, may_tighten, longest = wanted, False, self._longest
+            else:
+                self._go_on(step, wanted)
                 return step
-            self._rough_until, self._peaks = start + step.length / 2, peaks.copy()
-            self._solver = self._new_solver(start, before, step.length / 4)
+            self._peaks = peaks.copy()
+            self._solver = self._new_solver(start, before, longest)
 
-    def _try_step(self) -> Step:
+    def _go_on(self, step: Step, wanted: Array) -> None:
+        """Only an explicit solver can change its tolerances as it goes."""
+        solver = self._solver
+        with np.errstate(all="ignore"):
+            self.tolerances.check(float(solver.t), step.length, solver.y, self._atol)
+        if self._method in _EXPLICIT:
+            self._atol = solver.atol = wanted
+        elif (wanted > _FAR_OFF * self._atol).any() and solver.status == "running":
+            self._atol = wanted
+            self._solver = self._new_solver(solver.t, solver.y, self._longest)
+
+    def _try_step(self) -> tuple[Step, Array]:
+        """The step, and the tolerances that suit it."""
         self._steps += 1
         self._failure = None
         with np.errstate(all="ignore"), warnings.catch_warnings():
             warnings.simplefilter("ignore")
             if self._steps % _STEPS_PER_CHECK == 0 and self._has_become_stiff():
-                self._method = "LSODA"
+                self._method, self._atol = "LSODA", self.tolerances.by_peak(self._solver.y)
                 self._solver = self._new_solver(self._solver.t, self._solver.y)
             solver = self._solver
             start, before = solver.t, solver.y.copy()
@@ -128,10 +153,13 @@ class Integrator:
             self._length = length = float(solver.t - start)
             self._first_length = min(self._first_length, length)
             terms = self._terms(start, length, before)
-            self._follow_decay(before)
+            is_singular = length < 1e-6 * solver.t
+            follows = self._method in _EXPLICIT and not is_singular
+            wanted = self.tolerances.after(float(solver.t), length, before, solver.y, follows)
         if not np.isfinite(terms).all():
             raise self._failure or _stuck()
-        return Step(length, terms.tolist(), solver.y.tolist(), self._doubts(before), self._share())
+        doubts = self._doubts(before)
+        return Step(length, terms.tolist(), solver.y.tolist(), doubts, self._share()), wanted
 
     def _terms(self, start: float, length: float, before: Array) -> Array:
         """The solver's own interpolant, from its values at Chebyshev points."""
@@ -145,20 +173,12 @@ class Integrator:
         terms[:, 0] = before
         return terms
 
-    def _follow_decay(self, before: Array) -> None:
-        """A variable that fades away keeps its sign, as the absolute tolerance fades with it."""
-        solver, atol = self._solver, self._settings.atol
-        if self._method in _EXPLICIT:
-            left = solver.y / before
-            fades = (left > 0) & (left < 0.9)
-            fades &= self._length > 1e-6 * solver.t  # not on the way into a singularity
-            solver.atol = np.where(fades, np.minimum(1e-8 * abs(solver.y) + 1e-300, atol), atol)
-
     def _doubts(self, before: Array) -> list[float]:
         """Errors add up over the steps, and fade as the variable does."""
         peaks = np.maximum(0.8 * self._peaks[self._numbers], abs(before))
         self._peaks[self._numbers] = peaks
-        found: list[float] = (10 * self._settings.atol + self._share() * peaks).tolist()
+        atol = np.maximum(self._atol, self.tolerances.by_peak(before))
+        found: list[float] = (10 * atol + self._share() * peaks).tolist()
         return found
 
     def _share(self) -> float:

@@ -63,6 +63,12 @@ class Delays:
         """How far the latest delay has come."""
         return self._flow.moment if self._flow else None
 
+    @property
+    def has_lost_track(self) -> bool:
+        """Whether a variable has grown from within the tolerance, by the latest delay."""
+        is_integrating = self._flow is not None and bool(self._flow.equations.integrated)
+        return is_integrating and self._integrator().tolerances.has_lost_track
+
     def _new_integrator(self) -> Integrator:
         with needing("SciPy", "a model whose derivatives are not constant"):
             from cifc.compiler.simulate.numerics.integration import Integrator

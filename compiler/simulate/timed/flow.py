@@ -64,16 +64,34 @@ class Equations:
     def _slopes(self, values: list[Value]) -> tuple[Value, ...]:
         return 1.0, *self._machine.derivatives(self._machine.load(self._start.packed, values))
 
-    def slopes_after(self, delay: float, integrated: list[float]) -> list[float]:
+    def _values_after(self, delay: float, integrated: list[float]) -> list[Value]:
         values = list(self._start.values)
         for place, rate in self.rates.items():
             values[place] += rate * delay
         for place, value in zip(self.integrated, integrated, strict=True):
             values[place] = value
+        return values
+
+    def slopes_after(self, delay: float, integrated: list[float]) -> list[float]:
+        values = self._values_after(delay, integrated)
         if self.branches:
             values = self._as_curves(Replay(self.branches), values, [0.0])
         slopes = self._machine.derivatives(self._machine.load(self._start.packed, values))
         return [float(slopes[place - 1]) for place in self.integrated]
+
+    def rounding_after(
+        self, delay: float, integrated: list[float], offs: list[float]
+    ) -> list[float]:
+        values = self._values_after(delay, integrated)
+        judge, off = Replay(self.branches), dict(zip(self.integrated, offs, strict=True))
+        for place in self._moving:
+            fuzz = ROUNDING * abs(values[place]) + off.get(place, 0)
+            values[place] = Curve(judge, [values[place], 0.0], fuzz)
+        try:
+            slopes = self._slopes(values)
+        except Failure:
+            return [math.inf] * len(offs)
+        return [getattr(slopes[place], "fuzz", 0.0) for place in self.integrated]
 
     def is_smooth(self, delay: float, step: Step) -> bool:
         """Whether each derivative is near to a polynomial during a step that starts after `delay`.

@@ -35,6 +35,10 @@ _VAGUE = (
     "a comparison changes by less than the tolerance of the integration, so it may really do so at "
     "another time or never"
 )
+_LOST = (
+    "a variable has grown from a value too small for the tolerance of the integration, so it may "
+    "be far off (a lower '--atol' may help)"
+)
 _GUESSED = (
     "events go back and forth on a bound for so long that the run takes them for endless, and goes "
     "past it (if they do end, raise '--max-burst')"
@@ -154,6 +158,8 @@ class Runner:
                     self.moment, on_bound, is_vague = reached
                 else:
                     yield Transition("sample", reached, reached)
+            if self._delays.has_lost_track:
+                self._doubt(_LOST)
             if self.moment.time >= self._settings.until:
                 return
             state = machine.enter(self.moment)
