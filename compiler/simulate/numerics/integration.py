@@ -46,7 +46,8 @@ class System(Slopes, Protocol):
 class Integrator:
     """It lasts for a run, and takes what it has learnt from one delay to the next.
 
-    The method `auto` is DOP853 until stability, not accuracy, limits its steps; then LSODA.
+    The method `auto` is DOP853 until stability, not accuracy, limits its steps; then LSODA. In a
+    system at rest, LSODA can fail to notice stiffness and use no Jacobian. Then BDF ends the delay.
     """
 
     def __init__(self, settings: Settings, variables: int) -> None:
@@ -54,6 +55,7 @@ class Integrator:
         self._method: str = "DOP853" if settings.method == "auto" else settings.method
         self._length = self._first_length = _FIRST_STEP
         self._steps = 0
+        self._last_check = 0, 0.0
         self._peaks = np.zeros(variables)
         self._failure: Failure | None = None
         self.tolerances = Tolerances(settings, variables)
@@ -63,13 +65,18 @@ class Integrator:
         self._slopes, self._is_smooth = system.slopes_after, system.is_smooth
         self._numbers, self._end = system.integrated, 2 * most
         self._rough_until = math.inf
+        if self._method == "BDF" and self._settings.method != "BDF":
+            self._method = "LSODA"
         self.tolerances.start(system)
         self._atol = self.tolerances.by_peak(np.array(values))
         self._solver = self._new_solver(0.0, np.array(values))
 
-    def _new_solver(self, start: float, values: Array, longest: float = math.inf) -> Any:
+    def _new_solver(
+        self, start: float, values: Array, longest: float = math.inf, first: float | None = None
+    ) -> Any:
         settings, self._longest = self._settings, longest
         is_explicit = self._method in _EXPLICIT
+        first = first or (self._first_length if is_explicit else None)
         with np.errstate(all="ignore"):
             return getattr(scipy.integrate, self._method)(
                 self._lenient if is_explicit else self._strict,
@@ -79,7 +86,7 @@ class Integrator:
                 rtol=settings.rtol,
                 atol=self._atol,
                 max_step=min(settings.max_step, longest),
-                first_step=min(self._first_length, self._end - start) if is_explicit else None,
+                first_step=first and min(first, self._end - start),
             )
 
     def _strict(self, time: float, values: Array) -> list[float]:
@@ -96,22 +103,26 @@ class Integrator:
     def step(self) -> Step:
         """A step that may have passed over a pulse is taken again, in parts.
 
-        So is, once, a step whose tolerance turns out to be far too wide for a variable, and one
-        that fails with less than the plain tolerance.
+        So is, once, a step whose tolerance turns out to be far too wide for a variable. One that
+        fails gets a second try, very short and with the plain tolerance: LSODA's guess at a first
+        step is too long for a very stiff system at rest.
         """
         if self._solver.t >= self._rough_until:
             self._rough_until = math.inf
             self._solver = self._new_solver(self._solver.t, self._solver.y)
         start, before, peaks = float(self._solver.t), self._solver.y.copy(), self._peaks.copy()
         may_tighten = start == 0 or self._method in _EXPLICIT  # the others lose their pace
+        has_failed = False
         while True:
             try:
                 step, wanted = self._try_step()
             except Failure:
-                if (self._atol >= self._settings.atol).all():
+                if has_failed:
                     raise
-                self._atol, may_tighten = np.full(len(before), self._settings.atol), False
-                self._solver = self._new_solver(start, before, self._longest)
+                has_failed, may_tighten = True, False
+                self._atol = np.full(len(before), self._settings.atol)
+                first = _SHORTEST_PULSE * (start or _SHORTEST_PULSE * self._end)
+                self._solver = self._new_solver(start, before, self._longest, first)
                 continue
             if step.length > _SHORTEST_PULSE * start and not self._is_smooth(start, step):
                 self._rough_until, longest = start + step.length / 2, step.length / 4
@@ -140,8 +151,8 @@ class Integrator:
         self._failure = None
         with np.errstate(all="ignore"), warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            if self._steps % _STEPS_PER_CHECK == 0 and self._has_become_stiff():
-                self._method, self._atol = "LSODA", self.tolerances.by_peak(self._solver.y)
+            if self._steps % _STEPS_PER_CHECK == 0 and (better := self._stiffer_method()):
+                self._method, self._atol = better, self.tolerances.by_peak(self._solver.y)
                 self._solver = self._new_solver(self._solver.t, self._solver.y)
             solver = self._solver
             start, before = solver.t, solver.y.copy()
@@ -184,11 +195,18 @@ class Integrator:
     def _share(self) -> float:
         return (5 + min(self._steps / _STEPS_PER_TOLERANCE, _MOST_TOLERANCES)) * self._settings.rtol
 
-    def _has_become_stiff(self) -> bool:
+    def _stiffer_method(self) -> str | None:
+        if self._method == "LSODA":
+            jacobians, length = self._last_check
+            self._last_check = self._solver.njev, self._length
+            is_stuck = self._solver.njev == jacobians and 0.9 < length / self._length < 1.1
+            return "BDF" if is_stuck and self._stiffness() > _STIFF / 10 else None
+        is_open = self._settings.method == "auto" and self._method == "DOP853"
+        return "LSODA" if is_open and self._stiffness() > _STIFF else None
+
+    def _stiffness(self) -> float:
         """The largest eigenvalue of the Jacobian comes from a few rounds of the power method."""
         solver = self._solver
-        if self._settings.method != "auto" or self._method != "DOP853":
-            return False
         here = np.array(self._lenient(solver.t, solver.y))
         nudge = 1e-7 * (np.linalg.norm(solver.y) or 1.0)
         direction, growth = np.cos(np.arange(len(here))), []
@@ -197,7 +215,7 @@ class Integrator:
             direction = self._lenient(solver.t, solver.y + direction) - here
             growth.append(np.linalg.norm(direction) / nudge)
         self._failure = None
-        return bool(np.sqrt(growth[-1] * growth[-2]) * self._length > _STIFF)
+        return float(np.sqrt(growth[-1] * growth[-2]) * self._length)
 
 
 def _stuck() -> Failure:

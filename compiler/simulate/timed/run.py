@@ -131,8 +131,7 @@ class Runner:
         """The state just after one that is on a bound, if there is such a state."""
         limit = min(self._limit(), moment.time * (1 + _NUDGE))
         past, on_bound, _ = self._nudges.stop(moment, limit)
-        is_near = on_bound is not None and past.time < limit
-        return past if is_near and self._machine.is_valid(self._machine.enter(past)) else None
+        return past if on_bound is not None and past.time < limit else None
 
     def _change_inputs(self) -> None:
         change = self._changes.popleft()

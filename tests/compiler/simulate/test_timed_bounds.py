@@ -81,6 +81,12 @@ def test_an_endless_loop_cuts_no_other_loop_short(guard, name, form):
     assert (times, final[f"{name}.n"]) == ([1] * 6, 5)
 
 
+def test_invariants_may_share_the_bound_too():
+    text = WAVE + two_ways("a", "when x >= 1", "when x <= 1")
+    text += "invariant a.low => x <= 1; invariant a.high => x >= 1;"
+    assert run(text)[0] == approx(CROSSINGS)
+
+
 def test_a_variable_that_stops_on_its_bound_has_passed_it():
     text = "cont x der if a.low: 1.0 else 0.0 end;" + two_ways("a", "when x >= 1", "when x <= 1")
     assert run(text)[0] == [1]

@@ -51,3 +51,13 @@ def test_the_rounding_in_a_derivative_is_not_chased():
 )
 def test_growth_from_too_few_digits_gets_a_warning(text, method):
     assert run(text, 10, method=method)[1] == ["inexact"]
+
+
+@pytest.mark.parametrize("rate", ["1e6", "1e9"])
+def test_a_very_stiff_system_may_be_at_rest(rate):
+    edge = "edge when time >= 100 * u do u := u + 1;"
+    text = (
+        f"automaton a: disc real u = 1; cont x der {rate} * (u - x); location: initial; {edge} end"
+    )
+    text += " automaton b: cont c der 1; location: initial; edge when c >= 70 do c := 0; end"
+    assert run(text, 150)[0].final["a.x"] == approx(2, rel=1e-9)
