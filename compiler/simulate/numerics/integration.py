@@ -117,7 +117,8 @@ class Integrator:
             try:
                 step, wanted = self._try_step()
             except Failure:
-                if has_failed:
+                is_plain = (self._atol >= self._settings.atol).all()
+                if has_failed or (is_plain and self._method in _EXPLICIT):
                     raise
                 has_failed, may_tighten = True, False
                 self._atol = np.full(len(before), self._settings.atol)

@@ -112,7 +112,8 @@ class Chatter:
     def _loop(self, moment: Moment, allows: Allows | None) -> set[object]:
         """The effects that follow each other without end, if any, by Brent's method."""
         latest: deque[Step] = deque(maxlen=min(_LONGEST_LOOP, self._max_burst // 2 + 1))
-        milestone, milestone_count = moment[:3], 0
+        milestone: tuple[object, ...] = moment[:3]
+        milestone_count = 0
         for count, step in enumerate(self._trial.steps(moment, allows), 1):
             latest.append(step)
             if not step.is_determined:
