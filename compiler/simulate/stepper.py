@@ -53,8 +53,10 @@ class Stepper:
 
     def describe(self, state: State) -> dict[str, str]:
         """The `words` for the whole state, algebraic variables included."""
+        from cifc.compiler.semantics.states import TIME
+
         values = self.subject.valuation(state)
-        described = self.words(values)
+        described = self.words(({"time": values.pop(TIME)} if TIME in values else {}) | values)
         for name, value in self.machine.algebraic(state):
             fails = isinstance(value, Failure)
             described |= {name: f"has no value: {value}"} if fails else self.words({name: value})

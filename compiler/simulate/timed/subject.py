@@ -26,7 +26,9 @@ class TimedSubject(Subject):
 
     def valuation(self, state: Any) -> dict[str, Value]:
         """With the time, for the evaluator of the source."""
-        return {"time": state.time} | super().valuation(state)
+        from cifc.compiler.semantics.states import TIME
+
+        return {TIME: state.time} | super().valuation(state)
 
     def locations(self, state: Any) -> dict[str, str]:
         return {n: v for n, v in super().valuation(state).items() if n in self.automata}

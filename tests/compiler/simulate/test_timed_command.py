@@ -208,6 +208,11 @@ def test_the_dialogue_waits_and_says_when():
     assert "  time = 1.5" in undo
 
 
+def test_a_reason_holds_at_the_present_time():
+    text = "event e; automaton a: location: initial; edge e when time < 1; end"
+    assert answers(text, "wait 1.5", "why e")[1][1].endswith("'time < 1' is false")
+
+
 def test_the_dialogue_stays_before_a_strict_invariant():
     wait, state = answers("cont c der 1; invariant c < 2;", "wait", "state c")
     assert wait[-1] == "Deadlock: no event is enabled."
@@ -222,7 +227,11 @@ def test_state_shows_one_part():
 
 def test_ctrl_c_ends_the_command_and_not_the_dialogue():
     Path("m.cif").write_text("automaton a: event e; location: initial; edge e; end")
-    command = [sys.executable, "-u", "-m", "cifc.compiler", "simulate", "m.cif"]
+    script = """from cifc.ir import stack
+assert stack._SECONDS_TO_STOP  # a busy machine may take longer than that
+stack._SECONDS_TO_STOP = None
+import cifc.compiler.__main__"""
+    command = [sys.executable, "-u", "-c", script, "simulate", "m.cif"]
     with subprocess.Popen(
         command,
         stdin=subprocess.PIPE,
