@@ -5,7 +5,7 @@ import re
 import pytest
 from support import automaton, errors, stage
 
-from cifc.compiler import compile_string, load_string, verify
+from cifc.compiler import CifError, compile_string, load_string, verify
 from cifc.compiler.explore import figures
 
 VARIABLES = """var int i, j; var int[0..2] x, y; var bool b; var real r;
@@ -51,6 +51,46 @@ def test_equations_become_assignments(relation, expected):
 def test_a_solution_fails_only_where_the_relation_does(relation):
     text = automaton(f"edge e where {relation};", before=VARIABLES)
     assert verify(load_string(text)).result == "proved"
+
+
+WIDE = "var int[0..99] w; var int[0..3] n, m; "
+
+
+@pytest.mark.parametrize(
+    "relation",
+    [
+        "w^+ < n and w^+ = 6 div n",
+        "n > w^+ and i^+ = 6 div n and w^+ = i^+",
+        "w^+ < n and 6 div n > 1 and w^+ = 6 div m",
+        "w^+ < j and w^+ = i + 1",
+        "w^+ > m and w^+ < n and w^+ = 6 div (n - 1)",
+        "w^+ >= m and w^+ < n and w^+ = 6 div n",
+        "(b => w^+ <= n - 1) and w^+ = 6 div n",
+        "(b => w^+ > j) and (m = 1 => w^+ < n) and w^+ = 6 div n",
+        "w^+ > j and w^+ = 6 div n",
+        "w^+ != j and w^+ = 6 div n",
+        "w^+ + 1 < n and w^+ = 6 div n",
+        "w^+ mod 4 < n and w^+ != m and w^+ = 6 div n",
+    ],
+)
+def test_a_test_protects_a_value_of_a_large_type(relation):
+    text = automaton(f"edge e where {relation};", before=VARIABLES + WIDE)
+    assert verify(load_string(text)).result == "proved"
+
+
+def test_a_protecting_bound_needs_no_enumeration():
+    text = automaton("edge e where w^+ < n and w^+ = 6 div n;", before=WIDE)
+    assert "when 0 < n and 6 div n < n do w := 6 div n;" in compile_string(text)
+    assert edges("i^+ > j and i^+ = 6 div y") == [
+        "when j < 2147483647 and 6 div y > j do i := 6 div y"
+    ]
+    assert edges("i^+ != j and i^+ = 6 div y") == ["when 6 div y != j do i := 6 div y"]
+
+
+def test_another_protecting_test_of_an_infinite_type_is_refused():
+    text = automaton("edge e where i^+ mod 4 < y and i^+ = 6 div y;", before=VARIABLES)
+    with pytest.raises(CifError, match=r"unsolved.*put the equation first"):
+        compile_string(text)
 
 
 def test_the_range_of_a_sum_is_tested_before_it_is_undone():

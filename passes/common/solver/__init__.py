@@ -30,7 +30,7 @@ def solved(model: Linear) -> tuple[Linear, list[Diagnostic]]:
             name = failure.variable
             of = type_text(relations.types[name])
             message = (
-                f"cannot solve this relation for '{name}^+': no equation determines it, and its "
+                f"cannot solve this relation for '{name}^+': {failure.reason}, and its "
                 f"type {of} is not finite; '--emit core' keeps the relation"
             )
             unsolved[name, edge.span] = Diagnostic("error", "unsolved", message, edge.span)

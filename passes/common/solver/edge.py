@@ -1,8 +1,8 @@
 """Solving the relation of one edge."""
 
 from collections.abc import Callable, Mapping, Sequence
-from itertools import groupby
-from typing import NamedTuple
+from itertools import chain, groupby
+from typing import NamedTuple, cast
 
 from cifc.ir import build, walk
 from cifc.ir.exprs import FALSE, TRUE, Expr, Local, New, Not, Ref
@@ -14,6 +14,7 @@ from cifc.passes.common.exclusive import exclusive_groups
 from cifc.passes.common.simplifier.edges import Simplifier
 from cifc.passes.common.solver.clauses import Clause, clauses, new_values
 from cifc.passes.common.solver.definitions import definitions
+from cifc.passes.common.solver.protection import matter, passable
 from cifc.passes.common.writes import Write, take_writes
 
 # The conjuncts of the new guard are sorted by their places. A clause has `(n,)`, its position in
@@ -25,8 +26,9 @@ _FEW_TO_TRY = 64
 
 
 class Unsolved(Exception):
-    def __init__(self, variable: str) -> None:
+    def __init__(self, variable: str, reason: str = "no equation determines it") -> None:
         self.variable = variable
+        self.reason = reason
 
 
 class Solution(NamedTuple):
@@ -84,6 +86,7 @@ class Solver:
         self._names = {choice.name for choice in edge.choices}
         self._open = {name: types[name] for name in edge.frame}
         self._solved: dict[str, _Value] = {}
+        self._unsafe: set[str] = set()
         self._guard: list[tuple[_Place, Clause]] = []
         self._writes: dict[str, list[Write]] = {}
         self._updates = take_writes(edge.updates, self._open, self._writes)
@@ -161,23 +164,35 @@ class Solver:
                 self._define(name, written)
             elif always or self._cover([case.condition for case in written + cases]):
                 chosen = written + (always or cases)
-                if not self._is_better_tried(name, chosen):
+                if not self._may_fail(chosen) or self._protect(name, chosen):
                     self._define(name, chosen)
         return len(self._open) < before
 
-    def _is_better_tried(self, name: str, cases: Sequence[_Case]) -> bool:
+    def _protect(self, name: str, cases: Sequence[_Case]) -> bool:
         """In `x^+ < n and x^+ = 6 div n` the test protects the value, so it must not wait for it.
 
-        That takes a `choose` value, which only a small type can afford.
+        False if that takes a `choose` value, which a small type gets in any case.
         """
-        count = count_values(self._open[name])
-        if count is None or count > _FEW_TO_TRY or not self._may_fail(cases):
-            return False
-        return any(
-            position < (cases[_last_needed(cases, condition)].clause or 0)
+        tests = {
+            position: Clause(condition, claim)
             for position, (condition, claim) in self._clauses.items()
             if name in new_values(claim)
-        )
+            and position < (cases[_last_needed(cases, condition)].clause or 0)
+        }
+        of, analysis = self._open[name], self._simplifier.analysis
+        if tests and 0 < (count_values(of) or 0) <= _FEW_TO_TRY:
+            return False
+        for case in chain(*self._cases.values()):
+            tests.pop(cast(int, case.clause), None)
+        needs = None if name in self._writes else passable(name, of, list(tests.values()))
+        if needs is not None:
+            self._guard += [((p,), c) for p, some in zip(tests, needs, strict=True) for c in some]
+            return True
+        values = [self._substitution(case.condition)(case.value) for case in cases]
+        if matter([claim for _, claim in tests.values()], values, analysis):
+            self._unsafe.add(name)
+            return False
+        return True
 
     def _may_fail(self, cases: Sequence[_Case]) -> bool:
         """Whether it can be an error to work out which case holds, or its value."""
@@ -242,6 +257,9 @@ class Solver:
     def _enumerate_some(self) -> None:
         """Choose all that nothing defines, or else the one with the fewest values."""
         counts = {name: count for name, of in self._open.items() if (count := count_values(of))}
+        if not counts and (unsafe := [name for name in self._open if name in self._unsafe]):
+            reason = "its equation can fail and follows a test of it (put the equation first)"
+            raise Unsolved(unsafe[0], reason)
         if not counts:
             raise Unsolved(min(self._open, key=lambda name: len(self._cases[name])))
         undefined = [name for name in counts if not self._cases[name]]
