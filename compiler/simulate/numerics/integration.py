@@ -138,8 +138,7 @@ class Integrator:
     def _go_on(self, step: Step, wanted: Array) -> None:
         """Only an explicit solver can change its tolerances as it goes."""
         solver = self._solver
-        with np.errstate(all="ignore"):
-            self.tolerances.check(float(solver.t), step.length, solver.y, self._atol)
+        self.tolerances.check(float(solver.t), step.length, solver.y, self._atol)
         if self._method in _EXPLICIT:
             self._atol = solver.atol = wanted
         elif (wanted > _FAR_OFF * self._atol).any() and solver.status == "running":
@@ -189,7 +188,7 @@ class Integrator:
         """Errors add up over the steps, and fade as the variable does."""
         peaks = np.maximum(0.8 * self._peaks[self._numbers], abs(before))
         self._peaks[self._numbers] = peaks
-        atol = np.maximum(self._atol, self.tolerances.by_peak(before))
+        atol = np.maximum(self._atol, self.tolerances.at_peak)
         found: list[float] = (10 * atol + self._share() * peaks).tolist()
         return found
 

@@ -51,12 +51,14 @@ class Tolerances:
 
     def start(self, system: Slopes) -> None:
         self._system, self._rounding = system, np.zeros(len(system.integrated))
+        self._plain = self.at_peak = np.full(len(system.integrated), self._atol)
 
     def by_peak(self, values: Array) -> Array:
-        """For the largest size that each variable has had, up to these values."""
+        """For the largest size that each variable has had, up to these values: `at_peak`."""
         numbers = self._system.integrated
         self._peaks[numbers] = peaks = np.maximum(self._peaks[numbers], abs(values))
-        return self._scaled(peaks)
+        self.at_peak = self._plain if peaks.min() >= _SMALL else self._scaled(peaks)
+        return self.at_peak
 
     def after(self, delay: float, length: float, before: Array, now: Array, follows: bool) -> Array:
         """For a step that has ended at `delay`. If it `follows`, it goes by the present sizes.
@@ -69,7 +71,7 @@ class Tolerances:
             left = now / before
             fading = self._atol * np.minimum(abs(now) / _SMALL_IF_FADING, 1) + _LEAST_IF_FADING
             wanted = np.where((left > 0) & (left < 0.9), fading, self._scaled(sizes))
-        if wanted.min() >= self._atol:
+        if wanted is self._plain or wanted.min() >= self._atol:
             return wanted
         slopes_off = self._system.rounding_after(delay, now.tolist(), self._rounding.tolist())
         self._rounding = np.fmin(length * np.array(slopes_off), self._atol / _ROUNDINGS)
@@ -81,8 +83,9 @@ class Tolerances:
 
     def check(self, delay: float, length: float, values: Array, tolerances: Array) -> None:
         """Now and then, add up how fast the variables with too few digits grow by themselves."""
-        lost = np.flatnonzero((abs(values) < _RESOLVED * tolerances) & (values != 0))
-        if self.has_lost_track or not len(lost):
+        pairs = enumerate(zip(values.tolist(), tolerances.tolist(), strict=True))
+        lost = [at for at, (value, tolerance) in pairs if 0 < abs(value) < _RESOLVED * tolerance]
+        if self.has_lost_track or not lost:
             return
         self._unchecked.append(length)
         passed = sum(self._unchecked)
@@ -91,7 +94,7 @@ class Tolerances:
         self._unchecked.clear()
         nudges = _RESOLVED * tolerances * np.sign(values)
         points = [values, *(values + np.diag(nudges)[lost])]
-        with suppress(Failure, np.linalg.LinAlgError):
+        with suppress(Failure, np.linalg.LinAlgError), np.errstate(all="ignore"):
             slopes = np.array([self._system.slopes_after(delay, at.tolist()) for at in points])
             jacobian = (slopes[1:] - slopes[0])[:, lost] / nudges[lost, None]
             self._growth = max(self._growth + passed * np.linalg.eigvals(jacobian).real.max(), 0)

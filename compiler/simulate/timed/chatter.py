@@ -12,7 +12,7 @@ from __future__ import annotations
 
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from itertools import chain
 from random import Random
 
@@ -79,6 +79,7 @@ class Chatter:
         shifted = partial(_shifted, start, past)
         loops: list[set[object]] = []
 
+        @cache
         def allows(step: Step) -> bool:
             effect = self._effect(step)
             if not any(effect in effects for effects in loops):
@@ -91,6 +92,7 @@ class Chatter:
             if loop in loops:
                 return None
             loops.append(loop)
+            allows.cache_clear()
             loop = self._loop(start, allows)
         taken = self._effects(self._trial.steps(start, allows))
         if not all(effects & taken for effects in loops):
