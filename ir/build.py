@@ -6,7 +6,6 @@ Arguments that CIF's typing rules reject raise `ValueError`.
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from operator import attrgetter, is_
 from typing import assert_never
 
 from cifc.ir import typing_rules
@@ -51,8 +50,6 @@ from cifc.ir.types import (
     overlaps,
 )
 from cifc.ir.values import Value, ordered
-
-_TYPE = attrgetter("type")
 
 
 def integer(value: int) -> Lit:
@@ -160,10 +157,6 @@ def with_args(expr: Expr, args: Sequence[Expr]) -> Expr:
         return any_of(args)
     if type(expr) is Compare:
         return Compare(expr.op, (args[0], args[1]))
-    if type(expr) is Chain and _same_types(args, expr.args):
-        return Chain(expr.ops, tuple(args), expr.type)
-    if type(expr) is Apply and expr.op != "index" and _same_types(args, expr.args):
-        return Apply(expr.op, tuple(args), expr.type)
     result: Expr
     match expr:
         case Not():
@@ -183,10 +176,6 @@ def with_args(expr: Expr, args: Sequence[Expr]) -> Expr:
     if not compatible(result.type, expr.type):  # `pow` is real or not by its arguments' ranges
         raise typing_rules.IllTyped("pow", _types(*args))
     return result
-
-
-def _same_types(new: Sequence[Expr], old: Sequence[Expr]) -> bool:
-    return len(new) == len(old) and all(map(is_, map(_TYPE, new), map(_TYPE, old)))
 
 
 def _types(*exprs: Expr) -> list[Type]:

@@ -7,7 +7,7 @@ from operator import is_
 from typing import Any, TypeVar, get_args
 
 from cifc.ir import build
-from cifc.ir.exprs import Apply, Derivative, Expr, Local, Ref
+from cifc.ir.exprs import Apply, Chain, Derivative, Expr, Local, Ref
 from cifc.ir.model import Assign, Branch, IfUpdate, Update
 from cifc.ir.node import Node, _field_values
 from cifc.ir.source import Span
@@ -85,13 +85,18 @@ def substitution(leaf: Rewrite) -> Rewrite:
             return leaf(expr)
         if known := done.get(id(expr)):
             return known[1]
-        args, result, is_same = [], expr, True
+        args, is_same, same_types = [], True, True
         for arg in expr.args:
-            new = rewrite(arg) if arg.args else leaf(arg)
-            args.append(new)
+            args.append(new := rewrite(arg) if arg.args else leaf(arg))
             if new is not arg:
-                is_same = False
-        if not is_same:
+                is_same, same_types = False, same_types and new.type is arg.type
+        if is_same:
+            result = expr
+        elif same_types and type(expr) is Chain:
+            result = Chain(expr.ops, tuple(args), expr.type)
+        elif same_types and type(expr) is Apply:
+            result = Apply(expr.op, tuple(args), expr.type)
+        else:
             try:
                 result = build.with_args(expr, args)
             except ValueError:
