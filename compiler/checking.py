@@ -27,9 +27,7 @@ def _is_parsable(file: ast.File) -> bool:
         again = DeclarationParser(Source("", text), lambda _: None).file()
     except (CifError, ValueError, IndexError):
         return False
-    return shape(again.body) == shape(file.body) and shape(again.annotations) == shape(
-        file.annotations
-    )
+    return shape((again.body, again.annotations)) == shape((file.body, file.annotations))
 
 
 def shape(tree: object) -> object:

@@ -15,16 +15,22 @@ from cifc.ir.exprs import (
     And,
     Apply,
     ApplyOp,
+    At,
     Chain,
     ChainOp,
     Compare,
     CompareOp,
+    Derivative,
     Expr,
     If,
     Implies,
     Lit,
+    Local,
+    New,
     Not,
     Or,
+    Received,
+    Ref,
 )
 from cifc.ir.model import Assign, Branch, IfUpdate, Update, Variable
 from cifc.ir.source import Span
@@ -171,8 +177,10 @@ def with_args(expr: Expr, args: Sequence[Expr]) -> Expr:
             return Apply(name, tuple(args), to)
         case Apply(name) if args:
             result = apply(name, *args)
-        case _:
+        case Apply() | Lit() | Ref() | Local() | New() | Derivative() | At() | Received():
             return expr
+        case _:
+            assert_never(expr)
     if not compatible(result.type, expr.type):  # `pow` is real or not by its arguments' ranges
         raise typing_rules.IllTyped("pow", _types(*args))
     return result

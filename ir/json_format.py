@@ -15,7 +15,6 @@ from pydantic_core import core_schema as cs
 
 from cifc.ir import schemas, terms
 from cifc.ir.limits import deep_recursion
-from cifc.ir.model import Conditions, Declarations
 from cifc.ir.node import Node
 from cifc.ir.source import Source, Span
 from cifc.ir.terms import Term
@@ -113,10 +112,7 @@ def _lines(node: dict[str, Any], indent: str) -> str:
     """The outer levels of a stage, with a line for each declaration, edge and so on."""
     members = []
     for name, value in node.items():
-        if isinstance(value, dict) and value["node"] in (
-            Declarations.__name__,
-            Conditions.__name__,
-        ):
+        if isinstance(value, dict) and value["node"] in ("Declarations", "Conditions"):
             text = _lines(value, indent + " ")
         elif isinstance(value, list) and value and isinstance(value[0], dict):
             text = _rows("[]", [_line(item) for item in value], indent + " ")

@@ -56,6 +56,16 @@ class Together(Record):
 Step = Move | Stay | Exclusive | Choice | Together
 
 
+def leaves(step: Step) -> list[Move | Stay]:
+    """What single automata do in the step, from the left."""
+    if isinstance(step, (Move, Stay)):
+        return [step]
+    found: list[Move | Stay] = []
+    for part in step.steps:
+        found += [part] if type(part) is Move else leaves(part)
+    return found
+
+
 @final
 class Transition(Record):
     event: str | None

@@ -55,12 +55,9 @@ def check(model: Checkable) -> None:
     if not isinstance(model, Composition):
         checker.events(model.synchronizing)
     else:
-        atoms = [
-            node.automaton for node in walk.nodes(model.term) if isinstance(node, composition.Atom)
-        ]
-        require(
-            sorted(atoms) == sorted(checker.locations), "the term does not have each automaton once"
-        )
+        atoms = [n.automaton for n in walk.nodes(model.term) if isinstance(n, composition.Atom)]
+        is_whole = sorted(atoms) == sorted(checker.locations)
+        require(is_whole, "the term does not have each automaton once")
 
 
 def _distinct(names: Iterable[str]) -> None:
@@ -76,9 +73,8 @@ def _assigned(updates: Sequence[Update]) -> set[str]:
             bodies = *(branch.updates for branch in update.branches), update.otherwise
             found += set().union(*map(_assigned, bodies))
         else:
-            found += [
-                a.target.name for a in walk.assignments([update]) if isinstance(a.target, Ref)
-            ]
+            targets = [assignment.target for assignment in walk.assignments([update])]
+            found += [target.name for target in targets if isinstance(target, Ref)]
     _distinct(found)
     return set(found)
 
@@ -87,66 +83,56 @@ class _Checker:
     def __init__(self, model: _Model) -> None:
         self._linear = isinstance(model, Linear)
         self.locations: dict[str, list[str]] = {}
-        named: list[tuple[str, Sequence[tuple[str, Sequence[Equation]]]]] = []
-        if isinstance(model, Composition | Synchronized):
-            named = [
-                (a.name, [(at.name, at.equations) for at in a.locations]) for a in model.automata
-            ]
-        elif not isinstance(model, Linear):
-            named = [
-                (t.automaton, [(r.location, r.equations) for r in t.rows]) for t in model.tables
-            ]
         self._defined: dict[str, list[Expr]] = {}
-        for automaton, rows in named:
-            check_name(automaton)
-            self.locations[automaton] = [location for location, _ in rows]
-            _distinct(self.locations[automaton])
-            variables = {tuple(sorted(e.variable for e in equations)) for _, equations in rows}
-            require(len(variables) == 1, f"'{automaton}' lacks locations, or equations in some")
-            for location, equations in rows:
-                check_word(location, location=True)
-                for equation in equations:
-                    self._defined.setdefault(equation.variable, []).append(equation.value)
-        self._automata = [automaton for automaton, _ in named]
+        self._automata: list[str] = []
+        if isinstance(model, Composition | Synchronized):
+            for a in model.automata:
+                self._add(a.name, [(at.name, at.equations) for at in a.locations])
+        elif not isinstance(model, Linear):
+            for table in model.tables:
+                self._add(table.automaton, [(row.location, row.equations) for row in table.rows])
         self._places = {(a, at) for a, locations in self.locations.items() for at in locations}
         self._exprs = ExprChecker(model.declarations, self._places)
         self._events = {event.name: event for event in model.declarations.events}
+
+    def _add(self, automaton: str, rows: Sequence[tuple[str, Sequence[Equation]]]) -> None:
+        check_name(automaton)
+        self._automata.append(automaton)
+        self.locations[automaton] = [location for location, _ in rows]
+        _distinct(self.locations[automaton])
+        variables = {tuple(sorted(e.variable for e in equations)) for _, equations in rows}
+        require(len(variables) == 1, f"'{automaton}' lacks locations, or equations in some")
+        for location, equations in rows:
+            check_word(location, location=True)
+            for equation in equations:
+                self._defined.setdefault(equation.variable, []).append(equation.value)
 
     def events(self, names: Iterable[str | None]) -> None:
         for name in names:
             require(name is None or name in self._events, f"the event {name!r} is not declared")
 
     def declarations(self, d: Declarations) -> None:
-        items = (d.events, d.variables, d.constants, d.aliases)
-        names = [item.name for some in items for item in some] + [f.name for f in d.functions]
-        for name in (
-            *names,
-            *(g.name for g in d.groups if g.name),
-            *(i.scope for i in d.io if i.scope),
-        ):
+        items = (d.events, d.variables, d.constants, d.aliases, d.functions)
+        names = [item.name for some in items for item in some]
+        groups = [*(group.name for group in d.groups), *(io.scope for io in d.io)]
+        for name in (*names, *filter(None, groups)):
             check_name(name)
         _distinct([*names, *(enum.type.name for enum in d.enums), *self._automata])
         for of in (*(e.type for e in d.events if e.type), *(alias.type for alias in d.aliases)):
             self._exprs.type(of)
         uses = {constant.name: walk.names_used(constant.value) for constant in d.constants}
         for variable in d.variables:
-            defining = (
-                [variable.definition]
-                if variable.definition
-                else self._defined.get(variable.name, [])
-            )
+            name, own = variable.name, variable.definition
+            defining = [own] if own else self._defined.get(name, [])
             is_defined = variable.kind in ("alg", "cont")
             require(
-                bool(defining) == is_defined,
-                f"'{variable.name}' lacks a definition, or has a stray one",
+                bool(defining) == is_defined, f"'{name}' lacks a definition, or has a stray one"
             )
             uses[variable.name] = walk.names_used(*variable.values or ())
             if is_defined:
                 uses[variable.defined] = walk.names_used(*defining)
         for name, *others in walk.dependency_order(uses):
-            require(
-                not others and name not in uses[name], f"'{name}' is defined in terms of itself"
-            )
+            require(not (others or name in uses[name]), f"'{name}' is defined in terms of itself")
 
     def node(self, node: Node) -> None:
         exprs = self._exprs
@@ -160,19 +146,15 @@ class _Checker:
                 check_name(name or "_")
             case Variable(_, kind, of, _, values, definition):
                 exprs.type(of)
-                require(
-                    kind != "pointer" or (self._linear and isinstance(of, EnumType)),
-                    "a stray pointer",
-                )
+                may_point = self._linear and isinstance(of, EnumType)
+                require(kind != "pointer" or may_point, "a stray pointer")
                 for value in (*(values or ()), *([definition] if definition else ())):
                     exprs.value(value, of)
             case Constant(_, of, value):
                 exprs.type(of)
                 exprs.value(value, of)
-                require(
-                    not set(walk.names_used(value)) & exprs.variables.keys(),
-                    "a constant reads the state",
-                )
+                reads = exprs.variables.keys() & walk.names_used(value)
+                require(not reads, "a constant reads the state")
             case Equation(name, value):
                 require(name in exprs.variables, f"'{name}' is not a variable")
                 exprs.value(value, exprs.variables[name].type)
@@ -182,9 +164,8 @@ class _Checker:
                 self._function(node)
             case Enum(of, _, _, marks):
                 check_name(of.name, invented=True)
-                require(
-                    of.literals and len(marks) in (0, len(of.literals)), "a malformed enumeration"
-                )
+                is_whole = of.literals and len(marks) in (0, len(of.literals))
+                require(is_whole, "a malformed enumeration")
                 _distinct(of.literals)
                 for literal in of.literals:
                     check_word(literal, location="#" in of.name)
@@ -229,10 +210,8 @@ class _Checker:
 
     def _located(self, automaton: str, edges: Sequence[Edge]) -> None:
         require(automaton in self.locations, f"'{automaton}' is not an automaton")
-        for location in (end for edge in edges for end in (edge.source, edge.target)):
-            require(
-                (automaton, location) in self._places, f"'{automaton}' has no location {location!r}"
-            )
+        for end in (end for edge in edges for end in (edge.source, edge.target)):
+            require((automaton, end) in self._places, f"'{automaton}' has no location {end!r}")
 
     def _edge(self, edge: Edge | LinearEdge) -> None:
         exprs = self._exprs
@@ -242,10 +221,8 @@ class _Checker:
             check_name(choice.name, invented=True)
             exprs.type(choice.type)
             require(count_values(choice.type), f"'{choice.name}' is not of a finite type")
-        for name in edge.frame:
-            require(
-                name in exprs.variables and exprs.variables[name].kind in _CHANGEABLE, "a bad frame"
-            )
+        for variable in map(exprs.variables.get, edge.frame):
+            require(variable and variable.kind in _CHANGEABLE, "a bad frame")
         place = Place(set(edge.choices))
         exprs.value(edge.guard, BOOL, place)
         if isinstance(edge, LinearEdge):
@@ -253,10 +230,8 @@ class _Checker:
         elif edge.role != "sync":
             data = self._events[edge.event].type if edge.event else None
             require(data, "an edge communicates without a channel")
-            require(
-                bool(edge.sent) == (edge.role == "send" and data != VOID),
-                "a stray or missing value",
-            )
+            sends = edge.role == "send" and data != VOID
+            require(bool(edge.sent) == sends, "a stray or missing value")
             if edge.sent:
                 exprs.value(edge.sent, data, place)
             place = place._replace(received=data if edge.role == "receive" else None)

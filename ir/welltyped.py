@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Container, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 from cifc.ir import build, formatting, types, typing_rules, walk
 from cifc.ir.exprs import (
@@ -89,9 +89,8 @@ class ExprChecker:
         elif isinstance(of, types.EnumType):
             require(of in self._enums, f"the enumeration '{of.name}' is not declared")
         elif isinstance(of, types.TupleType):
-            require(
-                len(of.fields) > 1 and len(of.names) in (0, len(of.fields)), "a malformed tuple"
-            )
+            count = len(of.fields)
+            require(count > 1 and len(of.names) in (0, count), "a malformed tuple")
             for name in of.names:
                 check_word(name)
         for part in types.parts(of):
@@ -100,12 +99,13 @@ class ExprChecker:
     def value(self, expr: Expr, wanted: Type | None, place: Place = ANYWHERE) -> None:
         for part in reversed(list(walk.subexpressions(expr))):
             self.type(part.type)
-            if not (self._compound(part) if part.args else self._leaf(part, place)):
+            if not self._is_right(part, place):
                 raise ValueError(f"{part!r:.200} is undeclared, misplaced or of the wrong type")
         if wanted and not types.contains(wanted, expr.type):
             raise ValueError(f"'{expr_text(expr)[:80]}' is not of the type that its place needs")
 
-    def _leaf(self, expr: Expr, place: Place) -> bool:
+    def _is_right(self, expr: Expr, place: Place) -> bool:
+        """Its arguments have been checked."""
         match expr:
             case Lit(value, of):
                 if isinstance(of, types.EnumType):
@@ -124,34 +124,20 @@ class ExprChecker:
                 return expr in place.local
             case Received(of):
                 return place.received is not None and types.same(of, place.received)
-            case Apply("list" | "set" | "dict" | "default", _, of):
-                return expr == build.default_value(of)
-        return expr in (
-            Apply("time", (), types.REAL),
-            Apply("random", (), types.DistType(types.REAL)),
-        )
-
-    def _compound(self, expr: Expr) -> bool:
-        args = expr.args
-        match expr:
             case And() | Or() | Not() | Implies():
-                return all(arg.type == BOOL for arg in args)
-            case Compare(op, (left, right)):
-                return bool(build.compare(op, left, right))
-            case Chain(ops) if len(ops) != len(args) - 1 or len(set(map(PRECEDENCE.get, ops))) != 1:
-                return False
-            case If() if len(args) % 2 == 0 or any(c.type != BOOL for c, _ in expr.branches):
-                return False
-            case Apply("cast" | "as" as op, _, to):
-                related = typing_rules.converts if op == "cast" else types.compatible
-                return len(args) == 1 and related(args[0].type, to)
-            case Apply("fmt", (Lit(str(pattern)), *_)):
-                for part in formatting.decode(pattern):
-                    if not isinstance(part, str):
-                        require(part.position + 1 < len(args), "a pattern lacks a value")
-                        given = args[part.position + 1].type
-                        require(types.compatible(part.wants or given, given), "a mistyped pattern")
-        return build.with_args(expr, args).type == expr.type
+                return bool(expr.args) and all(arg.type == BOOL for arg in expr.args)
+            case Compare(op, args):
+                return bool(build.compare(op, *args))
+            case Chain(ops, args):
+                is_chain = len(ops) == len(args) - 1 and len(set(map(PRECEDENCE.get, ops))) == 1
+                return is_chain and _has_its_type(expr)
+            case If(args):
+                is_whole = len(args) % 2 == 1 and all(c.type == BOOL for c, _ in expr.branches)
+                return is_whole and _has_its_type(expr)
+            case Apply():
+                return _is_right_application(expr)
+            case _:
+                assert_never(expr)
 
     def updates(self, updates: Sequence[Update], kinds: Container[str], place: Place) -> None:
         for update in updates:
@@ -179,3 +165,25 @@ class ExprChecker:
             variable = self.variables.get(target.name) if isinstance(target, Ref) else None
             kind = variable.kind if variable else "local" * isinstance(target, Local)
             require(kind in kinds, f"'{expr_text(target)[:80]}' cannot be assigned there")
+
+
+def _has_its_type(expr: Expr) -> bool:
+    return build.with_args(expr, expr.args).type == expr.type
+
+
+def _is_right_application(expr: Apply) -> bool:
+    match expr:
+        case Apply("list" | "set" | "dict" | "default", (), of):
+            return expr == build.default_value(of)
+        case Apply(op, (), of):
+            return (op, of) in (("time", types.REAL), ("random", types.DistType(types.REAL)))
+        case Apply("cast" | "as" as op, args, to):
+            related = typing_rules.converts if op == "cast" else types.compatible
+            return len(args) == 1 and related(args[0].type, to)
+        case Apply("fmt", (Lit(str(pattern)), *values)):
+            for part in formatting.decode(pattern):
+                if not isinstance(part, str):
+                    require(part.position < len(values), "a pattern lacks a value")
+                    given = values[part.position].type
+                    require(types.compatible(part.wants or given, given), "a mistyped pattern")
+    return _has_its_type(expr)

@@ -16,12 +16,11 @@ from cifc.compiler.explore.machine import label_of
 from cifc.ir import build
 from cifc.ir.composition import Edge
 from cifc.ir.exprs import Ref
-from cifc.ir.lits import Lits, Move, Stay, Step, Together
+from cifc.ir.lits import Lits, Move, Stay, Step, Together, leaves
 from cifc.ir.model import Assign, Variable
 from cifc.ir.node import replace
 from cifc.ir.sync import Synchronized
 from cifc.ir.types import int_range
-from cifc.passes.common.steps import leaves
 
 
 def is_mark(name: str) -> bool:

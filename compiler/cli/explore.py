@@ -26,8 +26,7 @@ def read_subject(console: Console) -> Subject:
 def command(
     model: ModelArgument,
     depth: Annotated[
-        int | None,
-        Option(min=0, metavar="D", help="Expand only the states at a distance below D."),
+        int | None, Option(min=0, metavar="D", help="Expand only the states at a distance below D.")
     ] = None,
     max_states: Annotated[
         int, Option(min=1, metavar="N", help="Stop, and fail, if there are more states.")

@@ -51,9 +51,8 @@ class Writer(Layout):
         yield from (Block(self.event(e, escaped(e.name), ""), (e.span,)) for e in d.events)
         for variable in d.variables:
             keyword = "var" if variable.kind == "shared" else variable.kind
-            yield Block(
-                self.variable(variable, keyword, escaped(variable.name), ""), (variable.span,)
-            )
+            text = self.variable(variable, keyword, escaped(variable.name), "")
+            yield Block(text, (variable.span,))
         yield from (Block(self.io(io, ""), (io.span,)) for io in d.io)
 
     def predicates(self, word: str, some: Sequence[Predicate], indent: str = "") -> Iterator[Block]:
@@ -84,9 +83,8 @@ class Writer(Layout):
         )
 
     def label(self, edge: Edge) -> str:
-        return event_text(edge.event, edge.role) + (
-            self.printer.value(edge.sent) if edge.sent else ""
-        )
+        sent = self.printer.value(edge.sent) if edge.sent else ""
+        return event_text(edge.event, edge.role) + sent
 
     def arrows(self, edges: Sequence[Edge], indent: str) -> Iterator[Block]:
         for edge in edges:

@@ -12,7 +12,7 @@ from cifc.ir.keywords import escaped
 from cifc.ir.layout import STEP, filled
 from cifc.ir.linear import Linear, LinearEdge
 from cifc.ir.listing.common import Writer, event_set, event_text, sections
-from cifc.ir.lits import Choice, Exclusive, Lits, Move, Stay, Step, Together, Transition
+from cifc.ir.lits import Choice, Exclusive, Lits, Move, Stay, Step, Together, Transition, leaves
 from cifc.ir.predicates import Table, Tabulated
 from cifc.ir.sync import Action, AllOf, Parties, Party, Synchronized
 
@@ -61,9 +61,8 @@ def sync_document(model: Synchronized) -> Document:
 
 
 def _table(writer: Writer, table: Table) -> Iterator[Block]:
-    yield Block(
-        f"{table.kind + ' ' if table.kind else ''}table {escaped(table.automaton)}:", (table.span,)
-    )
+    kind = f"{table.kind} " if table.kind else ""
+    yield Block(f"{kind}table {escaped(table.automaton)}:", (table.span,))
     width = min(max(len(row.location) for row in table.rows), 24)
     indent = STEP + " " * (width + 2)
     for row in table.rows:
@@ -98,11 +97,9 @@ def predicates_document(model: Tabulated) -> Document:
 
 
 def _parts(step: Step) -> Sequence[Step]:
-    return (
-        [leaf for part in step.steps for leaf in _parts(part)]
-        if isinstance(step, Together)
-        else [step]
-    )
+    if isinstance(step, Together):
+        return [inner for part in step.steps for inner in _parts(part)]
+    return [step]
 
 
 def _vectors(transition: Transition, positions: dict[str, int]) -> str:
@@ -112,7 +109,7 @@ def _vectors(transition: Transition, positions: dict[str, int]) -> str:
         if isinstance(step, Move):
             moves[step.automaton] = step.edge.source, step.edge.target
         elif not isinstance(step, Stay):
-            moves |= dict.fromkeys(_automata(step), ("?", "?"))
+            moves |= {leaf.automaton: ("?", "?") for leaf in leaves(step)}
     if len(positions) <= _WIDEST_VECTOR:
         sides = [[moves.get(name, "__")[side] for name in positions] for side in (0, 1)]
     else:
@@ -120,12 +117,6 @@ def _vectors(transition: Transition, positions: dict[str, int]) -> str:
         sides = [[f"{name}={moves[name][side]}" for name in names] for side in (0, 1)]
     text = f"<{', '.join(sides[0])}> --{event_text(transition.event)}--> <{', '.join(sides[1])}>"
     return filled(text.split(" "), "", STEP + STEP)
-
-
-def _automata(step: Step) -> list[str]:
-    if isinstance(step, Move | Stay):
-        return [step.automaton]
-    return [name for part in step.steps for name in _automata(part)]
 
 
 def step_blocks(writer: Writer, step: Step, indent: str) -> Iterator[Block]:

@@ -13,6 +13,10 @@ from cifc.ir.operators import ATOM, POSTFIX, PRECEDENCE, UNARY
 from cifc.ir.text import _BRACKETS
 from cifc.ir.values import quoted
 
+_Named = ast.Namespace | ast.Alias | ast.Enum | ast.Event | ast.Variable | ast.Instance
+_Predicate = ast.Equation | ast.Condition | ast.Invariant
+_OneLine = _Named | _Predicate | ast.Import | ast.EventSet | ast.Io | ast.System | ast.Edge
+
 
 def _all(items: Iterable[ast.Expr]) -> str:
     return ", ".join(map(_expr, items))
@@ -97,16 +101,14 @@ def _statements(body: Sequence[ast.Statement], in_function: bool) -> str:
             case ast.Exit(kind, result):
                 words.append(f"{kind} {_expr(result)};" if result else f"{kind};")
             case ast.Compound(first, blocks):
-                parts = [
-                    (
-                        f"{'elif' if i else first} {_all(block.guards)}: "
-                        if block.guards
-                        else "else "
-                    )
-                    + _statements(block.body, in_function)
-                    for i, block in enumerate(blocks)
-                ]
+                parts: list[str] = []
+                for position, block in enumerate(blocks):
+                    word = "elif" if position else first
+                    head = f"{word} {_all(block.guards)}:" if block.guards else "else"
+                    parts += head, _statements(block.body, in_function)
                 words.append(" ".join([*parts, "end"]))
+            case _:
+                assert_never(statement)
     return (" " if in_function else ", ").join(words)
 
 
@@ -190,7 +192,7 @@ def _function(function: ast.Function, indent: str) -> str:
     return f"{_marks(function.annotations)}{head}{body}\n{indent}end"
 
 
-def _line(item: ast.Declaration | ast.Edge, in_location: bool) -> str:
+def _line(item: _OneLine, in_location: bool) -> str:
     """A declaration that ends in `;`, without that."""
     match item:
         case ast.Import(path):
@@ -218,7 +220,8 @@ def _line(item: ast.Declaration | ast.Edge, in_location: bool) -> str:
             return f"system {_term(term)}"
         case ast.Edge():
             return _edge(item)
-    raise TypeError(item)
+        case _:
+            assert_never(item)
 
 
 def _body(
@@ -226,16 +229,10 @@ def _body(
 ) -> Iterator[Block]:
     for item in body:
         if isinstance(item, ast.Component):
-            words = [
-                item.kind or "",
-                item.sort,
-                "def" * (item.parameters is not None),
-                _expr(item.name),
-            ]
-            head = _marks(item.annotations) + " ".join(word for word in words if word)
+            head, name = f"{item.kind or ''} {item.sort}".lstrip(), _expr(item.name)
             if item.parameters is not None:
-                head += f"({'; '.join(map(_parameter, item.parameters))})"
-            yield Block(f"{indent}{head}:", (item.name.span,))
+                name = f"def {name}({'; '.join(map(_parameter, item.parameters))})"
+            yield Block(f"{indent}{_marks(item.annotations)}{head} {name}:", (item.name.span,))
             yield from _body(item.body, indent + "  ")
             yield Block(indent + "end")
         elif isinstance(item, ast.Location):
@@ -246,20 +243,8 @@ def _body(
         elif isinstance(item, ast.Function):
             yield Block(indent + _function(item, indent), (item.name.span,))
         else:
-            span = item.span if isinstance(item, _SPANNED) else item.name.span
+            span = item.name.span if isinstance(item, _Named) else item.span
             yield Block(f"{indent}{_line(item, in_location)};", (span,))
-
-
-_SPANNED = (
-    ast.Import
-    | ast.Equation
-    | ast.Condition
-    | ast.Invariant
-    | ast.EventSet
-    | ast.Io
-    | ast.System
-    | ast.Edge
-)
 
 
 def file_document(file: ast.File) -> Document:

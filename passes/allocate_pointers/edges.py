@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import assert_never
 
+from cifc.ir.analysis import Analysis
 from cifc.ir.exprs import TRUE
 from cifc.ir.linear import LinearEdge
-from cifc.ir.lits import Choice, Exclusive, Move, Stay, Step, Together, Transition
+from cifc.ir.lits import Choice, Exclusive, Move, Stay, Step, Together, Transition, leaves
 from cifc.ir.model import Conditions, Declarations
 from cifc.passes.allocate_pointers import alternatives, channels, effects
 from cifc.passes.allocate_pointers.effects import Effect
@@ -14,7 +15,6 @@ from cifc.passes.allocate_pointers.pointers import Pointers
 from cifc.passes.allocate_pointers.shared_writes import SharedWrites, set_aside
 from cifc.passes.common.bound_names import with_absolute_choices
 from cifc.passes.common.exclusions import Exclusions
-from cifc.passes.common.steps import leaves
 from cifc.passes.common.writes import write_sets
 
 _NO_CONFLICTS: frozenset[str] = frozenset()
@@ -25,8 +25,9 @@ class EdgeBuilder:
         self, declarations: Declarations, conditions: Conditions, pointers: Pointers
     ) -> None:
         self._pointers = pointers
-        self._exclusions = Exclusions(declarations, conditions.invariants)
-        self._shared_writes = SharedWrites(declarations, self._exclusions)
+        self._analysis = Analysis(declarations)
+        exclusions = Exclusions(self._analysis, conditions.invariants)
+        self._shared_writes = SharedWrites(declarations, exclusions)
         self._has_shared = any(variable.kind == "shared" for variable in declarations.variables)
         self._known: dict[tuple[int, bool, frozenset[str]], Effect] = {}
         # Of the edge that is being built:
@@ -62,7 +63,9 @@ class EdgeBuilder:
         if type(step) is Together:
             parts = [self._effect(part, is_alternative) for part in step.steps]
             effect = effects.together(parts)
-            return self._delivered(effect, parts) if effect.receives else effect
+            if effect.receives and (sender := next((p for p in parts if p.sent), None)):
+                return channels.delivered(effect, sender, self._analysis, self._unique)
+            return effect
         key = id(step), is_alternative, self._conflicts
         if known := self._known.get(key):
             return known
@@ -94,12 +97,6 @@ class EdgeBuilder:
         if edge.role != "sync":
             effect = channels.with_channel(effect, edge, self._pointers.rewrite)
         return set_aside(effect, self._conflicts) if self._conflicts else effect
-
-    def _delivered(self, effect: Effect, parts: list[Effect]) -> Effect:
-        sender = next((part for part in parts if part.sent), None)
-        if sender is None:
-            return effect
-        return channels.delivered(effect, sender, self._exclusions.analysis, self._unique)
 
 
 def _conflicts_in(step: Step) -> frozenset[str]:

@@ -7,17 +7,16 @@ protects an update from failing.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
 
 from cifc.ir import build
 from cifc.ir.analysis import Analysis
 from cifc.ir.exprs import Expr
-from cifc.ir.model import Declarations, Invariant
+from cifc.ir.model import Invariant
 
 
 class Exclusions:
-    def __init__(self, declarations: Declarations, invariants: Sequence[Invariant]) -> None:
-        self._declarations = declarations
+    def __init__(self, analysis: Analysis, invariants: Sequence[Invariant]) -> None:
+        self._analysis = analysis
         self._allows: dict[str | None, list[Expr]] = {}
         for invariant in invariants:
             if invariant.event is not None:
@@ -26,12 +25,8 @@ class Exclusions:
                     expr = build.negation(expr)
                 self._allows.setdefault(invariant.event, []).append(expr)
 
-    @cached_property
-    def analysis(self) -> Analysis:
-        return Analysis(self._declarations)
-
     def extend(self, guard: Expr, event: str | None, moved: Sequence[Expr]) -> Expr:
         """The guard, followed by conjuncts that the step used to evaluate later."""
         allows = self._allows.get(event, [])
-        protection = allows if allows and any(map(self.analysis.may_fail, moved)) else []
+        protection = allows if allows and any(map(self._analysis.may_fail, moved)) else []
         return build.all_of([guard, *protection, *moved])

@@ -22,7 +22,7 @@ from cifc.ir.backend import Form
 from cifc.ir.diagnostics import CifError, error
 from cifc.ir.exprs import At
 from cifc.ir.limits import count_text
-from cifc.ir.lits import Lits, Move, Stay, Step, Transition
+from cifc.ir.lits import Lits, Move, Stay, Step, Transition, leaves
 from cifc.ir.node import Record
 from cifc.ir.predicates import Tabulated
 from cifc.ir.source import Span
@@ -30,7 +30,6 @@ from cifc.ir.sync import AllOf, OneOf, Parties, Party
 from cifc.passes.common.bound_names import with_absolute_choices
 from cifc.passes.common.facts import Reader
 from cifc.passes.common.options import Options
-from cifc.passes.common.steps import leaves
 from cifc.passes.common.writes import write_sets
 from cifc.passes.derive_edges.forms import Forms, choice, cost, text_size, together
 

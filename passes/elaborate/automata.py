@@ -99,23 +99,17 @@ class AutomatonChecker:
         sets = self._event_sets()
         declared = sets.get("sync" if self._has_system else "alphabet")
         roles = dict.fromkeys(declared[1] if declared else (), "sync")
+        is_closed = not self._has_system
         for edge in edges:
             if edge.event is None:
                 continue
-            if (
-                declared
-                and not self._has_system
-                and edge.role == "sync"
-                and edge.event not in roles
-            ):
+            if declared and is_closed and edge.role == "sync" and edge.event not in roles:
+                message = f"'{edge.event}' is not in the alphabet"
                 note = Note(declared[0].span, "the alphabet is here")
-                self._report_use(
-                    error("event-use", f"'{edge.event}' is not in the alphabet", edge.span, note)
-                )
+                self._report_use(error("event-use", message, edge.span, note))
             elif (role := roles.setdefault(edge.event, edge.role)) != edge.role:
-                message = (
-                    f"this automaton both {_VERBS[role]} and {_VERBS[edge.role]} '{edge.event}'"
-                )
+                both = f"{_VERBS[role]} and {_VERBS[edge.role]}"
+                message = f"this automaton both {both} '{edge.event}'"
                 note = Note(edge.span, "the second use")
                 self._report_use(error("event-use", message, self._component.name.span, note))
         alphabet = [event for event, role in roles.items() if role == "sync"]

@@ -32,7 +32,6 @@ _Found = (
     | model.Io
     | model.Group
 )
-# With what contains them, or as scopes of their own.
 _CHECKED_ELSEWHERE = {ast.Location, ast.Invariant, ast.EnumLiteral, ast.Component, ast.Instance}
 
 
@@ -134,14 +133,10 @@ class Collector:
                 meanings.reference(symbol)  # checks its argument
             case ast.Parameter():
                 meanings.scope_of(symbol)  # likewise
-            case (
-                ast.Location()
-                | ast.Invariant()
-                | ast.EnumLiteral()
-                | ast.Component()
-                | ast.Instance()
-            ):
-                pass
+            case ast.Location() | ast.Invariant() | ast.EnumLiteral():
+                pass  # checked with what contains them
+            case ast.Component() | ast.Instance():
+                pass  # checked as scopes of their own
             case _:
                 assert_never(written)
         return None
@@ -168,9 +163,8 @@ class Collector:
             own = checker.within(derivative, REAL, what) if derivative else None
             definition = _definition(symbol, own, equations)
             return model.Variable(name, kind, of, span, values, definition, marks)
-        return model.Variable(
-            name, "disc" if kind == "disc" else "shared", of, span, values, None, marks
-        )
+        is_own = kind == "disc"
+        return model.Variable(name, "disc" if is_own else "shared", of, span, values, None, marks)
 
     def _values(
         self, checker: Checker, symbol: Symbol, written: ast.Variable

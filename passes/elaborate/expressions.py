@@ -11,13 +11,7 @@ from typing import assert_never
 
 from cifc.ir import ast, build, types, typing_rules
 from cifc.ir.diagnostics import CifError, error
-from cifc.ir.exprs import (
-    TIME,
-    Apply,
-    Expr,
-    Lit,
-    Received,
-)
+from cifc.ir.exprs import TIME, Apply, Expr, Lit, Received
 from cifc.ir.operators import COMPARE, IMPLIES, PRECEDENCE
 from cifc.ir.source import Span
 from cifc.ir.text import type_text

@@ -67,11 +67,8 @@ def _external(token: ast.Token, meanings: Meanings) -> str:
         raise error("unsupported", message, token.span)
     method, bar, class_path = reference.partition("|")
     folder = meanings.folders[token.span.source]
-    return (
-        method
-        + bar
-        + ";".join(entry and from_model(entry, folder) for entry in class_path.split(";"))
-    )
+    entries = [entry and from_model(entry, folder) for entry in class_path.split(";")]
+    return method + bar + ";".join(entries)
 
 
 def _variable(checker: Checker, symbol: Symbol) -> FunctionVariable:

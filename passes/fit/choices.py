@@ -22,9 +22,8 @@ def _count(edge: LinearEdge) -> int:
 def expand_choices(model: Linear, max_edges: int) -> Linear:
     if sum(map(_count, model.edges)) > max_edges:
         worst = max(model.edges, key=_count)
-        names = ", ".join(choice.name for choice in worst.choices[:5]) + ", ..." * bool(
-            worst.choices[5:]
-        )
+        names = ", ".join(choice.name for choice in worst.choices[:5])
+        names += ", ..." if len(worst.choices) > 5 else ""
         message = (
             f"'{worst.label}' would become {count_text(_count(worst))} edges, one for each value "
             f"of {names}, and the limit for the whole model is {max_edges:,}; '--emit core' "

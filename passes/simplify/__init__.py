@@ -73,11 +73,8 @@ def _declarations(
         values = variable.values and tuple(map(simplifier.fully, variable.values))
         definition = definitions.get(variable.defined)
         marks = simplifier.keep(variable.annotations)
-        if (values, definition, marks) == (
-            variable.values,
-            variable.definition,
-            variable.annotations,
-        ):
+        before = variable.values, variable.definition, variable.annotations
+        if (values, definition, marks) == before:
             return variable
         return replace(variable, values=values, definition=definition, annotations=marks)
 

@@ -141,6 +141,7 @@ def test_every_stage_of_this_format_version_has_a_released_sample():
         ("linear", '"name": "wq"', '"name": "wq; end"', "not a name"),
         ("linear", '"Ref", "name": "n"', '"Ref", "name": "wq"', "wrong type"),
         ("linear", '"value": "F"', '"value": "C"', "wrong type"),
+        ("linear", '"ops": ["-"]', '"ops": ["+"]', "wrong type"),
         ("linear", '"frame": ["who", "wq"]', '"frame": ["wq"]', "misplaced"),
         ("linear", '"span": [0, ', '"span": [7, ', "no source"),
         ("linear", '"kind": "pointer"', '"kind": "pointer", "colour": 1', "colour"),

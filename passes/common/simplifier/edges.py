@@ -5,25 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from cifc.ir import build, walk
-from cifc.ir.exprs import (
-    TRUE,
-    And,
-    Apply,
-    Compare,
-    Expr,
-    Lit,
-    Local,
-    Or,
-    Ref,
-)
+from cifc.ir.exprs import TRUE, And, Apply, Compare, Expr, Lit, Local, Or, Ref
 from cifc.ir.linear import LinearEdge
 from cifc.ir.model import Assign, Branch, IfUpdate, Update
-from cifc.ir.types import (
-    BoolType,
-    EnumType,
-    IntType,
-    overlaps,
-)
+from cifc.ir.types import BoolType, EnumType, IntType, overlaps
 from cifc.passes.common.simplifier.expressions import ExprSimplifier, same
 
 _FEW_BRANCHES = 8
@@ -54,16 +39,8 @@ class Simplifier(ExprSimplifier):
         if choices:
             read = {n for n in walk.nodes((guard, updates, relation)) if isinstance(n, Local)}
             choices = tuple(choice for choice in choices if choice in read)
-        return LinearEdge(
-            edge.event,
-            edge.origins,
-            guard,
-            updates,
-            choices,
-            relation,
-            edge.frame,
-            self.keep(edge.annotations),
-        )
+        event, origins, marks = edge.event, edge.origins, self.keep(edge.annotations)
+        return LinearEdge(event, origins, guard, updates, choices, relation, edge.frame, marks)
 
     def _plain_updates(self, guard: Expr, edge: LinearEdge) -> tuple[Update, ...] | None:
         """The updates of most edges need no context: `l := B` after `l = A`, or unrelated ones."""

@@ -8,26 +8,9 @@ from typing import TypeVar, cast
 
 from cifc.ir import build, walk
 from cifc.ir.analysis import Analysis
-from cifc.ir.exprs import (
-    FALSE,
-    TRUE,
-    And,
-    Compare,
-    Expr,
-    If,
-    Implies,
-    Lit,
-    Not,
-    Or,
-    Ref,
-)
+from cifc.ir.exprs import FALSE, TRUE, And, Compare, Expr, If, Implies, Lit, Not, Or, Ref
 from cifc.ir.model import Declarations
-from cifc.ir.types import (
-    BOOL,
-    BoolType,
-    EnumType,
-    count_values,
-)
+from cifc.ir.types import BOOL, BoolType, EnumType, count_values
 from cifc.passes.common.facts import Reader, opaque
 from cifc.passes.common.simplifier.comparisons import gather, shortest
 from cifc.passes.common.simplifier.context import Context

@@ -18,8 +18,7 @@ class Relations:
     def __init__(self, model: Linear) -> None:
         self.types = {variable.name: variable.type for variable in model.declarations.variables}
         self._simplifier = Simplifier(model.declarations)
-        self._exclusions = Exclusions(model.declarations, model.conditions.invariants)
-        self._exclusions.analysis = self._simplifier.analysis
+        self._exclusions = Exclusions(self._simplifier.analysis, model.conditions.invariants)
         self._solutions: dict[object, Solution | None] = {}
         self._patterns: dict[_Relation, Solution | None] = {}
 

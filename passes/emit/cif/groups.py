@@ -78,16 +78,13 @@ class Groups:
             case Event():
                 return layout.event(item, name, indent)
             case Enum():
-                return layout.enum(
-                    item, name, [escaped(word) for word in item.type.literals], indent
-                )
+                return layout.enum(item, name, list(map(escaped, item.type.literals)), indent)
             case Variable():
                 return layout.variable(item, "input", name, indent)
             case Function():
                 hidden = [variable.local.name for variable in (*item.parameters, *item.variables)]
-                return Layout(ScopedPrinter(self._names, group, hidden)).function(
-                    item, name, indent
-                )
+                inside = Layout(ScopedPrinter(self._names, group, hidden))
+                return inside.function(item, name, indent)
             case Alias():
                 return layout.alias(item, name, indent)
             case Constant():

@@ -9,8 +9,7 @@ be evaluated in any order, so one that can fail has all that comes before it as 
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterator
-from functools import cached_property
+from collections.abc import Iterator
 
 from cifc.ir import build, walk
 from cifc.ir.analysis import Analysis
@@ -23,7 +22,7 @@ _MOST_PREMISES = 16  # each repeats the guard so far
 
 class Guards:
     def __init__(self, declarations: Declarations) -> None:
-        self._declarations = declarations
+        self._analysis = Analysis(declarations)
         variables = declarations.variables
         self._pointers = {variable.name for variable in variables if variable.kind == "pointer"}
         continuous = [variable for variable in variables if variable.kind == "cont"]
@@ -34,10 +33,6 @@ class Guards:
             if self.is_timed(values[name]):
                 self.timed_names.add(name)
 
-    @cached_property
-    def _analysis(self) -> Analysis:
-        return Analysis(self._declarations)
-
     def is_timed(self, expr: Expr) -> bool:
         """Whether the value can change while time passes."""
         if self.timed_names and not self.timed_names.isdisjoint(walk.names_used(expr)):
@@ -46,7 +41,7 @@ class Guards:
 
     def may_fail(self, expr: Expr) -> bool:
         """As the analysis says, except that reals are taken not to overflow."""
-        if _tests_pointer(expr, self._pointers) or not self._analysis.may_fail(expr):
+        if not self._analysis.may_fail(expr):
             return False
         if isinstance(expr, Chain) and isinstance(expr.type, RealType):
             divisors = [arg for op, arg in zip(expr.ops, expr.args[1:], strict=True) if op == "/"]
@@ -93,7 +88,7 @@ class Guards:
         for conjunct in conjuncts:
             if self.is_timed(conjunct):
                 break
-            if _tests_pointer(conjunct, self._pointers):
+            if self._tests_pointer(conjunct):
                 otherwise = [conjunct]
         return otherwise
 
@@ -106,16 +101,15 @@ class Guards:
     def _timed_parts(self, expr: Expr, location: list[Expr]) -> Iterator[Expr]:
         if isinstance(expr, And | Or):
             for arg in expr.args:
-                if isinstance(expr, And) and _tests_pointer(arg, self._pointers):
+                if isinstance(expr, And) and self._tests_pointer(arg):
                     location = [arg]
                 else:
                     yield from self._timed_parts(arg, location)
         elif self.is_timed(expr) and not self.may_fail(expr):
             yield build.all_of([*location, expr])
 
-
-def _tests_pointer(expr: Expr, pointers: Container[str]) -> bool:
-    if not isinstance(expr, Compare):
+    def _tests_pointer(self, expr: Expr) -> bool:
+        match expr:
+            case Compare(_, (Ref(name), Lit())):
+                return name in self._pointers
         return False
-    left, right = expr.args
-    return isinstance(left, Ref) and left.name in pointers and isinstance(right, Lit)
