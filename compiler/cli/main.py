@@ -41,6 +41,8 @@ def _run() -> int:
     except OSError as problem:  # such as a full disk: if it could be told, it has been
         code = _PIPE_CLOSED if is_closed_pipe(problem) else 1
         _give_up_writing()
+    finally:
+        _guard_against_changes(True)  # the caller may be a program
     return code
 
 
