@@ -8,14 +8,28 @@ from typing import TypeVar, cast
 
 from cifc.ir import build, walk
 from cifc.ir.analysis import Analysis
-from cifc.ir.exprs import FALSE, TRUE, And, Compare, Expr, If, Implies, Lit, Not, Or, Ref
+from cifc.ir.exprs import (
+    FALSE,
+    TRUE,
+    And,
+    Apply,
+    Chain,
+    Compare,
+    Expr,
+    If,
+    Implies,
+    Lit,
+    Not,
+    Or,
+    Ref,
+)
 from cifc.ir.model import Declarations
 from cifc.ir.types import BOOL, BoolType, EnumType, count_values
 from cifc.passes.common.facts import Reader, opaque
 from cifc.passes.common.simplifier.comparisons import gather, shortest
 from cifc.passes.common.simplifier.context import Context
 from cifc.passes.common.simplifier.folding import fold, negate
-from cifc.passes.common.simplifier.summaries import Summary, of_unrelated
+from cifc.passes.common.simplifier.summaries import Summary, of_parts, of_unrelated
 
 _T = TypeVar("_T")
 _MOST_ABSORBED = 64
@@ -106,6 +120,8 @@ class ExprSimplifier:
             elif type(expr) is Not and _is_plain(parts[0].expr):
                 negated = negate(parts[0].expr)
                 summary = self.summary(negated) if type(negated) is Compare else None
+            elif type(expr) is Apply or type(expr) is Chain:
+                summary = self._of_operation(expr, parts)
             if summary is None:
                 height = max([part.height + 1 for part in parts], default=0)
                 summary = (
@@ -130,6 +146,15 @@ class ExprSimplifier:
             return self.summary(TRUE if test.true else FALSE)
         return Summary(expr, True, 0, self.reader.bits[left.name], _digest(expr))
 
+    def _of_operation(self, expr: Apply | Chain, parts: Sequence[Summary]) -> Summary | None:
+        """An operation on simplest arguments that gives no boolean is simplest, unless it folds."""
+        for part, arg in zip(parts, expr.args, strict=True):
+            if part.expr is not arg or not part.is_simplest or part.height >= _SHALLOW:
+                return None
+        if not parts or type(expr.type) is BoolType or fold(expr, self.analysis) is not expr:
+            return None
+        return of_parts(expr, parts)
+
     def _by_itself(self, expr: Expr) -> Summary:
         """The summary of what `expr` becomes where nothing is known."""
         outer = self.context
@@ -143,12 +168,7 @@ class ExprSimplifier:
         if _is_plain(expr) or not expr.args:
             return Summary(expr, True, 0, subjects, _digest(expr))
         parts = [self.summary(arg) for arg in expr.args]
-        for part in parts:
-            subjects |= part.subjects
-        height = 1 + max([part.height for part in parts])
-        digests = tuple([part.digest for part in parts])
-        operands = digests if test is None and isinstance(expr, (And, Or)) else ()
-        return Summary(expr, True, height, subjects, hash(digests), operands)
+        return of_parts(expr, parts, subjects, test is None and isinstance(expr, (And, Or)))
 
     def _in_context(self, expr: Expr) -> Expr:
         simpler = self._parts(expr) if expr.args else expr

@@ -39,6 +39,19 @@ class Summary:
         self.operands = operands
 
 
+def of_parts(
+    simplest: Expr, parts: Sequence[Summary], subjects: int = 0, has_operands: bool = False
+) -> Summary:
+    height, digests = 0, []
+    for part in parts:
+        subjects |= part.subjects
+        digests.append(part.digest)
+        if part.height > height:
+            height = part.height
+    operands = tuple(digests) if has_operands else ()
+    return Summary(simplest, True, height + 1, subjects, hash(tuple(digests)), operands)
+
+
 def of_unrelated(junction: And | Or, parts: Sequence[Summary]) -> Summary | None:
     """The summary of a junction, if its parts are simplest and say nothing about each other."""
     kind = type(junction)

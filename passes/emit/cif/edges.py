@@ -105,10 +105,9 @@ def _automata(edge: LinearEdge) -> frozenset[str]:
 
 def _in_order(edges: list[LinearEdge]) -> list[LinearEdge]:
     """Where several automata can do an event, ESCET's simulator lists them by name."""
-    if len(edges) == 1 or len({o.automaton for e in edges for o in e.origins}) == 1:
+    parties = list(map(_automata, edges)) if len(edges) > 1 else []
+    if len(distinct := set(parties)) <= 1:
         return edges
-    parties = set(map(_automata, edges))
-    if len(parties) == 1:
-        return edges
-    keys = {automata: sorted(map(escet_order, automata)) for automata in parties}
-    return sorted(edges, key=lambda edge: keys[_automata(edge)])
+    keys = {automata: sorted(map(escet_order, automata)) for automata in distinct}
+    ranks = [keys[automata] for automata in parties]
+    return [edges[position] for position in sorted(range(len(edges)), key=ranks.__getitem__)]
