@@ -67,8 +67,9 @@ class Bench:
         self, title: str, ours: Command, theirs: Command | None, bounds: tuple[float, float]
     ) -> Row:
         peer = [theirs] if theirs else []
+        seconds = self.seconds / 4 if title.endswith(".cif") else self.seconds
         try:
-            costs = in_turn([ours, *peer], self.rounds)
+            costs = in_turn([ours, *peer], self.rounds, seconds)
         except subprocess.CalledProcessError:  # ESCET refuses a model without automata
             (cost,) = in_turn([ours], self.rounds)
             return [title, str(cost), "refuses it", "", ""], True
@@ -151,7 +152,9 @@ def main() -> int:
     parser.add_argument("--escet", type=Path, help="the folder with cif2cif and cifexplorer")
     parser.add_argument("--released", type=Path, help="the `cifc` command of the last release")
     parser.add_argument("--rounds", type=int, default=3)
-    parser.add_argument("--seconds", type=float, default=40, help="for each shape of growth")
+    parser.add_argument(
+        "--seconds", type=float, default=40, help="for each row, and a quarter for a benchmark"
+    )
     parser.add_argument("--only", default="", help="a pattern for the rows of speed and growth")
     parser.add_argument("--tables", nargs="+", choices=HEADINGS, default=list(HEADINGS))
     args = parser.parse_args()
