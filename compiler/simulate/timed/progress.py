@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from cifc.compiler.explore.machine import label_of
 from cifc.compiler.simulate.numerics.curves import ROUNDING
 from cifc.compiler.simulate.settings import Settings
 from cifc.compiler.simulate.timed.machine import Moment
@@ -108,7 +109,7 @@ class Progress:
         more = f" and {len(events) - len(named):,} more" if len(events) > len(named) else ""
         spans: dict[str, list[Span]] = {name: [] for name in named}
         for edge in self._model.edges:
-            spans.get(edge.label, []).append(edge.span)
+            spans.get(label_of(edge.event), []).append(edge.span)
         notes = [Note(spans[name][0], f"an edge for '{name}'") for name in named if name != "tau"]
         message += f"; the events are {', '.join(named)}{more}"
         return error("zeno", message, notes[0].span if notes else None, *notes[1:])

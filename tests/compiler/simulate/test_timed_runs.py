@@ -174,6 +174,7 @@ def test_an_urgent_edge_stops_time_in_its_window_though_its_event_is_disabled():
     ("text", "words"),
     [
         (model("disc bool b;", "edge e when b do b := false; edge f do b := true;"), "a.e, a.f"),
+        (model("", "edge $tau;", "event $tau;"), "the events are $tau"),
         (model("disc int n;", "edge e do n := n + 1;"), "more than 10,000 events"),
         (model(BALL, "edge e when h <= 0, v < 0 do v := -v / 2;"), "time 3; the events are a.e"),
         (model(BALL, "edge e when h = 0, v < 0 do v := -v / 2;"), "time 3; the events are a.e"),
