@@ -3,8 +3,8 @@
 from cifc.compiler import CifError, analyze, load_string
 from cifc.compiler.explore.subject import Subject, stages_to_run
 from cifc.compiler.simulate.replay import Replay
-from cifc.compiler.simulate.saved import read_saved
 from cifc.compiler.simulate.stepper import Stepper
+from cifc.compiler.simulate.traces import read_trace
 from cifc.ir.source import Source
 
 COUNTS = ("states", "initial", "marked", "deadlocks", "blocking")
@@ -17,10 +17,10 @@ def checked(text, **settings):
     traces = [each.trace for each in found.properties if each.trace and each.trace.start]
     subject = traces and Subject.of(stages_to_run(model, lambda _: None))
     for trace in traces:
-        saved = read_saved(Source("trace", "\n".join(trace.saved())), subject.machine.model)
-        stepper = Stepper(Subject(saved.model, subject.source))
+        pinned, entries = read_trace(Source("trace", "\n".join(trace.saved())), subject)
+        stepper = Stepper(pinned)
         try:
-            *_, last = Replay(stepper, 10**6).positions(saved.entries)
+            *_, last = Replay(stepper, 10**6).positions(entries)
         except CifError as failure:  # `simulate` goes no further than a state that has an error
             assert failure.diagnostics[0].code == "runtime"
             assert found.properties[0].verdict == "violated"

@@ -14,13 +14,11 @@ from cifc.compiler.cli.options import DiagnosticsOption, JsonOption, ModelArgume
 from cifc.compiler.cli.spelling import no_such
 from cifc.compiler.cli.timed_run import Request, run_through_time
 from cifc.compiler.explore.search import MAX_STATES
-from cifc.compiler.explore.subject import Subject
-from cifc.compiler.simulate.counterexamples import read_counterexample
-from cifc.compiler.simulate.replay import Entry, Position, Replay, read_trace
-from cifc.compiler.simulate.saved import read_saved
+from cifc.compiler.simulate.replay import Entry, Position, Replay
 from cifc.compiler.simulate.settings import ATOL, MAX_BURST, RTOL, Method, Settings
 from cifc.compiler.simulate.stepper import Stepper
 from cifc.compiler.simulate.timed.subject import for_stepping
+from cifc.compiler.simulate.traces import read_trace
 from cifc.ir.diagnostics import error
 from cifc.passes.parse.files import read_source, read_stream
 
@@ -99,17 +97,15 @@ def command(
     if as_json and trace is None:
         console.wrong_usage("'--json' needs '--trace' or '--until'")
     with console.running("simulate"):
-        stepper = Stepper(read_subject(console))
+        subject = read_subject(console)
         if trace is None:
-            Dialogue(Stepper(for_stepping(stepper.subject, seed, console.report)), seed).run()
+            Dialogue(Stepper(for_stepping(subject, seed, console.report)), seed).run()
             return
-        if stepper.subject.time_warning:
-            console.report(stepper.subject.time_warning)
+        if subject.time_warning:
+            console.report(subject.time_warning)
         source = read_stream(sys.stdin.buffer, "<stdin>") if trace == "-" else read_source(trace)
-        linear = stepper.machine.model
-        if found := read_counterexample(source, linear) or read_saved(source, linear):
-            stepper = Stepper(Subject(found.model, stepper.subject.source))
-        entries = found.entries if found else read_trace(source)
+        subject, entries = read_trace(source, subject)
+        stepper = Stepper(subject)
         positions = _positions(stepper, entries, max_states)
         if as_json:
             _print_json(positions)

@@ -1,6 +1,7 @@
 """Running a model on the code that `explore` generates, told in the source's own names.
 
 stepper, session, reasons    the steps of a state; a run that a user steers; why an event is blocked
+traces, counterexamples      reading a trace; what SPIN and TLC print as one
 replay                       following a trace, through all the states that it may be in
 timed/, numerics/            running through time; finding when a comparison of reals changes
 settings, inputs             what a timed run is given

@@ -8,15 +8,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from typing import NamedTuple
 
+from cifc.compiler.explore.traces import START
 from cifc.compiler.simulate.replay import Entry
-from cifc.ir import build
 from cifc.ir.diagnostics import error
-from cifc.ir.exprs import Ref
 from cifc.ir.linear import Linear
-from cifc.ir.model import Predicate
-from cifc.ir.node import replace
 from cifc.ir.source import Source, Span
 from cifc.ir.terms import Term
 from cifc.ir.types import BOOL, EnumType, ListType, TupleType, Type
@@ -45,43 +41,17 @@ _TLC_STATE = re.compile(
 )
 _TLC_FIELD = re.compile(r"(\w+) \|->\s+([-\w\"]+)")
 
-Cells = dict[Term, int]
 
-
-class Counterexample(NamedTuple):
-    """`model` starts in the tool's initial state alone, if the tool printed that."""
-
-    model: Linear
-    entries: list[Entry]
-
-
-class _Step(NamedTuple):
-    """A label of the machine, or None for the start, and the state after it if that is known."""
-
-    label: str | None
-    span: Span
-    cells: Cells | None
-
-
-def read_counterexample(source: Source, model: Linear) -> Counterexample | None:
-    """None if the text is from neither tool."""
+def read_counterexample(source: Source, model: Linear) -> list[Entry] | None:
+    """None if the text is from neither tool. The first entry may be for the `START`."""
     if _FROM_SPIN.search(source.text):
-        steps = _spin_steps(source, model)
-    elif _FROM_TLC.search(source.text):
-        steps = _tlc_steps(source, model)
-    else:
-        return None
-    entries = []
-    for step in steps:
-        values = None if step.cells is None else _values(model, step.cells, step.span)
-        if step.label is not None:
-            entries.append(Entry(step.label, step.span, values))
-        elif values is not None:
-            model = starting_in(model, values, step.span)
-    return Counterexample(model, entries)
+        return _spin_steps(source, model)
+    if _FROM_TLC.search(source.text):
+        return _tlc_steps(source, model)
+    return None
 
 
-def _spin_steps(source: Source, model: Linear) -> list[_Step]:
+def _spin_steps(source: Source, model: Linear) -> list[Entry]:
     """`spin -t` prints the events and the last state. With `-p -g` it prints each change too."""
     lines = list(_SPIN_LINE.finditer(source.text))
     end = next((line for line in lines if line["end"]), None)
@@ -96,31 +66,30 @@ def _spin_steps(source: Source, model: Linear) -> list[_Step]:
     initial = machine.only_initial_state
     cells = {cell: initial[cell].low if initial else 0 for cell in machine.cells}
 
-    steps = [] if initial is None else [_Step(None, Span(source, 0, 0), None)]
+    steps = [] if initial is None else [Entry(START, Span(source, 0, 0), {})]
     for line in lines:
         if line["name"]:
             span = Span(source, *line.span("name"))
             cells[_cell(named, line["name"], span)] = int(line["value"])
         elif line["event"] and line.start() < end.start():
             if steps and has_changes:
-                steps[-1] = steps[-1]._replace(cells=dict(cells))
+                steps[-1] = steps[-1]._replace(values=_values(model, cells, steps[-1].span))
             label = labels.get(line["event"], line["event"])
+            span = Span(source, *line.span("event"))
             is_set_up = not steps and label == "initialize"
-            steps.append(
-                _Step(None if is_set_up else label, Span(source, *line.span("event")), None)
-            )
+            steps.append(Entry(START, span, {}) if is_set_up else Entry(label, span))
     if steps:
-        steps[-1] = steps[-1]._replace(cells=cells)
+        steps[-1] = steps[-1]._replace(values=_values(model, cells, steps[-1].span))
     return steps
 
 
-def _tlc_steps(source: Source, model: Linear) -> list[_Step]:
+def _tlc_steps(source: Source, model: Linear) -> list[Entry]:
     """TLC prints each state whole. Of several counterexamples, this takes the first."""
     name = re.search(r" of module (\w+)>", source.text)
     terms = Terms(flatten(model, "tla"), name[1] if name else "model")
     labels = {action: label for label, action in terms.actions.items()}
     named = {field: cell for cell, field in terms.fields.items()}
-    steps: list[_Step] = []
+    steps: list[Entry] = []
     for state in _TLC_STATE.finditer(source.text):
         is_initial = state["action"] is None or "<Initial predicate>" in state[0]
         if is_initial and steps:
@@ -130,9 +99,9 @@ def _tlc_steps(source: Source, model: Linear) -> list[_Step]:
             span = Span(source, *field.span())
             cell = _cell(named, field[1], span)
             cells[cell] = _tlc_number(field[2], cell, span)
-        label = None if is_initial else labels.get(state["action"], state["action"])
-        where = state.span("record" if is_initial else "action")
-        steps.append(_Step(label, Span(source, *where), cells))
+        label = START if is_initial else labels.get(state["action"], state["action"])
+        span = Span(source, *state.span("record" if is_initial else "action"))
+        steps.append(Entry(label, span, _values(model, cells, span)))
     if not steps:
         message = "this is from TLC, but it holds no counterexample"
         raise error("trace", message, Span(source, 0, 0))
@@ -158,7 +127,7 @@ def _other_model(reason: str, span: Span) -> Exception:
     return error("trace", f"{reason}; is the counterexample from another model?", span)
 
 
-def _values(model: Linear, cells: Cells, span: Span) -> dict[str, Value]:
+def _values(model: Linear, cells: Mapping[Term, int], span: Span) -> dict[str, Value]:
     """From each variable of the state to its value."""
 
     def value(flat: data.Flat, of: Type) -> Value:
@@ -178,16 +147,3 @@ def _values(model: Linear, cells: Cells, span: Span) -> dict[str, Value]:
 
     variables = [variable for variable in model.declarations.variables if variable.kind != "alg"]
     return {v.name: value(data.unknowns("cell", v.name, v.type), v.type) for v in variables}
-
-
-def starting_in(model: Linear, values: Mapping[str, Value], span: Span) -> Linear:
-    """With hundreds of inputs, there would be too many initial states to look through."""
-    fixed = [
-        Predicate(
-            build.compare("=", Ref(v.name, v.type), build.constant(values[v.name], v.type)), span
-        )
-        for v in model.declarations.variables
-        if v.name in values
-    ]
-    initial = (*fixed, *model.conditions.initial)
-    return replace(model, conditions=replace(model.conditions, initial=initial))

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from cifc.compiler.explore.machine import State
 from cifc.compiler.simulate.reasons import Reasons
-from cifc.compiler.simulate.stepper import Stepper, label_written
+from cifc.compiler.simulate.stepper import Stepper
 from cifc.ir.diagnostics import CifError, Note, error
-from cifc.ir.source import Source, Span
+from cifc.ir.source import Span
 from cifc.ir.values import Failure, Value
 
 
@@ -27,17 +27,6 @@ class Position(NamedTuple):
     states: list[State]
     enabled: list[str]
     deadlocks: int
-
-
-def read_trace(source: Source) -> list[Entry]:
-    """One event per line. Empty lines, `//` comments and the `$` of a name do not count."""
-    entries, start = [], 0
-    for line in source.lines:
-        if word := line.partition("//")[0].strip():
-            first = start + line.index(word)
-            entries.append(Entry(label_written(word), Span(source, first, first + len(word))))
-        start += len(line) + 1
-    return entries
 
 
 class Replay:
