@@ -12,12 +12,13 @@ from cifc.compiler.cli.diagnostics import printable
 from cifc.compiler.cli.output import write_styled
 from cifc.compiler.cli.spelling import nearest
 from cifc.compiler.explore.machine import State
+from cifc.compiler.explore.traces import START
 from cifc.compiler.simulate.reasons import Reasons
-from cifc.compiler.simulate.session import START, Option, Session
+from cifc.compiler.simulate.session import Option, Session
 from cifc.compiler.simulate.stepper import MOST_OPTIONS, Stepper, label_written
 from cifc.compiler.simulate.timed import waiting
 from cifc.compiler.simulate.timed.machine import Moment
-from cifc.compiler.simulate.timed.subject import TimedSubject
+from cifc.compiler.simulate.timed.subject import TimedSubject, time_text
 from cifc.ir.stack import on_calling_thread
 
 _SMALL_STATE = 20
@@ -148,9 +149,10 @@ class Dialogue:
             return
         described, name = self._stepper.describe(state), name.replace("$", "")
         found = [known for known in described if f"{known}.".startswith(f"{name}.")]
-        for known in found or [known for known in described if f".{name}." in f"{known}."]:
+        found = found or [known for known in described if f".{name}." in f"{known}."]
+        for known in found:
             say(f"  {known} {described[known]}")
-        if not any(f".{name}." in f".{known}." for known in described):
+        if not found:
             near = nearest(name, list(described), 1)
             say(f"Did you mean {near[0]}?" if near else f"The state has nothing called '{name}'.")
 
@@ -177,8 +179,8 @@ class Dialogue:
             if len(targets) > len(shown):
                 rest = f"cifc lists at most {MOST_OPTIONS:,}" if whole else "'list' shows them"
                 say(f"{'':4}  {event:{width}}  ... and more; {rest}")
-        for event, failure in session.failures.items():
-            say(f"{'!':>4}  {event:{width}}  {failure}")
+        for event in session.failures:
+            say(f"{'!':>4}  {event:{width}}  {session.error(event)}")
 
     def _differences(self, targets: list[State]) -> list[list[str]]:
         """Initial states are told by what they do not share."""
@@ -228,7 +230,7 @@ class Dialogue:
         if session.state is None:
             self._state(whole=False)
         elif event in session.failures:
-            say(f"{event} fails: {session.failures[event]}")
+            say(f"{event} fails: {session.error(event)}")
         elif event in session.targets:
             numbers = [str(n) for n, option in enumerate(self._listed, 1) if option.event == event]
             say(f"{event} is enabled: type {' or '.join(numbers)}.")
@@ -247,7 +249,8 @@ class Dialogue:
             moment, text = waits.wait(*timed, argument)
             say(text)
             if moment:
-                self._session.take(Option(waits.trace_line(moment), cast(State, moment)))
+                comment = f"// wait until {time_text(moment.time)}"
+                self._session.take(Option(comment, cast(State, moment)))
                 self._show()
         elif self._session.state is None:
             self._state(whole=False)

@@ -32,10 +32,6 @@ def wait(subject: TimedSubject, now: Moment, argument: str) -> tuple[Moment | No
     return moment, f"Waited until time {time}, where {_STOPPED_BY[cause]} stops it."
 
 
-def trace_line(moment: Moment) -> str:
-    return f"// wait until {time_text(moment.time)}"
-
-
 def outlook(subject: TimedSubject, now: Moment, event: str) -> str | None:
     """What waiting would do for an event that is not enabled."""
     try:

@@ -7,13 +7,10 @@ from random import Random
 from typing import NamedTuple
 
 from cifc.compiler.explore.machine import State
+from cifc.compiler.explore.traces import START
 from cifc.compiler.simulate.stepper import MOST_OPTIONS, Stepper
 from cifc.ir.diagnostics import CifError
 from cifc.ir.values import Failure
-
-START = "(start)"
-
-_Ahead = tuple[dict[str, list[State]], dict[str, CifError]]
 
 
 class Option(NamedTuple):
@@ -36,7 +33,7 @@ class Session:
             raise stepper.subject.error(failure, None, ()) from None
         self._fixed = int(len(self._initial) == 1)
         self._history = [Option(START, self._initial[0])] if self._fixed else []
-        self.targets, self.failures = self._look_ahead(self.state, self._fixed, [])
+        self.targets, self.failures = self._look_ahead(self.state)
 
     @property
     def state(self) -> State | None:
@@ -45,6 +42,10 @@ class Session:
     @property
     def trace(self) -> list[str]:
         return [option.event for option in self._history[1:]]
+
+    def error(self, event: str) -> CifError:
+        """For one of the `failures`."""
+        return self._stepper.subject.error(self.failures[event], self.state, self.trace)
 
     def take(self, option: Option) -> None:
         self._go(len(self._history), [option])
@@ -63,24 +64,20 @@ class Session:
     def _go(self, kept: int, more: list[Option]) -> None:
         """All changes come at once and last, so Ctrl-C leaves the session as it was."""
         last = more or self._history[:kept][-1:]
-        ahead = self._look_ahead(last[0].target if last else None, kept, more)
+        ahead = self._look_ahead(last[0].target if last else None)
         self._history[kept:], (self.targets, self.failures) = more, ahead
 
-    def _look_ahead(self, state: State | None, kept: int, more: list[Option]) -> _Ahead:
+    def _look_ahead(self, state: State | None) -> tuple[dict[str, list[State]], dict[str, Failure]]:
         if state is None:
             return {START: self._initial} if self._initial else {}, {}
-        try:
-            return dict(sorted(self._stepper.steps(state).items())), {}
-        except Failure:
-            trace = [option.event for option in self._history[:kept] + more]
-            return self._one_by_one(state, trace[1:])
-
-    def _one_by_one(self, state: State, trace: list[str]) -> _Ahead:
-        targets: dict[str, list[State]] = {}
         failures = {}
-        for event in self._stepper.machine.labels:
-            try:
-                targets |= self._stepper.steps(state, event)
-            except Failure as failure:
-                failures[event] = self._stepper.subject.error(failure, state, trace)
+        try:
+            targets = self._stepper.steps(state)
+        except Failure:
+            targets = {}
+            for event in self._stepper.machine.labels:
+                try:
+                    targets |= self._stepper.steps(state, event)
+                except Failure as failure:
+                    failures[event] = failure
         return dict(sorted(targets.items())), failures

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import cache
 
-from cifc.compiler.explore.machine import State, Successors, label_of
+from cifc.compiler.explore.machine import State, label_of
 from cifc.compiler.explore.subject import Subject
 from cifc.ir.composition import NAMELESS
 from cifc.ir.types import REAL, Type
@@ -29,16 +30,14 @@ class Stepper:
         self.events = dict.fromkeys([*declared, *machine.labels, "tau"])
         self._types: dict[str, Type] = {"time": REAL}
         self._types |= {v.name: v.type for v in machine.model.declarations.variables}
-        self._successors: dict[tuple[str | None, bool], Successors] = {}
+        self._successors = cache(machine.successors)
 
     def steps(
         self, state: State, only: str | None = None, most: int = MOST_OPTIONS, check: bool = True
     ) -> dict[str, list[State]]:
         """The targets of each enabled event, as `Machine.successors` finds them."""
-        if (only, check) not in self._successors:
-            self._successors[only, check] = self.machine.successors(only, check)
         found: dict[str, list[State]] = {}
-        for label, target in self._successors[only, check](state, most):
+        for label, target in self._successors(only, check)(state, most):
             found.setdefault(self.machine.labels[label], []).append(target)
         return found
 
