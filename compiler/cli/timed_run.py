@@ -14,10 +14,9 @@ from cifc.compiler.cli.diagnostics import printable
 from cifc.compiler.cli.dialogue import say
 from cifc.compiler.cli.explore import read_subject
 from cifc.compiler.cli.output import Content, is_file, make_folder, write_files
-from cifc.compiler.simulate.inputs import read_inputs
 from cifc.compiler.simulate.plot import FORMATS, Plot
 from cifc.compiler.simulate.prints import STDERR, STDOUT, Printer
-from cifc.compiler.simulate.results import final_locations, final_values
+from cifc.compiler.simulate.results import final_values
 from cifc.compiler.simulate.settings import Settings
 from cifc.compiler.simulate.timed.run import Runner
 from cifc.compiler.simulate.timed.subject import time_text
@@ -36,6 +35,10 @@ class Request(NamedTuple):
     quiet: bool
     as_json: bool
 
+    @property
+    def shows_csv(self) -> bool:
+        return self.output in ("-", "/dev/stdout")
+
 
 def run_through_time(console: Console, settings: Settings, request: Request) -> None:
     if fault := settings.fault():
@@ -45,13 +48,10 @@ def run_through_time(console: Console, settings: Settings, request: Request) -> 
     if request.plot is not None and _suffix(request.plot) not in FORMATS:
         console.wrong_usage("'--plot' takes a file whose name ends in .svg or .png")
     with console.running("simulate"), ExitStack() as drafts:
-        subject = read_subject(console)
-        given = read_inputs(subject.machine.model, request.inputs, console.report)
-        is_recorded = request.output is not None or request.plot is not None
-        runner = Runner(
-            subject, settings.sampled() if is_recorded else settings, given, console.report
-        )
-        _Report(console, runner, request, is_recorded, drafts).write()
+        if request.output or request.plot:
+            settings = settings.sampled()
+        runner = Runner(read_subject(console), settings, request.inputs, console.report)
+        _Report(console, runner, request, drafts).write()
 
 
 def _suffix(path: str) -> str:
@@ -59,9 +59,9 @@ def _suffix(path: str) -> str:
 
 
 def _is_csv(request: Request) -> bool:
-    path = request.output or ""
-    if path in ("-", "/dev/stdout"):
+    if request.shows_csv:
         return not request.as_json
+    path = request.output or ""
     return _suffix(path) == ".csv" or (os.path.exists(path) and not is_file(path))
 
 
@@ -69,21 +69,16 @@ class _Report:
     """The files are put in their places together, once the run has ended."""
 
     def __init__(
-        self,
-        console: Console,
-        runner: Runner,
-        request: Request,
-        is_recorded: bool,
-        drafts: ExitStack,
+        self, console: Console, runner: Runner, request: Request, drafts: ExitStack
     ) -> None:
         self._console, self._runner, self._request = console, runner, request
         self._printer = Printer(runner.subject)
-        self._recorder = Recorder(runner.subject, request.show) if is_recorded else None
-        self._csv_is_shown = request.output in ("-", "/dev/stdout")
-        self._has_stdout = not request.as_json and not self._csv_is_shown
+        outputs = list(filter(None, [request.output, request.plot]))
+        self._recorder = Recorder(runner.subject, request.show) if outputs else None
+        self._has_stdout = not request.as_json and not request.shows_csv
         self._paths = self._print_paths()
-        self._protect([*filter(None, [request.output, request.plot]), *set(self._paths.values())])
-        table = [] if request.output is None or self._csv_is_shown else [request.output]
+        self._protect(outputs, set(self._paths.values()))
+        table = [] if request.output is None or request.shows_csv else [request.output]
         files = dict.fromkeys([*table, *self._paths.values()])
         self._drafts = {path: drafts.enter_context(_draft()) for path in files}
         self._plot: Plot | None = None
@@ -109,15 +104,14 @@ class _Report:
             paths[name] = path
         return paths
 
-    def _protect(self, outputs: list[str]) -> None:
+    def _protect(self, asked: list[str], printed: set[str]) -> None:
         """Before the run, which may take long."""
-        self._console.protect_inputs(outputs)
-        for path in filter(None, [self._request.output, self._request.plot]):
+        self._console.protect_inputs([*asked, *printed])
+        for path in asked:
             if not os.path.isdir(os.path.dirname(path) or "."):
-                raise error(
-                    "unwritable-file", f"cannot write '{path}': there is no such folder", None
-                )
-        paths = [*filter(is_file, outputs), *filter(None, [self._request.inputs])]
+                message = f"cannot write '{path}': there is no such folder"
+                raise error("unwritable-file", message, None)
+        paths = [*filter(is_file, [*asked, *printed]), *filter(None, [self._request.inputs])]
         places = [os.path.realpath(path) for path in paths]
         for path, place in sorted(zip(paths, places, strict=True)):
             if places.count(place) > 1:
@@ -145,7 +139,7 @@ class _Report:
 
     def _run(self) -> None:
         recorder, output = self._recorder, self._request.output
-        table = sys.stdout if self._csv_is_shown else self._drafts.get(output or "")
+        table = sys.stdout if self._request.shows_csv else self._drafts.get(output or "")
         if recorder and table:
             table.write(csv_header(recorder.columns))
         for transition in self._runner.transitions():
@@ -161,9 +155,8 @@ class _Report:
 
     def _tell(self, time: float, event: str) -> None:
         if self._request.as_json:
-            sys.stdout.write(
-                ", " * bool(self._events) + json.dumps([time, event.removeprefix("$")])
-            )
+            separator = ", " if self._events else ""
+            sys.stdout.write(separator + json.dumps([time, event.removeprefix("$")]))
         elif self._has_stdout and not self._request.quiet:
             sys.stdout.write(f"{time_text(time):>12}  {event}\n")
         self._events += 1
@@ -180,7 +173,8 @@ class _Report:
         runner, time = self._runner, self._runner.moment.time
         if self._request.as_json:
             rest = {"end": runner.end, "time": time, "final": final_values(runner)}
-            print("], " + json.dumps(rest | {"locations": final_locations(runner)})[1:])
+            rest["locations"] = runner.subject.locations(runner.moment)
+            print("], " + json.dumps(rest)[1:])
             return
         when = f"at time {time_text(time)}, after {self._events:,} event{'s' * (self._events != 1)}"
         text = f"Deadlock {when}: {runner.cause}." if runner.cause else f"The run ends {when}."

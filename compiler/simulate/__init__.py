@@ -44,7 +44,6 @@ def simulate(
     warn: Warn | None = None,
 ) -> Run:
     """Run a model from time 0 to `until`, as `cifc simulate --until` does. It writes no file."""
-    from cifc.compiler.simulate.inputs import read_inputs
     from cifc.compiler.simulate.results import Run
     from cifc.compiler.simulate.timed.run import Runner
 
@@ -55,6 +54,5 @@ def simulate(
     with blaming("simulating"):
         subject = Subject.of(stages_to_run(model, relay))
         table = None if inputs is None else os.fspath(inputs)
-        given = read_inputs(subject.machine.model, table, relay)
-        runner = Runner(subject, settings.sampled(), given, relay)
+        runner = Runner(subject, settings.sampled(), table, relay)
         return Run(runner, [show] if isinstance(show, str) else show)

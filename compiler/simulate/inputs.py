@@ -9,14 +9,16 @@ from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from cifc.ir import build
+from cifc.ir.ast import Token
 from cifc.ir.diagnostics import CifError, Warn, error, warning
 from cifc.ir.exprs import Expr
 from cifc.ir.linear import Linear
 from cifc.ir.model import Variable
 from cifc.ir.source import Source, Span
 from cifc.ir.text import expr_text, type_text
-from cifc.ir.types import BoolType, EnumType, IntType, RealType, StringType, Type
+from cifc.ir.types import BoolType, EnumType, IntType, RealType, StringType
 from cifc.ir.values import Value
+from cifc.passes.common.strings import string_value
 from cifc.passes.parse.files import read_source
 
 _SEPARATORS = ",;\t|"
@@ -24,6 +26,7 @@ _TRUTH = {"true": True, "false": False, "1": True, "0": False}
 _MOST_NAMED = 5
 _NUMBER = r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?"
 _THOUSANDS = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
+_STRING = r'"([^"\\]|\\[nt"\\])*"'
 
 
 class Change(NamedTuple):
@@ -32,19 +35,15 @@ class Change(NamedTuple):
     span: Span
 
 
-class Inputs(NamedTuple):
-    """`initial` has every input variable. The `changes` come after time 0, in order."""
-
-    initial: dict[str, Expr]
-    changes: list[Change]
-
-
 class _Row(NamedTuple):
     cells: list[str]
     span: Span
 
 
-def read_inputs(model: Linear, path: str | None, warn: Warn) -> Inputs:
+def read_inputs(
+    model: Linear, path: str | None, warn: Warn
+) -> tuple[dict[str, Expr], list[Change]]:
+    """The initial value of every input variable, and the changes after time 0, in order."""
     variables = {v.name: v for v in model.declarations.variables if v.kind == "input"}
     table = None if path is None else read_source(path)
     changes = _Table(table, variables, warn).changes() if table else []
@@ -60,7 +59,7 @@ def read_inputs(model: Linear, path: str | None, warn: Warn) -> Inputs:
         message = f"{cause}, so inputs start with their default values: {', '.join(named)}{more}"
         warn(warning("input-values", message, missing[0].span))
     given = {name: build.constant(value, variables[name].type) for name, value in initial.items()}
-    return Inputs(defaults | given, changes)
+    return defaults | given, changes
 
 
 def _check_code_page(table: Source, changes: list[Change], warn: Warn) -> None:
@@ -103,6 +102,10 @@ def _is_time(heading: str) -> bool:
     return bool(re.fullmatch(r"(?i)time\s*([(\[].*[)\]])?", heading))
 
 
+def _is_header(row: _Row) -> bool:
+    return sum(map(bool, row.cells)) > 1 and any(map(_is_time, row.cells))
+
+
 def _fault(message: str, span: Span) -> CifError:
     return error("input-values", message, span)
 
@@ -111,33 +114,24 @@ class _Table:
     """The header is the first row with `time` beside another cell. It tells the separator."""
 
     def __init__(self, source: Source, variables: dict[str, Variable], warn: Warn) -> None:
-        headers = [
-            (header, separator)
-            for separator in _SEPARATORS
-            for header in _first_header(source, separator)
-        ]
+        readers = {separator: _rows(source, separator) for separator in _SEPARATORS}
+        headers = {
+            separator: header
+            for separator, rows in readers.items()
+            if (header := next(filter(_is_header, rows), None))
+        }
         if not headers:
             message = "this table needs a row of headings: 'time', and the input variables' names"
             raise _fault(message, Span(source, 0, 0))
-        self._header, self._separator = min(headers, key=lambda found: found[0].span.start)
-        rows = _rows(source, self._separator)
-        self._rows = [row for row in rows if row.span.start > self._header.span.start]
+        separator = min(headers, key=lambda each: headers[each].span.start)
+        self._header, self._rows = headers[separator], list(readers[separator])
         self._time = next(n for n, cell in enumerate(self._header.cells) if _is_time(cell))
         self._columns = self._match(variables, warn)
         numeric = [n for n, v in self._columns.items() if isinstance(v.type, IntType | RealType)]
-        numbers = [
-            cell
-            for row in self._rows
-            for n in (self._time, *numeric)
-            for cell in row.cells[n : n + 1]
-        ]
-        self._marks = {
-            mark
-            for cell in numbers
-            if not re.fullmatch(_THOUSANDS, cell)
-            for mark in ".,"
-            if mark in cell
-        } or ({"."} if self._separator == "," else set())
+        places = self._time, *numeric
+        numbers = [row.cells[n] for row in self._rows for n in places if n < len(row.cells)]
+        clear = "".join([cell for cell in numbers if not re.fullmatch(_THOUSANDS, cell)])
+        self._marks = set(clear) & {".", ","} or ({"."} if separator == "," else set())
 
     def _match(self, variables: dict[str, Variable], warn: Warn) -> dict[int, Variable]:
         columns: dict[int, Variable] = {}
@@ -159,11 +153,8 @@ class _Table:
                 message += f"; there is no column for {', '.join(absent[:_MOST_NAMED])}"
                 raise _fault(message, self._header.span)
             others = f", and {len(unknown) - 1:,} more like it" if unknown[1:] else ""
-            warn(
-                warning(
-                    "input-values", f"{message}: its column is skipped{others}", self._header.span
-                )
-            )
+            message += f": its column is skipped{others}"
+            warn(warning("input-values", message, self._header.span))
         return columns
 
     def changes(self) -> list[Change]:
@@ -200,41 +191,27 @@ class _Table:
         return float(text) + 0.0
 
     def _value(self, cell: str, variable: Variable, span: Span) -> Value:
-        of: Type = variable.type
+        """A string stands as it is, or as a CIF literal, which is how a run writes it."""
+        name, of = f"'{variable.name}'", variable.type
         match of:
-            case BoolType() if cell.lower() in _TRUTH:
-                return _TRUTH[cell.lower()]
-            case EnumType(_, literals) if literal := _named(cell, literals):
-                return literal
-            case RealType():
-                return self._number(cell, f"'{variable.name}'", span)
+            case BoolType():
+                if cell.lower() in _TRUTH:
+                    return _TRUTH[cell.lower()]
+                wanted = "true, false, 1 or 0"
+            case EnumType(_, literals):
+                if literal := _named(cell, literals):
+                    return literal
+                wanted = f"one of {', '.join(literals)}"
             case IntType(low, high):
-                number = self._number(cell, f"'{variable.name}'", span)
+                number = self._number(cell, name, span)
                 if number.is_integer() and low <= number <= high:
                     return int(number)
+                wanted = f"of the type {type_text(of)}"
+            case RealType():
+                return self._number(cell, name, span)
             case StringType():
-                return _unquoted(cell)
-        if not isinstance(of, BoolType | EnumType | IntType):
-            message = f"a table cannot give '{variable.name}' a value of the type {type_text(of)}"
-            raise error("unsupported", message, span)
-        wanted = {BoolType: "true, false, 1 or 0", IntType: f"of the type {type_text(of)}"}
-        choices = (
-            f"one of {', '.join(of.literals)}" if isinstance(of, EnumType) else wanted[type(of)]
-        )
-        raise _fault(f"'{variable.name}' must be {choices}, and '{cell}' is not", span)
-
-
-def _first_header(source: Source, separator: str) -> list[_Row]:
-    for row in _rows(source, separator):
-        if sum(map(bool, row.cells)) > 1 and any(map(_is_time, row.cells)):
-            return [row]
-    return []
-
-
-def _unquoted(cell: str) -> str:
-    """A string stands as it is, or as a CIF literal, which is how a run writes it."""
-    if not re.fullmatch(r'"([^"\\]|\\[nt"\\])*"', cell):
-        return cell
-    return re.sub(
-        r"\\(.)", lambda escape: {"n": "\n", "t": "\t"}.get(escape[1], escape[1]), cell[1:-1]
-    )
+                return string_value(Token(cell, span)) if re.fullmatch(_STRING, cell) else cell
+            case _:
+                message = f"a table cannot give {name} a value of the type {type_text(of)}"
+                raise error("unsupported", message, span)
+        raise _fault(f"{name} must be {wanted}, and '{cell}' is not", span)

@@ -11,9 +11,10 @@ from typing import TYPE_CHECKING
 
 from cifc.compiler.simulate.settings import needing
 from cifc.compiler.simulate.timed.machine import by_name
-from cifc.compiler.simulate.trajectories import Column, Row
+from cifc.compiler.simulate.trajectories import Row
+from cifc.ir.model import Variable
 from cifc.ir.types import IntType, RealType
-from cifc.ir.values import show
+from cifc.ir.values import Value, show
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -41,7 +42,7 @@ _SETTINGS = {
 class Plot:
     """Unless the columns `are_picked`, it shows the first continuous variables and locations."""
 
-    def __init__(self, columns: Sequence[Column], are_picked: bool) -> None:
+    def __init__(self, columns: Sequence[Variable], are_picked: bool) -> None:
         with needing("matplotlib", "a plot"):
             import matplotlib  # noqa: F401 - before the run, which may take long
         groups, most = [list(columns)], _MOST_PANELS
@@ -51,10 +52,16 @@ class Plot:
         self._columns = [column for group in groups for column in group[:most]]
         self._left_out = sum(map(len, groups)) - len(self._columns)
         self._places = [columns.index(column) for column in self._columns]
-        self._rows: list[Row] = []
+        self._times: list[float] = []
+        self._values: list[list[Value]] = [[] for _ in self._columns]
+        self._marks: dict[str, list[float]] = {}
 
     def add(self, row: Row) -> None:
-        self._rows.append(row._replace(values=[row.values[place] for place in self._places]))
+        self._times.append(row.time)
+        for place, values in zip(self._places, self._values, strict=True):
+            values.append(row.values[place])
+        if row.event:
+            self._marks.setdefault(row.event, []).append(row.time)
 
     def picture(self, suffix: str) -> bytes:
         import matplotlib.style
@@ -66,9 +73,8 @@ class Plot:
     def _draw(self, suffix: str) -> bytes:
         from matplotlib.figure import Figure
 
-        times = [row.time for row in self._rows]
+        times, marks = self._times, self._marks
         bands = {n: self._bands(n) for n, c in enumerate(self._columns) if not _is_number(c)}
-        marks = self._marks()
         lines = [len(bands[n]) if n in bands else None for n in range(len(self._columns))]
         lines += [len(marks)] if marks or not lines else []
         heights = [
@@ -77,22 +83,22 @@ class Plot:
         ]
         size = 9, sum(heights) + _TITLE_INCHES * len(heights) + 0.7
         figure = Figure(size, layout="constrained")
-        panels = figure.subplots(len(lines), sharex=True, squeeze=False, height_ratios=heights)[
-            :, 0
-        ]
+        grid = figure.subplots(len(lines), sharex=True, squeeze=False, height_ratios=heights)
+        panels = grid[:, 0]
         for number, column in enumerate(self._columns):
             panel, colour = panels[number], f"C{number}"
             if number in bands:
                 for line, name in enumerate(_label_lines(panel, column.name, list(bands[number]))):
                     panel.broken_barh(bands[number][name], (line - 0.4, 0.8), color=colour, lw=0.5)
             else:
-                values = [row.values[number] for row in self._rows]
+                values = [nan if value is None else value for value in self._values[number]]
                 style = "default" if column.kind in ("cont", "alg") else "steps-post"
-                panel.plot(times, [nan if v is None else v for v in values], colour, ds=style)
+                panel.plot(times, values, colour, ds=style)
                 panel.set_title(_label(column.name))
                 panel.grid(alpha=0.3)
         if len(panels) > len(self._columns):
-            for line, name in enumerate(_label_lines(panels[-1], "events", list(marks))):
+            events = _label_lines(panels[-1], "events", sorted(marks, key=by_name))
+            for line, name in enumerate(events):
                 panels[-1].vlines(marks[name], line - 0.4, line + 0.4, "black", clip_on=False)
         more = f"    ({self._left_out:,} more are left out; '--show' picks)" * bool(self._left_out)
         panels[-1].set_xlabel(f"time{more}")
@@ -104,9 +110,9 @@ class Plot:
 
     def _bands(self, number: int) -> dict[str, list[tuple[float, float]]]:
         """For each value, when it starts and how long it lasts."""
-        stays = groupby(self._rows, lambda row: row.values[number])
-        starts = [(value, next(rows).time) for value, rows in stays]
-        ends = [*[time for _, time in starts[1:]], self._rows[-1].time]
+        stays = groupby(range(len(self._times)), self._values[number].__getitem__)
+        starts = [(value, self._times[next(rows)]) for value, rows in stays]
+        ends = [*[time for _, time in starts[1:]], self._times[-1]]
         bands: dict[str, list[tuple[float, float]]] = {}
         for (value, start), end in zip(starts, ends, strict=True):
             if value is not None:
@@ -114,15 +120,8 @@ class Plot:
                 bands.setdefault(name, []).append((start, end - start))
         return bands
 
-    def _marks(self) -> dict[str, list[float]]:
-        marks: dict[str, list[float]] = {}
-        for row in self._rows:
-            if row.event:
-                marks.setdefault(row.event, []).append(row.time)
-        return {name: marks[name] for name in sorted(marks, key=by_name)}
 
-
-def _is_number(column: Column) -> bool:
+def _is_number(column: Variable) -> bool:
     return isinstance(column.type, IntType | RealType)
 
 

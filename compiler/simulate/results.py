@@ -4,24 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, assert_never
 
 from cifc.compiler.simulate.prints import Printer
 from cifc.compiler.simulate.settings import needing
 from cifc.compiler.simulate.timed.run import End, Runner
-from cifc.compiler.simulate.trajectories import Column, Recorder, Row
-from cifc.ir.composition import NAMELESS
+from cifc.compiler.simulate.trajectories import Recorder, Row, heading
 from cifc.ir.types import (
     BoolType,
     DictType,
     DistType,
+    EnumType,
     FuncType,
     IntType,
     ListType,
     RealType,
     SetType,
+    StringType,
     TupleType,
     Type,
+    VoidType,
 )
 from cifc.ir.values import Value, ordered, show
 
@@ -50,7 +52,7 @@ class Run:
         self.end: End = runner.end
         self.time: float = runner.moment.time
         self.final: dict[str, Any] = final_values(runner)
-        self.locations: dict[str, str] = final_locations(runner)
+        self.locations: dict[str, str] = runner.subject.locations(runner.moment)
 
     @cached_property
     def trajectories(self) -> dict[str, NDArray[Any]]:
@@ -58,17 +60,14 @@ class Run:
         with needing("NumPy", "a trajectory as an array"):
             import numpy as np
 
-        def array(place: int, column: Column) -> NDArray[Any]:
+        arrays = {"time": np.array([row.time for row in self._rows])}
+        for place, column in enumerate(self._columns):
             values = [row.values[place] for row in self._rows]
             kind = _ARRAY_TYPES.get(type(column.type), object)
             if None in values and kind is not object:
-                return np.array([np.nan if value is None else value for value in values], float)
-            return np.fromiter(values, kind, len(values))
-
-        arrays = {
-            column.heading: array(place, column) for place, column in enumerate(self._columns)
-        }
-        return {"time": np.array([row.time for row in self._rows])} | arrays
+                values, kind = [np.nan if value is None else value for value in values], float
+            arrays[heading(column)] = np.fromiter(values, kind, len(values))
+        return arrays
 
 
 def final_values(runner: Runner) -> dict[str, Any]:
@@ -78,11 +77,6 @@ def final_values(runner: Runner) -> dict[str, Any]:
     variables = machine.model.declarations.variables
     kinds = ("disc", "shared", "cont")
     return {v.name: _as_data(values[v.name], v.type) for v in variables if v.kind in kinds}
-
-
-def final_locations(runner: Runner) -> dict[str, str]:
-    locations = runner.subject.locations(runner.moment)
-    return {name: location for name, location in locations.items() if location != NAMELESS}
 
 
 def _as_data(value: Value, of: Type) -> Any:
@@ -99,4 +93,7 @@ def _as_data(value: Value, of: Type) -> Any:
             return str(value)
         case FuncType():
             return show(value, of)
-    return value
+        case BoolType() | IntType() | RealType() | StringType() | VoidType() | EnumType():
+            return value
+        case _:
+            assert_never(of)

@@ -11,21 +11,9 @@ from cifc.compiler.simulate.timed.run import Transition
 from cifc.compiler.simulate.timed.subject import TimedSubject
 from cifc.ir.composition import NAMELESS
 from cifc.ir.diagnostics import error
-from cifc.ir.types import DistType, EnumType, FuncType, RealType, Type
+from cifc.ir.model import Variable
+from cifc.ir.types import DistType, EnumType, FuncType, RealType
 from cifc.ir.values import Failure, Value, show
-
-
-class Column(NamedTuple):
-    """`kind` is that of the variable, or `pointer` for the location of an automaton."""
-
-    name: str
-    kind: str
-    type: Type
-
-    @property
-    def heading(self) -> str:
-        """CIF writes a variable that is named as a keyword with `$` too."""
-        return f"${self.name}" if self.name in ("time", "event") else self.name
 
 
 class Row(NamedTuple):
@@ -41,7 +29,8 @@ class Recorder:
 
     def __init__(self, subject: TimedSubject, patterns: Sequence[str] = ()) -> None:
         self._subject = subject
-        self.columns = _picked(_columns(subject), patterns)
+        variables = subject.machine.model.declarations.variables
+        self.columns = _picked(list(filter(_is_recorded, variables)), patterns)
         self._has_algebraic = any(column.kind == "alg" for column in self.columns)
         self._time = -1.0
 
@@ -58,38 +47,37 @@ class Recorder:
         return Row(moment.time, event, [values.get(column.name) for column in self.columns])
 
 
-def _columns(subject: TimedSubject) -> list[Column]:
-    variables = subject.machine.model.declarations.variables
-    return [
-        Column(v.name, v.kind, v.type)
-        for v in variables
-        if not isinstance(v.type, DistType | FuncType)
-        if not (
-            v.kind == "pointer" and isinstance(v.type, EnumType) and NAMELESS in v.type.literals
-        )
-    ]
+def _is_recorded(variable: Variable) -> bool:
+    if variable.kind == "pointer" and isinstance(variable.type, EnumType):
+        return NAMELESS not in variable.type.literals
+    return not isinstance(variable.type, DistType | FuncType)
 
 
-def _picked(columns: list[Column], patterns: Sequence[str]) -> list[Column]:
-    picked: dict[Column, None] = {}
+def _picked(columns: list[Variable], patterns: Sequence[str]) -> list[Variable]:
+    picked: dict[str, Variable] = {}
     for pattern in patterns:
-        matches = [c for c in columns if fnmatchcase(c.name, pattern.replace("$", ""))]
+        matches = {c.name: c for c in columns if fnmatchcase(c.name, pattern.replace("$", ""))}
         if not matches:
             message = f"'{pattern}' names no variable, and no automaton that can change location"
             raise error("unknown-name", message, None)
-        picked |= dict.fromkeys(matches)
-    return list(picked) if patterns else columns
+        picked |= matches
+    return list(picked.values()) if patterns else columns
 
 
-def csv_header(columns: Sequence[Column]) -> str:
-    return _csv_line(["time", "event", *[column.heading for column in columns]])
+def heading(column: Variable) -> str:
+    """CIF writes a variable that is named as a keyword with `$` too."""
+    return f"${column.name}" if column.name in ("time", "event") else column.name
 
 
-def csv_row(columns: Sequence[Column], row: Row) -> str:
+def csv_header(columns: Sequence[Variable]) -> str:
+    return _csv_line(["time", "event", *map(heading, columns)])
+
+
+def csv_row(columns: Sequence[Variable], row: Row) -> str:
     """A string is written as a CIF literal, so its cell starts with a quote and is no formula."""
     cells = [
-        "" if value is None else repr(value) if isinstance(of, RealType) else show(value, of)
-        for value, (_, _, of) in zip(row.values, columns, strict=True)
+        "" if v is None else repr(v) if isinstance(column.type, RealType) else show(v, column.type)
+        for v, column in zip(row.values, columns, strict=True)
     ]
     return _csv_line([repr(row.time), row.event or "", *cells])
 

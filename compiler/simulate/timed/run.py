@@ -17,7 +17,7 @@ from random import Random
 from typing import Literal, NamedTuple
 
 from cifc.compiler.explore.subject import Subject
-from cifc.compiler.simulate.inputs import Inputs
+from cifc.compiler.simulate.inputs import read_inputs
 from cifc.compiler.simulate.settings import Settings
 from cifc.compiler.simulate.stepper import MOST_OPTIONS
 from cifc.compiler.simulate.timed.chatter import Chatter
@@ -55,22 +55,25 @@ class Transition(NamedTuple):
 
 
 class Runner:
-    """Once `transitions` is through, `end`, `cause` and `moment` say how the run has ended."""
+    """`inputs` is a path. After `transitions`, `end`, `cause` and `moment` say how it has ended."""
 
-    def __init__(self, subject: Subject, settings: Settings, inputs: Inputs, warn: Warn) -> None:
-        self.subject = TimedSubject(subject, inputs.initial, settings.seed)
+    def __init__(
+        self, subject: Subject, settings: Settings, inputs: str | None, warn: Warn
+    ) -> None:
+        initial, changes = read_inputs(subject.machine.model, inputs, warn)
+        self.subject = TimedSubject(subject, initial, settings.seed)
         self.end: End = "time"
         self.cause = ""
         self._machine = machine = self.subject.machine
         self._settings, self._warn = settings, warn
-        self._changes = deque(inputs.changes)
+        self._changes = deque(changes)
         self._random = None if settings.seed is None else Random(settings.seed)
         self._delays = Delays(machine, settings, self._ask)
         self._progress = Progress(machine.model, settings)
         self._doubts: set[str] = set()
         self._chatter = Chatter(self.subject, self._random, settings.max_burst, self._just_past)
         self._nudges = Delays(machine, settings._replace(step=None), self._ask)
-        self.moment = self._initial(bool(inputs.initial))
+        self.moment = self._initial(bool(initial))
 
     def _initial(self, has_inputs: bool) -> Moment:
         try:

@@ -8,6 +8,7 @@ from typing import Any
 from cifc.compiler.explore.subject import Subject
 from cifc.compiler.simulate.timed.machine import TimedMachine, is_packed
 from cifc.ir import build, walk
+from cifc.ir.composition import NAMELESS
 from cifc.ir.diagnostics import CifError, Warn, warning
 from cifc.ir.exprs import Apply, Expr
 from cifc.ir.linear import Linear
@@ -31,7 +32,8 @@ class TimedSubject(Subject):
         return {TIME: state.time} | super().valuation(state)
 
     def locations(self, state: Any) -> dict[str, str]:
-        return {n: v for n, v in super().valuation(state).items() if n in self.automata}
+        values = super().valuation(state)
+        return {n: at for n, at in values.items() if n in self.automata and at != NAMELESS}
 
     def error_at(self, failure: Failure, moment: Any) -> CifError:
         return self.error(failure, moment, ())
