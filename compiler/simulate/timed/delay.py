@@ -109,11 +109,12 @@ class Delays:
 
     def _flow_from(self, start: Moment, limit: float) -> Flow:
         """The integration goes on after a stop at which nothing has happened."""
-        flow = self._flow if self._flow and self._flow.moment is start else None
-        self._flow = None
-        if not flow or flow.equations.branches or limit != self._limit:
+        flow, self._flow = self._flow, None
+        if flow and (flow.moment is not start or limit != self._limit):
+            flow = None
+        if not flow or flow.equations.branches:
             equations = Equations(self._machine, start)
-            if not flow or equations.branches != flow.equations.branches or limit != self._limit:
+            if not flow or equations.branches != flow.equations.branches:
                 flow = Flow(equations, start, limit - start.time, self._integrator)
         self._flow, self._limit = flow, limit
         return flow
@@ -160,9 +161,8 @@ class Delays:
         exact = _exact_delay(flow, first)
         delay = decimal(first.at * span) if exact is None else exact
         is_integrated = exact is None and first.kind == "crosses"
-        yield from self._advance(
-            flow, delay, min(first.end - first.at, slack) * span * is_integrated
-        )
+        leeway = min(first.end - first.at, slack) * span if is_integrated else 0.0
+        yield from self._advance(flow, delay, leeway)
         reached = [c for c in crossings if max(c.start, c.at - slack) <= first.at]
         reached += [c for c in changes if c.kind == "touches" and c.start <= first.at]
         moment = _on_bounds(flow.moment, reached, flow.doubts(), self._settings.rtol)

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from random import Random
 from typing import Any, NamedTuple, final
 
-from cifc.ir.node import Node, record
+from cifc.ir.node import Record
 from cifc.ir.types import MAX_INT
 from cifc.ir.values import Failure, Value
 
@@ -96,8 +96,7 @@ _FAMILIES = {
 
 
 @final
-@record
-class Distribution(Node):
+class Distribution(Record):
     """`stream` decides all its samples."""
 
     name: str

@@ -101,7 +101,6 @@ class Equations:
         if not self.may_have_pulses:
             return True
         judge, values = Replay(self.branches), list(self._start.values)
-        values = self._as_curves(judge, values, [0.0])
         for place, rate in self.rates.items():
             way = [self._start.values[place] + rate * delay, rate * step.length]
             values[place] = Curve(judge, way, 0.0)

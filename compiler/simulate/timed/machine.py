@@ -83,6 +83,7 @@ class TimedMachine(Machine):
         self._variables = [
             replace(v, values=(inputs[v.name],)) if v.name in inputs else v for v in self._variables
         ]
+        self._inputs = {label_of(v.name): v for v in self._variables if v.kind == "input"}
         self.continuous = [v for v in self._variables if v.kind == "cont"]
         others = [v for v in self._variables if v.kind != "cont" and not is_packed(v)]
         self.places = {v.name: place for place, v in enumerate([*self.continuous, *others], 1)}
@@ -101,6 +102,8 @@ class TimedMachine(Machine):
         self._invariants = invariants = self.model.conditions.invariants
         held = [requirement(i) for i in invariants if i.effect == "state"]
         self._holds = self._running.all_met(held) if held else None
+        urgent = [(p.expr, Site("the guard of an urgent edge", p.span)) for p in self.model.urgent]
+        self._is_calm = self._running.all_met([Requirement(*guard, False) for guard in urgent])
         self._edges = cache(self._code_for)
         self._changes = cache(self._code_for_input)
 
@@ -135,7 +138,7 @@ class TimedMachine(Machine):
         loaded = self.enter(state)
         for variable in self._algebraic:
             try:
-                yield variable.name, plain(self.function(variable)(loaded))
+                yield variable.name, plain(self._running.function(variable)(loaded))
             except Failure as failure:
                 yield variable.name, failure
 
@@ -162,9 +165,6 @@ class TimedMachine(Machine):
         self._context.stream = f"{self._seed} {moment.steps}"
         return self.load(moment.packed, values)
 
-    def function(self, expr: Expr) -> Generated:
-        return self._running.function(expr)
-
     def function_at(self, expr: Expr, site: Site) -> Generated:
         line = Line(f"return {self._running.text(expr)}", site)
         return self._program[self._program.define("s", [line])]
@@ -173,9 +173,9 @@ class TimedMachine(Machine):
     def derivatives(self) -> Generated:
         """From a state to the derivatives of the continuous variables."""
         leaves = tuple([Derivative(variable.name) for variable in self.continuous])
-        return (
-            self.function(Apply("list", leaves, ListType(RealType()))) if leaves else lambda _: ()
-        )
+        if not leaves:
+            return lambda _: ()
+        return self._running.function(Apply("list", leaves, ListType(RealType())))
 
     def is_valid(self, state: int) -> bool:
         """Whether the state invariants hold."""
@@ -183,11 +183,6 @@ class TimedMachine(Machine):
 
     def is_urgent(self, state: int) -> bool:
         return not self._program[self._is_calm](state)
-
-    @cached_property
-    def _is_calm(self) -> str:
-        sites = [(p.expr, Site("the guard of an urgent edge", p.span)) for p in self.model.urgent]
-        return self._running.all_met([Requirement(expr, site, False) for expr, site in sites])
 
     def enabled(self, state: int) -> Iterator[str]:
         """The events that have a step, by name."""
@@ -261,23 +256,19 @@ class TimedMachine(Machine):
     ) -> list[Moment]:
         """The targets of an event or input, in the order of the edges, up to more than `most`."""
         state = self.enter(moment)
-        if any(isinstance(mover, Variable) for mover in self._movers.get(label, ())[:1]):
-            targets = self._input_targets(state, label, most, check)
-        else:
-            found: dict[int, Target] = {}
-            self._edges(label, check, skipped)(state, found, most)
-            targets = list(found.values())
-        return list(dict.fromkeys([self._arrive(moment, target) for target in targets]))
-
-    def _input_targets(self, state: int, name: str, most: int, check: bool) -> list[Target]:
-        found: dict[tuple[int, int], None] = {}
-        self._changes(name, check)(state, found, most)
-        return [Target(packed & -_STAMPS, tuple(self._context.values)) for _, packed in found]
+        if label in self._inputs:
+            changed: dict[tuple[int, int], None] = {}
+            self._changes(label, check)(state, changed, most)
+            after = moment._replace(steps=moment.steps + 1)
+            return [after._replace(packed=packed & -_STAMPS) for _, packed in changed]
+        found: dict[int, Target] = {}
+        self._edges(label, check, skipped)(state, found, most)
+        return list(dict.fromkeys([self._arrive(moment, target) for target in found.values()]))
 
     def _code_for_input(self, name: str, check: bool) -> Generated:
         steps = Steps(self._running, self._invariants if check else (), "t")
-        inputs = [v for v in self._movers[name] if isinstance(v, Variable) and is_packed(v)]
-        lines = [line for variable in inputs for line in steps.input(variable, 0).write()]
+        variable = self._inputs[name]
+        lines = steps.input(variable, 0).write() if is_packed(variable) else []
         return self._program[self._program.define(PARAMETERS, lines)]
 
     def _arrive(self, source: Moment, target: Target) -> Moment:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 from cifc.compiler.explore.machine import label_of
@@ -11,7 +12,6 @@ from cifc.compiler.simulate.timed.machine import Moment
 from cifc.compiler.simulate.timed.subject import time_text
 from cifc.ir.diagnostics import CifError, Note, error
 from cifc.ir.linear import Linear
-from cifc.ir.source import Span
 
 _EVENTS_PER_DELAY = 50  # what a delay counts for in a burst
 _NEXT_TO_NO_TIME = 1e-7
@@ -83,7 +83,7 @@ class Progress:
             if last.shrinking >= _FEW and gap < min(_ROUNDED_AWAY * time, last.first / 1e6):
                 message = f"this is a Zeno run: ever more events crowd up to time {time_text(time)}"
                 crowd = [name for name, gaps in self._gaps.items() if time - gaps.time <= 1e4 * gap]
-                raise self._error(message, dict.fromkeys(crowd))
+                raise self._error(message, crowd)
 
     def waited(self, moment: Moment) -> None:
         self._at_once, self._milestone = 0, ()
@@ -101,15 +101,13 @@ class Progress:
             raise self._error(message, self._in_burst)
         self._delays, self._burst_start, self._in_burst = 0, moment.time, {}
 
-    def _error(self, message: str, events: dict[str, None]) -> CifError:
+    def _error(self, message: str, events: Collection[str]) -> CifError:
         if not events:
             message += "; no event happens, so a derivative or a guard keeps changing branch"
             return error("zeno", message, None)
         named = sorted(events)[:_MOST_NAMED]
         more = f" and {len(events) - len(named):,} more" if len(events) > len(named) else ""
-        spans: dict[str, list[Span]] = {name: [] for name in named}
-        for edge in self._model.edges:
-            spans.get(label_of(edge.event), []).append(edge.span)
-        notes = [Note(spans[name][0], f"an edge for '{name}'") for name in named if name != "tau"]
+        first = {label_of(edge.event): edge.span for edge in reversed(self._model.edges)}
+        notes = [Note(first[name], f"an edge for '{name}'") for name in named if name != "tau"]
         message += f"; the events are {', '.join(named)}{more}"
         return error("zeno", message, notes[0].span if notes else None, *notes[1:])

@@ -17,6 +17,7 @@ from cifc.compiler.explore.program import Line, Site
 from cifc.compiler.explore.steps import Steps, Updates
 from cifc.compiler.simulate.numerics import series
 from cifc.compiler.simulate.numerics.curves import Curve, plain, varies
+from cifc.compiler.simulate.timed.distributions import distribution, sample
 from cifc.ir import build, operations, walk
 from cifc.ir.evaluate import Evaluator
 from cifc.ir.exprs import Apply, Chain, Compare, Expr, Ref
@@ -24,16 +25,7 @@ from cifc.ir.linear import LinearEdge
 from cifc.ir.model import Assign, Declarations, Invariant
 from cifc.ir.operations import Operation
 from cifc.ir.text import type_text
-from cifc.ir.types import (
-    DictType,
-    DistType,
-    FuncType,
-    ListType,
-    RealType,
-    SetType,
-    TupleType,
-    Type,
-)
+from cifc.ir.types import DistType, FuncType, RealType, Type, parts
 from cifc.ir.typing_rules import DISTRIBUTIONS, REAL_FUNCTIONS
 from cifc.ir.values import Failure, Value, fits, show
 
@@ -81,8 +73,6 @@ class Context(Evaluator):
         if op == "dict" and expr.args and has_reals(expr.args[0].type):
             return partial(_of_fixed_values, op, operations.application(expr))
         if op == "sample":
-            from cifc.compiler.simulate.timed.distributions import sample
-
             return sample
         if op == "default" and isinstance(expr.type, DistType):
             value = self.value(build.default_value(expr.type.sample), {})
@@ -90,21 +80,14 @@ class Context(Evaluator):
         return partial(self._distribution, op) if op in DISTRIBUTIONS else None
 
     def _distribution(self, name: str, *parameters: Value) -> Value:
-        from cifc.compiler.simulate.timed.distributions import distribution
-
         self.distributions_made += 1
         return distribution(name, plain(parameters), f"{self.stream} {self.distributions_made}")
 
 
 def has_reals(of: Type) -> bool:
-    match of:
-        case ListType(element) | SetType(element):
-            return has_reals(element)
-        case DictType(key, item):
-            return has_reals(key) or has_reals(item)
-        case TupleType(fields):
-            return any(map(has_reals, fields))
-    return isinstance(of, RealType | FuncType)
+    if isinstance(of, RealType | FuncType):
+        return True
+    return not isinstance(of, DistType) and any(map(has_reals, parts(of)))
 
 
 def _of_fixed_values(op: str, operation: Operation, *values: Value) -> Value:
