@@ -110,7 +110,7 @@ class _Line:
             span, value = self._span, self._value(types[name])
             if not fits(value, types[name]):
                 raise error("trace", f"this is out of the range of '{name}'", span)
-            if "<function>" in self._source.text[span.start : self._span.start]:
+            if "<function>" in _TOKEN.findall(self._source.text, span.start, self._span.start):
                 self.pins = False
             else:
                 values[name] = value

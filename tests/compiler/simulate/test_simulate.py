@@ -209,3 +209,18 @@ def test_a_late_stage_is_explained_by_its_linear_edges():
     dumped = cli("-", "--dump-ir", "simplified", "--format", "json", stdin=LIFT).out
     (line,) = answer(dumped, "open", "why up")[1:]
     assert line.endswith("does not hold: 'lift = idle' is false (lift is in opened)")
+
+
+def test_a_saved_trace_pins_a_string_that_reads_like_a_function():
+    text = """automaton a: disc string s; location: initial;
+    edge do s := "<function>"; edge do s := "other"; end"""
+    result = simulate(text, 'tau => a.s = "<function>"', "--trace", "-", "--json")
+    assert [step["states"] for step in json.loads(result.out)["steps"]] == [1, 1]
+
+
+def test_a_saved_trace_does_not_pin_a_step_that_assigns_a_function():
+    text = """func int one(): return 1; end func int two(): return 2; end
+    automaton a: disc list func int() l; location: initial;
+    edge do l := [one]; edge do l := [two]; end"""
+    result = simulate(text, "tau => a.l = [<function>]", "--trace", "-", "--json")
+    assert [step["states"] for step in json.loads(result.out)["steps"]] == [1, 2]
