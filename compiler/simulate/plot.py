@@ -110,8 +110,8 @@ class Plot:
 
     def _bands(self, number: int) -> dict[str, list[tuple[float, float]]]:
         """For each value, when it starts and how long it lasts."""
-        stays = groupby(range(len(self._times)), self._values[number].__getitem__)
-        starts = [(value, self._times[next(rows)]) for value, rows in stays]
+        stays = groupby(zip(self._values[number], self._times, strict=True), lambda pair: pair[0])
+        starts = [next(pairs) for _, pairs in stays]
         ends = [*[time for _, time in starts[1:]], self._times[-1]]
         bands: dict[str, list[tuple[float, float]]] = {}
         for (value, start), end in zip(starts, ends, strict=True):

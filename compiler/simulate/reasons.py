@@ -102,11 +102,10 @@ class Reasons:
             message = f"{who}{where} has no edge {_VERBS[party.role]} '{self._label}'"
             return [Reason(location.span, message)]
         faults = [self._false_part(edge.guard, self._values) for edge in edges]
-        return [
-            Reason(edge.span, f"the guard of {who} does not hold: {fault}")
-            for edge, fault in zip(edges, faults, strict=True)
-            if all(faults)
-        ]
+        if not all(faults):
+            return []
+        pairs = zip(edges, faults, strict=True)
+        return [Reason(e.span, f"the guard of {who} does not hold: {fault}") for e, fault in pairs]
 
     def _exclusions(self) -> Iterator[Reason]:
         for invariant in self._invariants(self._values):

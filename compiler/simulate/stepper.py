@@ -64,10 +64,12 @@ class Stepper:
     def changes(self, before: State | None, after: State) -> list[str]:
         """As in `Gate: C -> O` and `n := 1`. From None, they are all that the state holds."""
         old = {} if before is None else self.machine.decode(before)
-        return [
-            f"{name} := {show(value, self._types[name])}"
-            if name not in self.subject.automata
-            else f"{name}: {f'{old[name]} -> ' if old else ''}{value}"
-            for name, value in self.machine.decode(after).items()
-            if name not in old or value != old[name]
-        ]
+        texts = []
+        for name, value in self.machine.decode(after).items():
+            if name in old and value == old[name]:
+                continue
+            if name not in self.subject.automata:
+                texts.append(f"{name} := {show(value, self._types[name])}")
+            else:
+                texts.append(f"{name}: {old[name]} -> {value}" if old else f"{name}: {value}")
+        return texts

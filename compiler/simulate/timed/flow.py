@@ -189,7 +189,8 @@ class Flow:
                 raise Failure("real overflow in a continuous variable")
         if step := self._step:
             part = float(delay) / step.length
-            for place, terms, end in zip(self.equations.integrated, *step[1:3], strict=True):
+            places = self.equations.integrated
+            for place, terms, end in zip(places, step.curves, step.ends, strict=True):
                 values[place] = polynomials.value(terms, part) if part < 1 else end
                 rates[place] = polynomials.value(polynomials.derivative(terms), part) / step.length
                 exact[place] = None
