@@ -26,6 +26,13 @@ def has_colour(stream: TextIO) -> bool:
     return is_terminal(stream) and not os.environ.get("NO_COLOR")
 
 
+def safe_for(stream: TextIO, text: str) -> str:
+    """A model's text cannot control a terminal."""
+    if not stream.isatty():
+        return text
+    return "\n".join([printable(line.expandtabs()) for line in text.split("\n")])
+
+
 def write_styled(stream: TextIO, pieces: Iterable[tuple[str, str]]) -> None:
     """Texts, each with the style that it has on a terminal."""
     if has_colour(stream):
@@ -50,8 +57,8 @@ def is_file(path: str) -> bool:
 
 def write_code(path: str | None, text: str, suffix: str) -> None:
     """As `write_result`, but highlighted on a terminal. `suffix` tells the language."""
-    if path in _STANDARD_OUTPUT and sys.stdout.isatty():
-        text = "\n".join(printable(line.expandtabs()) for line in text.split("\n"))
+    if path in _STANDARD_OUTPUT:
+        text = safe_for(sys.stdout, text)
     if path in _STANDARD_OUTPUT and has_colour(sys.stdout):
         from cifc.compiler.cli.terminal import draw, highlighted
 

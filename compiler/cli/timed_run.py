@@ -10,10 +10,9 @@ from contextlib import ExitStack
 from typing import NamedTuple, TextIO
 
 from cifc.compiler.cli.console import Console
-from cifc.compiler.cli.diagnostics import printable
 from cifc.compiler.cli.dialogue import say
 from cifc.compiler.cli.explore import read_subject
-from cifc.compiler.cli.output import Content, is_file, make_folder, write_files
+from cifc.compiler.cli.output import Content, is_file, make_folder, safe_for, write_files
 from cifc.compiler.simulate.plot import FORMATS, Plot
 from cifc.compiler.simulate.prints import STDERR, STDOUT, Printer
 from cifc.compiler.simulate.results import final_values
@@ -165,9 +164,9 @@ class _Report:
         if file in self._paths:
             self._drafts[self._paths[file]].write(text + "\n")
         elif file == STDOUT and self._has_stdout:
-            sys.stdout.write(_for(sys.stdout, text) + "\n")
+            sys.stdout.write(safe_for(sys.stdout, text) + "\n")
         elif file in (STDOUT, STDERR):
-            self._console.note(_for(sys.stderr, text))
+            self._console.note(safe_for(sys.stderr, text))
 
     def _conclude(self) -> None:
         runner, time = self._runner, self._runner.moment.time
@@ -189,10 +188,3 @@ def _draft() -> TextIO:
     from tempfile import TemporaryFile
 
     return TemporaryFile("w+", encoding="utf-8", errors="backslashreplace", newline="\n")
-
-
-def _for(stream: TextIO, text: str) -> str:
-    """A model's text cannot control a terminal."""
-    if not stream.isatty():
-        return text
-    return "\n".join([printable(line.expandtabs()) for line in text.split("\n")])
