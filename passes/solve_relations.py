@@ -18,4 +18,4 @@ from cifc.passes.common.solver import solved
 
 
 def solve_relations(model: Linear, options: Options) -> Linear:
-    return solved(model)[0]
+    return solved(model, options.warn)[0]

@@ -5,7 +5,7 @@ import re
 import pytest
 from support import automaton, errors, stage
 
-from cifc.compiler import CifError, compile_string, load_string, verify
+from cifc.compiler import compile_string, explore, load_string, verify
 from cifc.compiler.explore import figures
 
 VARIABLES = """var int i, j; var int[0..2] x, y; var bool b; var real r;
@@ -69,13 +69,22 @@ WIDE = "var int[0..99] w; var int[0..3] n, m; "
         "(b => w^+ > j) and (m = 1 => w^+ < n) and w^+ = 6 div n",
         "w^+ > j and w^+ = 6 div n",
         "w^+ != j and w^+ = 6 div n",
-        "w^+ + 1 < n and w^+ = 6 div n",
-        "w^+ mod 4 < n and w^+ != m and w^+ = 6 div n",
+        "w^+ > 0 and w^+ < n and w^+ = 6 div n",
+        "w^+ > 0 and w^+ < 6 div m and w^+ = 6 div n",
+        "w^+ mod 2 = 0 and w^+ = 6 div n",
+        "n != 0 and w^+ = 6 div n and w^+ mod 4 < n",
     ],
 )
 def test_a_test_protects_a_value_of_a_large_type(relation):
     text = automaton(f"edge e where {relation};", before=VARIABLES + WIDE)
     assert verify(load_string(text)).result == "proved"
+    assert not is_doubted(text)
+
+
+def is_doubted(text):
+    warnings = []
+    compile_string(text, warn=warnings.append)
+    return "inexact" in [found.code for found in warnings]
 
 
 def test_a_protecting_bound_needs_no_enumeration():
@@ -87,10 +96,39 @@ def test_a_protecting_bound_needs_no_enumeration():
     assert edges("i^+ != j and i^+ = 6 div y") == ["when 6 div y != j do i := 6 div y"]
 
 
-def test_another_protecting_test_of_an_infinite_type_is_refused():
-    text = automaton("edge e where i^+ mod 4 < y and i^+ = 6 div y;", before=VARIABLES)
-    with pytest.raises(CifError, match=r"unsolved.*put the equation first"):
-        compile_string(text)
+@pytest.mark.parametrize(
+    "relation",
+    [
+        "w^+ + 1 < n and w^+ = 6 div n",
+        "(b => w^+ = m) and w^+ != 0 and w^+ = 6 div m",
+        "(b => w^+ = 1 div n) and w^+ > 6 and 6 div m > 0 and (not b => w^+ = n)",
+        "x^+ = y and w^+ < x^+ and w^+ = 6 div y",
+        "w^+ mod 7 < n and 6 div n > 0 and w^+ = i + 1",
+    ],
+)
+def test_a_solution_that_fails_more_often_is_warned_of(relation):
+    text = automaton(f"edge e where {relation};", before=VARIABLES + WIDE)
+    assert verify(load_string(text)).result == "refuted"
+    assert is_doubted(text)
+
+
+def test_a_bound_is_not_evaluated_ahead_of_an_equation_that_protects_it():
+    relation = "(b => w^+ = 0) and w^+ > 0 and w^+ < 6 div m and w^+ = 6 div n"
+    variables = "var int[0..99] w; var int[0..2] n = 1, m; var bool b = true;"
+    text = automaton(f"edge e where {relation};", before=variables)
+    assert explore(load_string(text)).transitions == 0
+
+
+@pytest.mark.parametrize(
+    "relation",
+    [
+        "y != 0 and i^+ != 0 and i^+ < j and i^+ = 6 div y",
+        "r^+ > 0 and r^+ <= r and r^+ = r / 2",
+        "i^+ mod 2 = y and i^+ = j + 1",
+    ],
+)
+def test_a_test_before_an_equation_is_never_refused(relation):
+    assert len(edges(relation)) == 1
 
 
 def test_the_range_of_a_sum_is_tested_before_it_is_undone():

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from cifc.ir.diagnostics import CifError, Diagnostic
+from cifc.ir.diagnostics import CifError, Diagnostic, Warn, warning
 from cifc.ir.exprs import TRUE
 from cifc.ir.linear import Linear, LinearEdge
 from cifc.ir.node import replace
@@ -13,7 +13,7 @@ def _has_relation(edge: LinearEdge) -> bool:
     return bool(edge.frame) or (edge.relation is not TRUE and edge.relation != TRUE)
 
 
-def solved(model: Linear) -> tuple[Linear, list[Diagnostic]]:
+def solved(model: Linear, warn: Warn = lambda _: None) -> tuple[Linear, list[Diagnostic]]:
     """The model with the relations solved that can be, and an error for each of the others."""
     if not any(map(_has_relation, model.edges)):
         return model, []
@@ -30,10 +30,17 @@ def solved(model: Linear) -> tuple[Linear, list[Diagnostic]]:
             name = failure.variable
             of = type_text(relations.types[name])
             message = (
-                f"cannot solve this relation for '{name}^+': {failure.reason}, and its "
+                f"cannot solve this relation for '{name}^+': no equation determines it, and its "
                 f"type {of} is not finite; '--emit core' keeps the relation"
             )
             unsolved[name, edge.span] = Diagnostic("error", "unsolved", message, edge.span)
+    for span, name in relations.doubtful.items():
+        message = (
+            f"a test of '{name}^+' stands before an equation that can fail, and has to wait for "
+            "it, so the output may have a run-time error where this has no step; protect the "
+            "equation by a test of old values, and put it first"
+        )
+        warn(warning("inexact", message, span))
     return replace(model, edges=tuple(edges)), list(unsolved.values())
 
 

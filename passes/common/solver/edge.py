@@ -1,8 +1,8 @@
 """Solving the relation of one edge."""
 
 from collections.abc import Callable, Mapping, Sequence
-from itertools import chain, groupby
-from typing import NamedTuple, cast
+from itertools import groupby
+from typing import NamedTuple
 
 from cifc.ir import build, walk
 from cifc.ir.exprs import FALSE, TRUE, Expr, Local, New, Not, Ref
@@ -14,7 +14,7 @@ from cifc.passes.common.exclusive import exclusive_groups
 from cifc.passes.common.simplifier.edges import Simplifier
 from cifc.passes.common.solver.clauses import Clause, clauses, new_values
 from cifc.passes.common.solver.definitions import definitions
-from cifc.passes.common.solver.protection import matter, passable
+from cifc.passes.common.solver.protection import passable
 from cifc.passes.common.writes import Write, take_writes
 
 # The conjuncts of the new guard are sorted by their places. A clause has `(n,)`, its position in
@@ -26,15 +26,15 @@ _FEW_TO_TRY = 64
 
 
 class Unsolved(Exception):
-    def __init__(self, variable: str, reason: str = "no equation determines it") -> None:
+    def __init__(self, variable: str) -> None:
         self.variable = variable
-        self.reason = reason
 
 
 class Solution(NamedTuple):
     """What stands in for a relation: more conjuncts in the guard, and a value for each variable.
 
-    `spans` has the updates that went into those values, and `updates` are the others.
+    `spans` has the updates that went into those values, and `updates` are the others. `doubtful`
+    are variables whose tests come too late to protect what they did in the relation.
     """
 
     conjuncts: Sequence[Expr]
@@ -42,6 +42,7 @@ class Solution(NamedTuple):
     spans: Mapping[str, Span]
     updates: tuple[Update, ...]
     choices: tuple[Local, ...]
+    doubtful: Sequence[str]
 
 
 class _Case(NamedTuple):
@@ -86,7 +87,8 @@ class Solver:
         self._names = {choice.name for choice in edge.choices}
         self._open = {name: types[name] for name in edge.frame}
         self._solved: dict[str, _Value] = {}
-        self._unsafe: set[str] = set()
+        self._stood_in_for: set[int] = set()
+        self._doubtful: list[str] = []
         self._guard: list[tuple[_Place, Clause]] = []
         self._writes: dict[str, list[Write]] = {}
         self._updates = take_writes(edge.updates, self._open, self._writes)
@@ -119,7 +121,9 @@ class Solver:
         ]
         values = [self._value(Ref(name, of)) for name, of in types.items()]
         spans = {name: writes[0].assignment.span for name, writes in self._writes.items()}
-        return Solution(conjuncts, values, spans, self._updates, tuple(self._choices))
+        return Solution(
+            conjuncts, values, spans, self._updates, tuple(self._choices), self._doubtful
+        )
 
     def _value(self, variable: Ref) -> tuple[Ref, Expr]:
         value = self._solved[variable.name].value
@@ -151,7 +155,19 @@ class Solver:
     def _require(self, condition: Expr, claim: Expr, own: _Place) -> None:
         if claim != TRUE:
             clause = Clause(condition, self._substitution(condition)(claim))
-            self._guard.append((self._place(condition, claim, own), clause))
+            self._guard.append((place := self._place(condition, claim, own), clause))
+            if place > own > _AT_ONCE and own[0] not in self._stood_in_for:
+                self._doubtful += new_values(claim) if self._may_protect(claim, own[0]) else ()
+
+    def _may_protect(self, claim: Expr, position: int) -> bool:
+        """Whether it depends on the state if some value passes a test."""
+        (name, *others), literal = new_values(claim), self._simplifier.analysis.literal
+        if others or name in self._writes:
+            return True
+        if any(case.clause is not None and case.clause < position for case in self._cases[name]):
+            return True
+        leaves = [part for part in walk.subexpressions(claim) if not part.args]
+        return not all(isinstance(leaf, New) or literal(leaf) for leaf in leaves)
 
     def _define_all(self, total: bool) -> bool:
         """Define the variables whose definitions read only what is solved."""
@@ -171,7 +187,7 @@ class Solver:
     def _protect(self, name: str, cases: Sequence[_Case]) -> bool:
         """In `x^+ < n and x^+ = 6 div n` the test protects the value, so it must not wait for it.
 
-        False if that takes a `choose` value, which a small type gets in any case.
+        False if that takes a `choose` value, which only a small type can afford.
         """
         tests = {
             position: Clause(condition, claim)
@@ -179,19 +195,12 @@ class Solver:
             if name in new_values(claim)
             and position < (cases[_last_needed(cases, condition)].clause or 0)
         }
-        of, analysis = self._open[name], self._simplifier.analysis
+        of = self._open[name]
         if tests and 0 < (count_values(of) or 0) <= _FEW_TO_TRY:
             return False
-        for case in chain(*self._cases.values()):
-            tests.pop(cast(int, case.clause), None)
-        needs = None if name in self._writes else passable(name, of, list(tests.values()))
-        if needs is not None:
+        if len(cases) == 1 and (needs := passable(name, of, list(tests.values()))):
             self._guard += [((p,), c) for p, some in zip(tests, needs, strict=True) for c in some]
-            return True
-        values = [self._substitution(case.condition)(case.value) for case in cases]
-        if matter([claim for _, claim in tests.values()], values, analysis):
-            self._unsafe.add(name)
-            return False
+            self._stood_in_for.update(tests)
         return True
 
     def _may_fail(self, cases: Sequence[_Case]) -> bool:
@@ -257,9 +266,6 @@ class Solver:
     def _enumerate_some(self) -> None:
         """Choose all that nothing defines, or else the one with the fewest values."""
         counts = {name: count for name, of in self._open.items() if (count := count_values(of))}
-        if not counts and (unsafe := [name for name in self._open if name in self._unsafe]):
-            reason = "its equation can fail and follows a test of it (put the equation first)"
-            raise Unsolved(unsafe[0], reason)
         if not counts:
             raise Unsolved(min(self._open, key=lambda name: len(self._cases[name])))
         undefined = [name for name in counts if not self._cases[name]]

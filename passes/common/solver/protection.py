@@ -7,15 +7,13 @@ The source divides only if some `x` passes the test. For an `int[0..99] x`, that
 
 from collections.abc import Sequence
 
-from cifc.ir import build, walk
-from cifc.ir.analysis import Analysis
-from cifc.ir.exprs import TRUE, Apply, Chain, Compare, Expr, New, Ref
+from cifc.ir import build
+from cifc.ir.exprs import TRUE, Compare, Expr, Lit, New
 from cifc.ir.operators import MIRRORED
-from cifc.ir.types import IntType, RealType, Type
+from cifc.ir.types import INT, MAX_INT, IntType, Type
 from cifc.passes.common.solver.clauses import Clause, new_values
 
 _Bound = tuple[Expr, Expr, bool]  # under a condition, the value, and whether it is strict
-_OVERFLOWS_ONLY = {"+", "-", "*", "neg", "abs"}
 
 
 def passable(name: str, of: Type, tests: Sequence[Clause]) -> list[list[Clause]] | None:
@@ -33,14 +31,16 @@ def passable(name: str, of: Type, tests: Sequence[Clause]) -> list[list[Clause]]
         upper.append((TRUE, build.integer(of.high), False))
     needs = []
     for (condition, _), found in zip(tests, comparisons, strict=True):
-        if not found or found[0] in ("=", "!=") or type(found[1].type) is not type(of):
+        if not found or found[0] in ("=", "!="):
+            return None
+        if isinstance(of, IntType) and not isinstance(found[1].type, IntType):
             return None
         bound = condition, found[1], found[0] in ("<", ">")
         if found[0][0] == "<":
-            needs.append([_leave_room(other, bound) for other in lower])
+            needs.append([_leave_room(other, bound, of) for other in lower])
             upper.append(bound)
         else:
-            needs.append([_leave_room(bound, other) for other in upper])
+            needs.append([_leave_room(bound, other, of) for other in upper])
             lower.append(bound)
     return needs
 
@@ -55,24 +55,15 @@ def _comparison(name: str, claim: Expr) -> tuple[str, Expr] | None:
     return None
 
 
-def _leave_room(lower: _Bound, upper: _Bound) -> Clause:
+def _leave_room(lower: _Bound, upper: _Bound, of: Type) -> Clause:
     (if_low, low, above), (if_high, high, below) = lower, upper
     room = build.compare("<" if above or below else "<=", low, high)
-    if above and below and not isinstance(low.type, RealType):
-        following = build.binary("+", build.retyped(low, IntType()), build.integer(1))
-        room = build.all_of([room, build.compare("<", following, high)])
+    if above and below and isinstance(of, IntType):
+        if isinstance(low, Lit) and int(low.value) < MAX_INT:
+            room = build.compare("<", build.integer(int(low.value) + 1), high)
+        else:
+            may_overflow = isinstance(low.type, IntType) and low.type.high == MAX_INT
+            wide = build.retyped(low, INT) if may_overflow else low
+            following = build.binary("+", wide, build.integer(1))
+            room = build.all_of([room, build.compare("<", following, high)])
     return Clause(build.all_of(dict.fromkeys([if_low, if_high])), room)
-
-
-def matter(tests: Sequence[Expr], values: Sequence[Expr], analysis: Analysis) -> bool:
-    """Whether a test depends on the state, and a value may fail in another way than overflow."""
-    leaves = [part for test in tests for part in walk.subexpressions(test) if not part.args]
-    if all(isinstance(leaf, New) or analysis.literal(leaf) for leaf in leaves):
-        return False
-    for part in walk.nodes(tuple(values)):
-        if isinstance(part, Chain | Apply) and analysis.may_fail(part):
-            if not _OVERFLOWS_ONLY.issuperset(part.ops if isinstance(part, Chain) else [part.op]):
-                return True
-        elif isinstance(part, Ref) and analysis.may_fail(part):
-            return True
-    return False

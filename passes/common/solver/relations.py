@@ -6,6 +6,7 @@ from cifc.ir import build, walk
 from cifc.ir.exprs import TRUE, Expr, Ref
 from cifc.ir.linear import Linear, LinearEdge
 from cifc.ir.model import Assign
+from cifc.ir.source import Span
 from cifc.passes.common.exclusions import Exclusions
 from cifc.passes.common.simplifier.edges import Simplifier
 from cifc.passes.common.solver.edge import Solution, Solver, Unsolved
@@ -19,6 +20,7 @@ class Relations:
         self.types = {variable.name: variable.type for variable in model.declarations.variables}
         self._simplifier = Simplifier(model.declarations)
         self._exclusions = Exclusions(self._simplifier.analysis, model.conditions.invariants)
+        self.doubtful: dict[Span, str] = {}
         self._solutions: dict[object, Solution | None] = {}
         self._patterns: dict[_Relation, Solution | None] = {}
 
@@ -31,6 +33,8 @@ class Relations:
             solution = Solver(edge, self.types, self._simplifier).solve()
             updates, choices = solution.updates, solution.choices
         span = edge.span
+        for name in solution.doubtful:
+            self.doubtful.setdefault(span, name)
         assignments = [
             Assign(variable, value, solution.spans.get(variable.name, span))
             for variable, value in solution.values
