@@ -4,8 +4,9 @@ The search gives one field a value at a time, and prunes by the conjuncts that r
 end it jumps back to the latest field that shares a conjunct with those that failed, so independent
 parts never multiply. A field of a large type waits until the values so far leave it few.
 
-A candidate that one conjunct rules out is dropped, even if another would fail on it; `failures`
-looks after those. Whatever is left is tested in the order of the source, so a failure is real.
+Among many candidates, one that a conjunct rules out is dropped, even if another would fail on it;
+`failures` looks after those of a guard. Whatever is left is tested in the order of the source, so a
+failure is real.
 
 `passes/common/solver` leaves the values that no equation gives to this search, as `choose` values.
 The search of the lowering is for terms, which cannot fail and have no strings or sets.
@@ -16,6 +17,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import chain
+from math import prod
 from typing import NamedTuple
 
 from cifc.compiler.explore.expressions import Requirement, Translator, may_give
@@ -98,7 +100,10 @@ class Solver:
         self._wanted = wanted & self._all
         self._requirements = requirements
         self._may_fail = any(translator.analysis.may_fail(r.expr) for r in requirements)
-        parts = list(conjuncts([r.expr for r in requirements], translator))
+        pruning = [r.expr for r in requirements]
+        if self._may_fail and wanted == -1 and _are_few(self._slots.values()):
+            pruning = [expr for expr in pruning if not translator.analysis.may_fail(expr)]
+        parts = list(conjuncts(pruning, translator))
         self._closed = [part for part in parts if not translator.reads(part) & self._all]
         self._link(parts)
         self._small = _small(self._slots, parts, translator)
@@ -238,6 +243,12 @@ class Solver:
         for part in filter(translator.analysis.may_fail, parts):
             texts.append(f"{lenient}({translator.program.bind(translator.function(part))}, s)")
         return " and ".join(texts) or "True"
+
+
+def _are_few(slots: Iterable[_Slot]) -> bool:
+    """Whether all combinations can be tried, so that no failure is missed."""
+    counts = [len(slot.values) if slot.values else slot.field.count for slot in slots]
+    return None not in counts and prod(filter(None, counts)) <= _FEW
 
 
 def _small(slots: Mapping[int, _Slot], parts: list[Expr], translator: Translator) -> int:

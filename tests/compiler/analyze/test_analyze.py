@@ -276,3 +276,18 @@ def test_explore_points_here_at_its_limit():
 def test_wrong_arguments(settings):
     with pytest.raises(CifError):
         analyze(load_string(LINE), **settings)
+
+
+@pytest.mark.parametrize(
+    "declaration",
+    [
+        "var int[0..3] x = 0;",
+        "var int[0..3] x in any;",
+        "input int[0..3] x; initial x = 1;",
+    ],
+)
+def test_an_invariant_fails_before_its_later_operand_rules_the_state_out(declaration):
+    text = automaton("edge e;", before=f"{declaration} invariant 4 div x > 0 and x != 0;")
+    for engine in ("explicit", "symbolic"):
+        found = analyze(load_string(text), engine=engine)
+        assert (found.properties[0].kind, found.properties[0].verdict) == ("no-failure", "violated")
