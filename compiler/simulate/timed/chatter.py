@@ -22,6 +22,8 @@ from cifc.compiler.simulate.timed.machine import Moment
 from cifc.compiler.simulate.timed.subject import TimedSubject
 from cifc.ir.values import Failure
 
+_Effect = tuple[str | None, frozenset[object]]
+
 _OFTEN = 3
 _LONGEST_LOOP = 1_000
 
@@ -43,7 +45,7 @@ class Chatter:
         self._subject, self._machine = subject, subject.machine
         self._max_burst, self._just_past = max_burst, just_past
         self._bursts = Bursts(subject, random)
-        self._too_long: set[object] = set()
+        self._too_long: set[_Effect] = set()
         self.has_guessed = False
 
     @cached_property
@@ -77,7 +79,7 @@ class Chatter:
         if not loop or not (past := self._just_past(start)):
             return None
         shifted = partial(_shifted, start, past)
-        loops: list[set[object]] = []
+        loops: list[set[_Effect]] = []
 
         @cache
         def allows(step: Step) -> bool:
@@ -95,7 +97,7 @@ class Chatter:
             allows.cache_clear()
             loop = self._loop(start, allows)
         taken = self._effects(self._trial.steps(start, allows))
-        if not all(effects & taken for effects in loops):
+        if not all(_events(effects) & _events(taken) for effects in loops):
             return None
         self.has_guessed |= any(effects <= self._too_long for effects in loops)
         return self._across(start, allows, shifted)
@@ -111,7 +113,7 @@ class Chatter:
             moment = past
         yield from self._bursts.steps(moment)
 
-    def _loop(self, moment: Moment, allows: Allows | None) -> set[object]:
+    def _loop(self, moment: Moment, allows: Allows | None) -> set[_Effect]:
         """The effects that follow each other without end, if any, by Brent's method."""
         latest: deque[Step] = deque(maxlen=min(_LONGEST_LOOP, self._max_burst // 2 + 1))
         milestone: tuple[object, ...] = moment[:3]
@@ -131,15 +133,20 @@ class Chatter:
                 milestone, milestone_count = step.target[:3], count
         return set()
 
-    def _effects(self, steps: Iterable[Step]) -> set[object]:
+    def _effects(self, steps: Iterable[Step]) -> set[_Effect]:
         return set(map(self._effect, steps))
 
-    def _effect(self, step: Step) -> object:
+    def _effect(self, step: Step) -> _Effect:
         """The event and the locations that it enters, or what a `tau` changes in their place."""
         changes = self._bursts.changes(step.source, step.target)
         entered = [change for change in changes.items() if change[0] in self._subject.automata]
         changed = changes.keys() - self._machine.passive if step.event == "tau" else ()
         return step.event, frozenset(entered or changed)
+
+
+def _events(effects: set[_Effect]) -> set[object]:
+    """A named event is a step of its loop also where an observer moves along with it."""
+    return {(event, changes) if event == "tau" else event for event, changes in effects}
 
 
 def _shifted(start: Moment, past: Moment, moment: Moment) -> Moment:

@@ -110,3 +110,19 @@ def test_leaving_the_bound_hides_no_fault(up, down, code):
     with pytest.raises(CifError) as caught:
         run(TIMER + two_ways("a", up, down, "disc int[0..5] n;"))
     assert caught.value.diagnostics[0].code == code
+
+
+def test_an_observer_may_move_on_the_first_step_of_a_loop():
+    text = """event fall, rise; cont x = 1 der -1;
+    automaton a:
+      location p: initial; edge fall when x <= 0 goto q;
+      location q: edge rise when x >= 0 goto p;
+    end
+    automaton counter:
+      monitor fall;
+      location none: initial; edge fall goto one;
+      location one: edge fall goto many;
+      location many;
+    end"""
+    found = simulate(load_string(text), 3)
+    assert (found.events, found.locations["counter"]) == ([(1.0, "fall")], "one")
