@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Sequence
-from functools import partial
 from typing import TypedDict, Unpack
 
 from cifc.compiler.backends import check_takes_never, emit_text, find_backend
@@ -11,7 +10,7 @@ from cifc.ir.backend import Backend
 from cifc.ir.diagnostics import Warn, error
 from cifc.ir.limits import EDGES
 from cifc.ir.source import Source
-from cifc.ir.stack import on_calling_thread, on_large_stack
+from cifc.ir.stack import on_large_stack, relayed
 from cifc.ir.stages import Stage
 from cifc.passes.common.options import EDGE_FORMS, EdgeForm, Options
 from cifc.passes.parse.files import is_json, make_source, read_source
@@ -58,9 +57,8 @@ def run_to(
     for given, valid in wanted:
         if given not in valid:
             raise error("arguments", f"'{given}' is not one of {', '.join(valid)}", None)
-    relay = partial(on_calling_thread, warn) if warn else lambda _: None
     target = _backend(backend)
-    options = Options(relay, edges, target.forms, max_edges, target)
+    options = Options(relayed(warn), edges, target.forms, max_edges, target)
     if never:
         from cifc.compiler.never import run_with_never
 

@@ -72,6 +72,11 @@ def on_calling_thread(function: Callable[..., _T], *args: object) -> _T:
     return result
 
 
+def relayed(callback: Callable[[_T], None] | None) -> Callable[[_T], None]:
+    """A caller's optional callback, for the work to call."""
+    return partial(on_calling_thread, callback) if callback else lambda _: None
+
+
 def _run_on_new_thread(work: _Call) -> bool:
     """False if the system has no such thread to give."""
     requests: SimpleQueue[_Call | None] = SimpleQueue()

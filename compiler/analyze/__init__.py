@@ -23,7 +23,7 @@ from cifc.compiler.api import Model
 from cifc.compiler.explore.subject import stages_to_run
 from cifc.compiler.pipeline import blaming
 from cifc.ir.diagnostics import Warn, error
-from cifc.ir.stack import on_calling_thread, on_large_stack
+from cifc.ir.stack import on_large_stack, relayed
 
 TIMEOUT = 600
 MAX_MEMORY = 1_800
@@ -44,7 +44,7 @@ def analyze(
         raise error("arguments", f"'{engine}' is not one of {', '.join(get_args(Engine))}", None)
     if not (timeout > 0 and max_memory > 0):
         raise error("arguments", "'timeout' and 'max_memory' must be more than 0", None)
-    relay = partial(on_calling_thread, warn) if warn else lambda _: None
+    relay = relayed(warn)
     with blaming("analyzing"):
         texts = [never] if isinstance(never, str) else never
         questions = Questions(stages_to_run(model, relay), texts, relay)

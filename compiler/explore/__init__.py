@@ -12,7 +12,6 @@ subject, traces                 run-time errors and runs in the source's terms
 from __future__ import annotations
 
 from collections import Counter
-from functools import partial
 from typing import Literal, NamedTuple
 
 from cifc.compiler.api import Model
@@ -21,7 +20,7 @@ from cifc.compiler.explore.subject import Subject, stages_to_run
 from cifc.compiler.pipeline import blaming
 from cifc.ir.diagnostics import CifError, Warn, error
 from cifc.ir.linear import Linear
-from cifc.ir.stack import on_calling_thread, on_large_stack
+from cifc.ir.stack import on_large_stack, relayed
 from cifc.ir.values import Failure
 
 
@@ -51,7 +50,7 @@ def explore(
     """Search the states breadth first. More than `max_states` are the error `state-limit`."""
     if (depth or 0) < 0 or max_states < 1:
         raise error("arguments", "'depth' must be at least 0, and 'max_states' at least 1", None)
-    relay = partial(on_calling_thread, warn) if warn else lambda _: None
+    relay = relayed(warn)
     with blaming("exploring"):
         subject = Subject.of(stages_to_run(model, relay))
         if subject.time_warning:

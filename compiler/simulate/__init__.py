@@ -13,7 +13,6 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Sequence
-from functools import partial
 from typing import TYPE_CHECKING
 
 from cifc.compiler.api import Model
@@ -21,7 +20,7 @@ from cifc.compiler.explore.subject import Subject, stages_to_run
 from cifc.compiler.pipeline import blaming
 from cifc.compiler.simulate.settings import ATOL, MAX_BURST, RTOL, Method, Settings
 from cifc.ir.diagnostics import Warn, error
-from cifc.ir.stack import on_calling_thread, on_large_stack
+from cifc.ir.stack import on_large_stack, relayed
 
 if TYPE_CHECKING:
     from cifc.compiler.simulate.results import Run
@@ -50,7 +49,7 @@ def simulate(
     settings = Settings(float(until), seed, step, method, rtol, atol, max_step, max_burst)
     if fault := settings.fault():
         raise error("arguments", fault, None)
-    relay = partial(on_calling_thread, warn) if warn else lambda _: None
+    relay = relayed(warn)
     with blaming("simulating"):
         subject = Subject.of(stages_to_run(model, relay))
         table = None if inputs is None else os.fspath(inputs)
