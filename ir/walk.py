@@ -8,7 +8,7 @@ from typing import Any, TypeVar, get_args
 
 from cifc.ir import build
 from cifc.ir.exprs import Apply, Chain, Derivative, Expr, Local, Ref
-from cifc.ir.model import Assign, Branch, IfUpdate, Update
+from cifc.ir.model import Assign, Branch, Event, IfUpdate, Update
 from cifc.ir.node import Node, _field_values
 from cifc.ir.source import Span
 from cifc.ir.types import Type
@@ -152,6 +152,8 @@ def map_exprs(item: _T, rewrite: Rewrite) -> _T:
         if type(item) is tuple:
             parts = [visit(part) for part in item]
             return item if all(map(is_, parts, item)) else tuple(parts)
+        if type(item) is Event and not item.annotations:  # there may be thousands
+            return item
         if type(item) in _EXPRS:
             return rewrite(item)
         if not isinstance(item, Node) or type(item) in _TYPES:

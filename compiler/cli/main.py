@@ -4,9 +4,33 @@ import gc
 import io
 import os
 import sys
+from collections.abc import Sequence
+from importlib.machinery import BuiltinImporter, ModuleSpec, SourceFileLoader
 
 _INTERRUPTED = 130
 _PIPE_CLOSED = 141
+_PACKAGES = ("cifc.ir.", "cifc.passes.", "cifc.compiler.")
+
+
+class _OwnModules:
+    """Finds cifc's modules without the search through every kind of importer and file.
+
+    A compilation loads over a hundred, and that search is a twentieth of a small one's time.
+    """
+
+    @staticmethod
+    def find_spec(
+        name: str, path: Sequence[str] | None = None, target: object = None
+    ) -> ModuleSpec | None:
+        if not (path and name.startswith(_PACKAGES)):
+            return None
+        stem = f"{path[0]}{os.sep}{name.rpartition('.')[2]}"
+        for file, inside in ((stem + ".py", None), (f"{stem}{os.sep}__init__.py", [stem])):
+            if os.access(file, os.R_OK):
+                spec = ModuleSpec(name, SourceFileLoader(name, file), origin=file)
+                spec.has_location, spec.submodule_search_locations = True, inside
+                return spec
+        return None  # as in a zip file
 
 
 def _prepare_streams() -> None:
@@ -49,6 +73,7 @@ def _run() -> int:
 def main() -> int:
     try:
         gc.disable()  # the IR is trees that stay alive: collecting only costs time
+        sys.meta_path.insert(sys.meta_path.index(BuiltinImporter), _OwnModules)  # after any hooks
         _prepare_streams()
         code = _run()
         gc.freeze()  # nor should the interpreter collect them on its way out

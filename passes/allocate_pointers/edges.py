@@ -9,7 +9,7 @@ from cifc.ir.exprs import TRUE
 from cifc.ir.linear import LinearEdge
 from cifc.ir.lits import Choice, Exclusive, Move, Stay, Step, Together, Transition, leaves
 from cifc.ir.model import Conditions, Declarations
-from cifc.passes.allocate_pointers import alternatives, channels, effects
+from cifc.passes.allocate_pointers import alternatives, effects
 from cifc.passes.allocate_pointers.effects import Effect
 from cifc.passes.allocate_pointers.pointers import Pointers
 from cifc.passes.allocate_pointers.shared_writes import SharedWrites, set_aside
@@ -64,7 +64,9 @@ class EdgeBuilder:
             parts = [self._effect(part, is_alternative) for part in step.steps]
             effect = effects.together(parts)
             if effect.receives and (sender := next((p for p in parts if p.sent), None)):
-                return channels.delivered(effect, sender, self._analysis, self._unique)
+                from cifc.passes.allocate_pointers.channels import delivered
+
+                return delivered(effect, sender, self._analysis, self._unique)
             return effect
         key = id(step), is_alternative, self._conflicts
         if known := self._known.get(key):
@@ -95,7 +97,9 @@ class EdgeBuilder:
         sets_pointer = not is_alternative or edge.source != edge.target
         effect = effects.of_move(move, self._pointers, sets_pointer)
         if edge.role != "sync":
-            effect = channels.with_channel(effect, edge, self._pointers.rewrite)
+            from cifc.passes.allocate_pointers.channels import with_channel
+
+            effect = with_channel(effect, edge, self._pointers.rewrite)
         return set_aside(effect, self._conflicts) if self._conflicts else effect
 
 

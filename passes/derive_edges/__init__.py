@@ -20,9 +20,9 @@ from cifc.ir import build
 from cifc.ir.analysis import Analysis
 from cifc.ir.backend import Form
 from cifc.ir.diagnostics import CifError, error
-from cifc.ir.exprs import At
+from cifc.ir.exprs import TRUE, At
 from cifc.ir.limits import count_text
-from cifc.ir.lits import Lits, Move, Stay, Step, Transition, leaves
+from cifc.ir.lits import Choice, Lits, Move, Stay, Step, Transition, leaves
 from cifc.ir.node import Record
 from cifc.ir.predicates import Tabulated
 from cifc.ir.source import Span
@@ -81,10 +81,12 @@ class _Steps:
         match parties:
             case Party():  # the rule for an automaton
                 automaton = parties.automaton
-                options: Sequence[Step] = self._moves.get((automaton, event, parties.role), ())
+                moves = self._moves.get((automaton, event, parties.role), ())
+                options = [m for m in moves if m.edge.guard is TRUE or self._forms.may_fire(m)]
                 if self._monitored and (automaton, event) in self._monitored:
-                    options = [*options, self._stay(automaton, event)]
-                return choice(list(filter(self._forms.may_fire, options)))
+                    stay = self._stay(automaton, event)
+                    return choice([*options, stay] if self._forms.may_fire(stay) else options)
+                return options[0] if len(options) == 1 else Choice(tuple(options))
             case OneOf():  # the rule for interleaving
                 parts = parties.parts
                 if self._by_name:

@@ -40,8 +40,6 @@ class _Combination(Record):
 
 
 def choice(steps: Sequence[Step]) -> Step:
-    if len(steps) == 1:
-        return steps[0]
     flat: list[Step] = []
     for step in steps:
         if type(step) is Choice:
@@ -138,7 +136,7 @@ class Forms:
         return self._guards[id(guard)][1]
 
     def may_fire(self, step: Step) -> bool:
-        return (isinstance(step, Move) and step.edge.guard is TRUE) or self.facts(step) is not None
+        return self.facts(step) is not None
 
     def merge(self, step: Step) -> Step:
         """Fold the edges of each automaton that exclude each other."""

@@ -3,7 +3,6 @@
 import re
 from itertools import accumulate
 from operator import sub
-from typing import NamedTuple
 
 from cifc.ir.keywords import KEYWORDS
 
@@ -31,17 +30,11 @@ LOOKAHEAD = 5
 """So many times `END` follows the last token, so that the parser can look ahead unchecked."""
 
 
-class Tokens(NamedTuple):
-    """`names` maps each token that is a name to that name without `$`."""
+def tokenize(text: str) -> tuple[list[str], list[int], list[int], dict[str, str]]:
+    """The tokens, their starts, their ends, and for each that is a name, that name without `$`.
 
-    texts: list[str]
-    starts: list[int]
-    ends: list[int]
-    names: dict[str, str]
-
-
-def tokenize(text: str) -> Tokens:
-    """Python runs once for each different piece; the loops over all of them are built in."""
+    Python runs once for each different piece; the loops over all of them are built in.
+    """
     pieces = _PIECE.findall(text)
     pieces += [END] * LOOKAHEAD
     tokens = {piece: piece.lstrip(" \t\n") for piece in set(pieces)}
@@ -54,4 +47,4 @@ def tokenize(text: str) -> Tokens:
     texts = list(map(tokens.__getitem__, pieces))
     ends = list(accumulate(map(len, pieces)))
     del pieces
-    return Tokens(texts, list(map(sub, ends, map(len, texts))), ends, names)
+    return texts, list(map(sub, ends, map(len, texts))), ends, names

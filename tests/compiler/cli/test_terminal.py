@@ -1,6 +1,7 @@
 """`cifc` as a process: what it imports, and how it treats terminals, pipes and signals."""
 
 import errno
+import importlib
 import io
 import os
 import re
@@ -9,6 +10,7 @@ import subprocess
 import sys
 import time
 from contextlib import redirect_stdout, suppress
+from importlib.machinery import PathFinder
 
 import pytest
 from support import TRAIN_GATE, cli
@@ -209,3 +211,9 @@ def test_shell_completion(line, offered, tmp_path, monkeypatch):
     monkeypatch.setenv("COMP_CWORD", str(line.count(" ")))
     code, out, _ = cli()
     assert (code, out.split()) == (0, offered)
+
+
+@pytest.mark.parametrize("name", ["cifc.ir.node", "cifc.passes.emit.cif", "cifc.ir.absent"])
+def test_the_command_finds_its_modules_as_python_does(name):
+    path = importlib.import_module(name.rpartition(".")[0]).__path__
+    assert main._OwnModules.find_spec(name, path) == PathFinder.find_spec(name, path)
