@@ -46,6 +46,8 @@ def run_through_time(console: Console, settings: Settings, request: Request) -> 
         console.wrong_usage("'-o' takes a file whose name ends in .csv, or - without '--json'")
     if request.plot is not None and _suffix(request.plot) not in FORMATS:
         console.wrong_usage("'--plot' takes a file whose name ends in .svg or .png")
+    # The matrices of a run are small, and NumPy's idle threads would only spin beside it.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     with console.running("simulate"), ExitStack() as drafts:
         if request.output or request.plot:
             settings = settings.sampled()
