@@ -52,6 +52,12 @@ def _give_up_writing() -> None:
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
+def _tell_unraisable(problem: "sys.UnraisableHookArgs") -> None:
+    """Python drops a Ctrl-C that lands in a finalizer, and would print a traceback for it."""
+    if not issubclass(problem.exc_type, KeyboardInterrupt):
+        sys.__unraisablehook__(problem)
+
+
 def _run() -> int:
     from cifc.ir.node import _guard_against_changes
 
@@ -72,6 +78,7 @@ def _run() -> int:
 
 def main() -> int:
     try:
+        sys.unraisablehook = _tell_unraisable
         gc.disable()  # the IR is trees that stay alive: collecting only costs time
         sys.meta_path.insert(sys.meta_path.index(BuiltinImporter), _OwnModules)  # after any hooks
         _prepare_streams()

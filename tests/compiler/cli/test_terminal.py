@@ -171,6 +171,23 @@ main()"""
     assert (done.returncode, done.stderr) == (130, b"")
 
 
+@pytest.mark.parametrize(("problem", "is_told"), [("KeyboardInterrupt", False), ("OSError", True)])
+def test_ctrl_c_in_a_finalizer_has_no_traceback(problem, is_told):
+    script = f"""import sys
+class Interrupted:
+    def __del__(self):
+        raise {problem}
+    def find_spec(name, *_):
+        if name == "cifc.passes.parse":
+            Interrupted()
+from cifc.compiler.cli.main import main
+sys.meta_path.insert(0, Interrupted)
+main()"""
+    done = subprocess.run([sys.executable, "-c", script, TRAIN_GATE], capture_output=True)
+    assert b"automaton M" in done.stdout
+    assert (b"Traceback" in done.stderr) == is_told
+
+
 def test_ctrl_c_again_and_again_ends_quietly(tmp_path):
     counter = "cont c der 1; automaton a: disc int x; location: initial; edge do x := x + 1; end"
     (model := tmp_path / "m.cif").write_text(counter)
