@@ -50,6 +50,7 @@ from cifc.ir.types import (
     TupleType,
     Type,
     VoidType,
+    _Rangeless,
     compatible,
     int_range,
     merge,
@@ -236,15 +237,7 @@ def constant(value: Value, of: Type) -> Expr:
         case DictType(key, item):
             pairs = [(constant(k, key), constant(value[k], item)) for k in ordered(value, key)]
             return apply("dict", *[part for pair in pairs for part in pair])
-        case (
-            BoolType()
-            | RealType()
-            | StringType()
-            | VoidType()
-            | EnumType()
-            | FuncType()
-            | DistType()
-        ):
+        case _ if isinstance(of, _Rangeless):
             return Lit(value, of)
         case _:
             assert_never(of)

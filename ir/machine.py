@@ -11,7 +11,7 @@ from cifc.ir import terms
 from cifc.ir.backend import Lowering
 from cifc.ir.linear import Origin
 from cifc.ir.model import Event
-from cifc.ir.node import Node, fields, record, replace
+from cifc.ir.node import Node, Record, fields, replace
 from cifc.ir.source import Span
 from cifc.ir.terms import FALSE, TRUE, Level, Sort, Term, all_of, any_of, negation, substitute
 from cifc.ir.values import Dictionary
@@ -69,8 +69,7 @@ class _Unpackable(Node):
 
 
 @final
-@record
-class Check(Node):
+class Check(Record):
     """One of the tests of a step, which goes on if it `holds`. If it `fails`, that is a run-time
     error in `what`, which is safe in a comment or string.
     """
@@ -90,8 +89,7 @@ class Check(Node):
 
 
 @final
-@record
-class Step(_Unpackable):
+class Step(_Unpackable, Record):
     """If `guard` holds, each solution of `parts` gives the cells their `updates`, all at once.
 
     `label` is an event, an input variable or `tau`; what the model calls tau is `$tau`.
@@ -118,8 +116,7 @@ class Step(_Unpackable):
 
 
 @final
-@record
-class Failure(_Unpackable):
+class Failure(_Unpackable, Record):
     """The states in which CIF has a run-time error. `message` is safe in a comment or string."""
 
     condition: Term
@@ -129,8 +126,7 @@ class Failure(_Unpackable):
 
 
 @final
-@record
-class Never(Node):
+class Never(Record):
     """The states that `--never` forbids, with those in which its predicate has no value."""
 
     condition: Term
@@ -144,8 +140,7 @@ class Never(Node):
 
 
 @final
-@record
-class Scalar(Node):
+class Scalar(Record):
     """A variable, or a part of one such as `queue.0`, as a controller's user sees it.
 
     `enum` is the name of its enumeration, or for a pointer, of its automaton.
@@ -159,8 +154,7 @@ class Scalar(Node):
 
 
 @final
-@record
-class Controller(Node):
+class Controller(Record):
     """What it takes to run in cycles: `read` the inputs, `delay`, and take `events` in this order.
 
     The `inputs` and the `seconds` come from outside. They are cells, but no part of the state:
@@ -182,8 +176,7 @@ class Controller(Node):
 
 
 @final
-@record
-class Machine(_Unpackable):
+class Machine(_Unpackable, Record):
     """`start` reads no cell and assigns all; `start_failure` reads no cell either.
 
     Every step keeps `invariant`, which has the state invariants and the form of stored lists.

@@ -104,6 +104,9 @@ Type = (
     | FuncType
     | DistType
 )
+_Rangeless = BoolType | RealType | StringType | VoidType | EnumType | FuncType | DistType
+_Infinite = IntType | RealType | StringType | VoidType | ListType | FuncType | DistType
+"""Integers and lists are so only without a range."""
 
 BOOL = BoolType()
 INT = IntType()
@@ -230,15 +233,7 @@ def without_ranges(of: Type) -> Type:
             return DictType(without_ranges(key), without_ranges(value))
         case TupleType(fields, names):
             return TupleType(tuple(map(without_ranges, fields)), names)
-        case (
-            BoolType()
-            | RealType()
-            | StringType()
-            | VoidType()
-            | EnumType()
-            | FuncType()
-            | DistType()
-        ):
+        case _ if isinstance(of, _Rangeless):
             return of
         case _:
             assert_never(of)
@@ -272,15 +267,7 @@ def count_values(of: Type) -> int | None:
             return _powers(2, counts)
         case DictType():
             return _powers(counts[1] + 1, counts[:1])
-        case (
-            IntType()
-            | RealType()
-            | StringType()
-            | VoidType()
-            | ListType()
-            | FuncType()
-            | DistType()
-        ):
+        case _ if isinstance(of, _Infinite):
             return None
         case _:
             assert_never(of)

@@ -24,6 +24,8 @@ from cifc.ir.types import (
     TupleType,
     Type,
     VoidType,
+    _Infinite,
+    _Rangeless,
     literal_positions,
     parts,
 )
@@ -61,15 +63,7 @@ def fits(value: Value, of: Type) -> bool:
             return _all_fit(value, key) and _all_fit(value.values(), item)
         case TupleType(fields):
             return all(map(fits, value, fields))
-        case (
-            BoolType()
-            | RealType()
-            | StringType()
-            | VoidType()
-            | EnumType()
-            | FuncType()
-            | DistType()
-        ):
+        case _ if isinstance(of, _Rangeless):
             return True
         case _:
             assert_never(of)
@@ -107,15 +101,7 @@ def all_values(of: Type) -> Iterator[Value]:
                 keys = ordered(subset, key)
                 for entries in product(all_values(item), repeat=len(keys)):
                     yield Dictionary(zip(keys, entries, strict=True))
-        case (
-            IntType()
-            | RealType()
-            | StringType()
-            | VoidType()
-            | ListType()
-            | FuncType()
-            | DistType()
-        ):
+        case _ if isinstance(of, _Infinite):
             raise ValueError(f"{of} is not a finite type")
         case _:
             assert_never(of)
@@ -138,15 +124,7 @@ def _sort_key(value: Value, of: Type) -> Value:
             return sorted((_sort_key(k, key), _sort_key(v, item)) for k, v in value.items())
         case TupleType(fields):
             return list(map(_sort_key, value, fields))
-        case (
-            BoolType()
-            | IntType()
-            | RealType()
-            | StringType()
-            | VoidType()
-            | FuncType()
-            | DistType()
-        ):
+        case _ if isinstance(of, IntType | _Rangeless):
             return value
         case _:
             assert_never(of)

@@ -7,21 +7,14 @@ from collections.abc import Iterator, Sequence
 from cifc.ir import walk
 from cifc.ir.composition import Automaton
 from cifc.ir.diagnostics import CifError, Note, error
-from cifc.ir.exprs import TRUE, At, Derivative, Expr, Lit, Ref
+from cifc.ir.exprs import TRUE, At, Expr, Lit
 from cifc.ir.model import Variable
 from cifc.ir.source import Span
 
 
 def _used(expr: Expr) -> list[str]:
-    names, locations = [], []
-    for part in walk.subexpressions(expr):
-        if type(part) is Ref:
-            names.append(part.name)
-        elif type(part) is At:
-            locations.append(f"{part.automaton}.{part.location}")
-        elif type(part) is Derivative:
-            names.append(part.name + "'")
-    return names + locations
+    tests = [part for part in walk.subexpressions(expr) if type(part) is At]
+    return walk.names_used(expr) + [f"{test.automaton}.{test.location}" for test in tests]
 
 
 def find_cycles(variables: Sequence[Variable], automata: Sequence[Automaton]) -> Iterator[CifError]:

@@ -9,6 +9,7 @@ from cifc.ir import ast
 from cifc.ir.diagnostics import Note
 from cifc.ir.exprs import Expr
 from cifc.ir.model import Control
+from cifc.ir.node import Record
 from cifc.ir.types import Type
 
 Declared = (
@@ -36,16 +37,13 @@ _VARIABLES = {
 }
 
 
-class EventView:
+class EventView(Record):
     """An event as a scope sees it. A parameter hides what it does not declare."""
 
-    __slots__ = ("control", "flags", "name", "type")
-
-    def __init__(self, name: str, of: Type | None, control: Control | None, flags: str) -> None:
-        self.name = name
-        self.type = of
-        self.control = control
-        self.flags = flags
+    name: str
+    type: Type | None
+    control: Control | None
+    flags: str
 
 
 class Symbol:

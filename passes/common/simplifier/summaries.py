@@ -12,31 +12,21 @@ from collections.abc import Sequence
 from operator import is_
 
 from cifc.ir.exprs import And, Expr, Lit, Or
+from cifc.ir.node import Record
 
 
-class Summary:
+class Summary(Record):
     """If `is_simplest`, `expr` is the simplest form where nothing is known of its `subjects`.
 
     `operands` are the digests of the parts of an `and` or `or` over several subjects.
     """
 
-    __slots__ = ("digest", "expr", "height", "is_simplest", "operands", "subjects")
-
-    def __init__(
-        self,
-        expr: Expr,
-        is_simplest: bool,
-        height: int,
-        subjects: int = 0,
-        digest: int = 0,
-        operands: tuple[int, ...] = (),
-    ) -> None:
-        self.expr = expr
-        self.is_simplest = is_simplest
-        self.height = height
-        self.subjects = subjects
-        self.digest = digest
-        self.operands = operands
+    expr: Expr
+    is_simplest: bool
+    height: int
+    subjects: int = 0
+    digest: int = 0
+    operands: tuple[int, ...] = ()
 
 
 def of_parts(

@@ -13,7 +13,7 @@ from itertools import zip_longest
 from typing import Any, Literal, final
 
 from cifc.ir import terms
-from cifc.ir.node import Node, record
+from cifc.ir.node import Record
 from cifc.ir.terms import ONE, ZERO, Term, all_of, any_of, constant, operation
 from cifc.ir.text import type_text
 from cifc.ir.types import (
@@ -40,8 +40,7 @@ class Unsupported(Exception):
 
 
 @final
-@record
-class Items(Node):
+class Items(Record):
     """A list: the first `size` of `items`."""
 
     size: Term
