@@ -176,4 +176,9 @@ def fields(node: Node) -> dict[str, Any]:
 
 def replace(node: _N, /, **changes: object) -> _N:
     """A copy of `node` with some fields changed."""
-    return type(node)(**fields(node) | changes)
+    values = list(_field_values(node))
+    for name, value in changes.items():
+        if name not in node.__match_args__:
+            raise TypeError(f"{type(node).__name__} has no field '{name}'")
+        values[node.__match_args__.index(name)] = value
+    return type(node)(*values)

@@ -75,7 +75,7 @@ class Span(NamedTuple):
 
     @property
     def line(self) -> int:
-        return self.source.position(self.start)[0]
+        return bisect_right(self.source._line_starts, self.start)
 
     @property
     def column(self) -> int:

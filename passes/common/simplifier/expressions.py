@@ -24,7 +24,7 @@ from cifc.ir.exprs import (
     Ref,
 )
 from cifc.ir.model import Declarations
-from cifc.ir.types import BOOL, BoolType, EnumType, count_values
+from cifc.ir.types import BOOL, BoolType, EnumType
 from cifc.passes.common.facts import Reader, opaque
 from cifc.passes.common.simplifier.comparisons import gather, shortest
 from cifc.passes.common.simplifier.context import Context
@@ -70,7 +70,7 @@ class ExprSimplifier:
         self.fixed = {
             v.name: build.default_value(v.type)
             for v in declarations.variables
-            if v.kind == "pointer" and count_values(v.type) == 1
+            if v.kind == "pointer" and type(v.type) is EnumType and len(v.type.literals) == 1
         }
 
     def as_it_is(self, expr: Expr) -> Expr:

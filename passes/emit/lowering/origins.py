@@ -48,8 +48,7 @@ def describe_invariants(invariants: Sequence[Invariant]) -> str:
 
 def describe_span(span: Span) -> str:
     """Such as `line 13`, or with several files, `line 4 of lib.cif`."""
-    source, start, _ = span
-    return f"line {source.position(start)[0]}{source._of_file}"
+    return f"line {span.line}{span.source._of_file}"
 
 
 def _lines(spans: list[Span]) -> str:
