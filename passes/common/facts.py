@@ -132,7 +132,7 @@ class Reader:
             place = self.positions(of)[right.value]  # of a pointer, mostly
             test = _between(left.name, place, place, ((0, len(of.literals) - 1),), left)
             return test if op == "=" else test.negated()
-        if literal(left) and not literal(right):
+        if not literal(right) and literal(left):
             op, left, right = MIRRORED[op], right, left
         position, whole = self._position(right, left), self.whole(left)
         if position is None or whole is None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from cifc.ir import build, walk
 from cifc.ir.exprs import TRUE, And, Apply, Compare, Expr, Lit, Local, Or, Ref
@@ -15,14 +15,28 @@ _FEW_BRANCHES = 8
 _COUNTED = (EnumType, IntType)
 
 
+def _tested(guard: Expr) -> dict[str, object]:
+    """What its conjuncts of the form `variable = literal` say."""
+    tested: dict[str, object] = {}
+    for conjunct in guard.args if type(guard) is And else (guard,):
+        if type(conjunct) is Compare and conjunct.op == "=":
+            left, right = conjunct.args
+            if type(left) is Ref and type(right) is Lit and type(left.type) in _COUNTED:
+                tested[left.name] = right.value
+    return tested
+
+
 class Simplifier(ExprSimplifier):
     def edge(self, edge: LinearEdge) -> LinearEdge | None:
         """None if the edge can never be taken."""
         self.trim()
-        guard, relation = self.fully(edge.guard), edge.relation
+        guard, relation, tested = edge.guard, edge.relation, _tested(edge.guard)
+        if len(tested) < len(build.conjuncts(guard)) or not self.pointers.issuperset(tested):
+            guard = self.fully(guard)  # it says more than where some automata are
+            tested = tested if guard is edge.guard else _tested(guard)
         if type(guard) is Lit and not guard.value:
             return None
-        updates = self._plain_updates(guard, edge) if relation is TRUE else None
+        updates = self._plain_updates(guard, tested, edge) if relation is TRUE else None
         if updates is None:
             mark = self.context.mark()
             self._assume(guard, edge)
@@ -42,14 +56,10 @@ class Simplifier(ExprSimplifier):
         event, origins, marks = edge.event, edge.origins, self.keep(edge.annotations)
         return LinearEdge(event, origins, guard, updates, choices, relation, edge.frame, marks)
 
-    def _plain_updates(self, guard: Expr, edge: LinearEdge) -> tuple[Update, ...] | None:
+    def _plain_updates(
+        self, guard: Expr, tested: Mapping[str, object], edge: LinearEdge
+    ) -> tuple[Update, ...] | None:
         """The updates of most edges need no context: `l := B` after `l = A`, or unrelated ones."""
-        tested = {}
-        for conjunct in guard.args if type(guard) is And else (guard,):
-            if type(conjunct) is Compare and conjunct.op == "=":
-                left, right = conjunct.args
-                if type(left) is Ref and type(right) is Lit and type(left.type) in _COUNTED:
-                    tested[left.name] = right.value
         kept, is_same = [], True
         for update in edge.updates:
             if type(update) is not Assign or type(target := update.target) is not Ref:

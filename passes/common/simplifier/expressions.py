@@ -67,11 +67,14 @@ class ExprSimplifier:
         self.context = Context(self.reader)
         self._summaries: dict[int, Summary] = {}
         self._summarized: list[Expr] = []  # kept alive, so that their identities stay theirs
-        self.fixed = {
-            v.name: build.default_value(v.type)
-            for v in declarations.variables
-            if v.kind == "pointer" and type(v.type) is EnumType and len(v.type.literals) == 1
-        }
+        self.fixed: dict[str, Expr] = {}  # the pointers with a single location
+        self.pointers: set[str] = set()  # the others
+        for pointer in declarations.variables:
+            if pointer.kind == "pointer" and type(pointer.type) is EnumType:
+                if len(pointer.type.literals) == 1:
+                    self.fixed[pointer.name] = build.default_value(pointer.type)
+                else:
+                    self.pointers.add(pointer.name)
 
     def as_it_is(self, expr: Expr) -> Expr:
         """Not simplified, but without its tests of pointers that have a single location."""
