@@ -72,6 +72,7 @@ WIDE = "var int[0..99] w; var int[0..3] n, m; "
         "w^+ > 0 and w^+ < n and w^+ = 6 div n",
         "w^+ > 0 and w^+ < 6 div m and w^+ = 6 div n",
         "w^+ mod 2 = 0 and w^+ = 6 div n",
+        "w^+ mod 7 = 0 and w^+ mod 11 = 0 and w^+ > 0 and w^+ = 6 div n",
         "n != 0 and w^+ = 6 div n and w^+ mod 4 < n",
     ],
 )
@@ -104,6 +105,8 @@ def test_a_protecting_bound_needs_no_enumeration():
         "(b => w^+ = 1 div n) and w^+ > 6 and 6 div m > 0 and (not b => w^+ = n)",
         "x^+ = y and w^+ < x^+ and w^+ = 6 div y",
         "w^+ mod 7 < n and 6 div n > 0 and w^+ = i + 1",
+        "w^+ * w^+ = 2 and w^+ = 6 div n",
+        "w^+ mod 2 = 0 and w^+ mod 4 = 1 and w^+ = 6 div n",
     ],
 )
 def test_a_solution_that_fails_more_often_is_warned_of(relation):

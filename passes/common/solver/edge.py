@@ -14,7 +14,7 @@ from cifc.passes.common.exclusive import exclusive_groups
 from cifc.passes.common.simplifier.edges import Simplifier
 from cifc.passes.common.solver.clauses import Clause, clauses, new_values
 from cifc.passes.common.solver.definitions import definitions
-from cifc.passes.common.solver.protection import passable
+from cifc.passes.common.solver.protection import passable, surely_passable
 from cifc.passes.common.writes import Write, take_writes
 
 # The conjuncts of the new guard are sorted by their places. A clause has `(n,)`, its position in
@@ -89,6 +89,7 @@ class Solver:
         self._solved: dict[str, _Value] = {}
         self._stood_in_for: set[int] = set()
         self._doubtful: list[str] = []
+        self._tests: dict[str, list[Expr]] = {}  # those that wait for the value that they test
         self._guard: list[tuple[_Place, Clause]] = []
         self._writes: dict[str, list[Write]] = {}
         self._updates = take_writes(edge.updates, self._open, self._writes)
@@ -160,14 +161,15 @@ class Solver:
                 self._doubtful += new_values(claim) if self._may_protect(claim, own[0]) else ()
 
     def _may_protect(self, claim: Expr, position: int) -> bool:
-        """Whether it depends on the state if some value passes a test."""
+        """Whether there may be a state in which no value passes a test, and those before it."""
         (name, *others), literal = new_values(claim), self._simplifier.analysis.literal
         if others or name in self._writes:
             return True
         if any(case.clause is not None and case.clause < position for case in self._cases[name]):
             return True
-        leaves = [part for part in walk.subexpressions(claim) if not part.args]
-        return not all(isinstance(leaf, New) or literal(leaf) for leaf in leaves)
+        tests = self._tests.setdefault(name, [])
+        tests.append(walk.substitution(lambda leaf: literal(leaf) or leaf)(claim))
+        return not surely_passable(build.all_of(tests))
 
     def _define_all(self, total: bool) -> bool:
         """Define the variables whose definitions read only what is solved."""

@@ -5,14 +5,19 @@
 The source divides only if some `x` passes the test. For an `int[0..99] x`, that is if `0 < n`.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import islice
 
-from cifc.ir import build
+from cifc.ir import build, walk
 from cifc.ir.exprs import TRUE, Compare, Expr, Lit, New
+from cifc.ir.model import Declarations
 from cifc.ir.operators import MIRRORED
-from cifc.ir.types import INT, MAX_INT, IntType, Type
+from cifc.ir.types import INT, MAX_INT, IntType, RealType, Type, count_values
+from cifc.ir.values import Failure, Value, all_values, fits
 from cifc.passes.common.solver.clauses import Clause, new_values
 
+_MOST_TRIED = 1000
 _Bound = tuple[Expr, Expr, bool]  # under a condition, the value, and whether it is strict
 
 
@@ -43,6 +48,31 @@ def passable(name: str, of: Type, tests: Sequence[Clause]) -> list[list[Clause]]
             needs.append([_leave_room(bound, other, of) for other in upper])
             lower.append(bound)
     return needs
+
+
+def surely_passable(test: Expr) -> bool:
+    """Whether a test reads only one new value and literals, and a value is found that passes it."""
+    from cifc.ir.evaluate import Evaluator
+
+    leaves = [part for part in walk.subexpressions(test) if not part.args]
+    if not all(isinstance(leaf, New | Lit) for leaf in leaves):
+        return False
+    evaluator = Evaluator(Declarations())
+    for new in new_values(test).values():
+        for value in _worth_trying(new.type, [leaf for leaf in leaves if isinstance(leaf, Lit)]):
+            with suppress(Failure):
+                if fits(value, new.type) and evaluator.value(test, {}, {new: value}):
+                    return True
+    return False
+
+
+def _worth_trying(of: Type, literals: Sequence[Lit]) -> Iterator[Value]:
+    if isinstance(of, IntType | RealType):
+        centres = [0, *[lit.value for lit in literals if isinstance(lit.value, int | float)]]
+        number = int if isinstance(of, IntType) else float
+        yield from (number(centre + step) for centre in centres for step in range(-8, 9))
+    if count_values(of):
+        yield from islice(all_values(of), _MOST_TRIED)
 
 
 def _comparison(name: str, claim: Expr) -> tuple[str, Expr] | None:
