@@ -109,10 +109,13 @@ def test_a_protecting_bound_needs_no_enumeration():
         "w^+ mod 2 = 0 and w^+ mod 4 = 1 and w^+ = 6 div n",
     ],
 )
-def test_a_solution_that_fails_more_often_is_warned_of(relation):
+def test_any_other_test_is_tried_for_each_value_or_else_warned_of(relation):
     text = automaton(f"edge e where {relation};", before=VARIABLES + WIDE)
-    assert verify(load_string(text)).result == "refuted"
-    assert is_doubted(text)
+    assert verify(load_string(text)).result == "proved"
+    assert not is_doubted(text)
+    too_wide = text.replace("int[0..99] w", "int[0..1099] w")
+    assert verify(load_string(too_wide)).result == "refuted"
+    assert is_doubted(too_wide)
 
 
 def test_a_bound_is_not_evaluated_ahead_of_an_equation_that_protects_it():

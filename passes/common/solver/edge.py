@@ -22,7 +22,6 @@ from cifc.passes.common.writes import Write, take_writes
 _Place = tuple[int, ...]
 _AT_ONCE: _Place = (-1,)
 _MOST_GROWTH = 100
-_FEW_TO_TRY = 64
 
 
 class Unsolved(Exception):
@@ -79,8 +78,13 @@ def _last_needed(cases: Sequence[_Case], condition: Expr) -> int:
 
 
 class Solver:
-    def __init__(self, edge: LinearEdge, types: Mapping[str, Type], simplifier: Simplifier) -> None:
+    """A test that protects a value of a type with at most `few` values is tried for each."""
+
+    def __init__(
+        self, edge: LinearEdge, types: Mapping[str, Type], simplifier: Simplifier, few: int = 64
+    ) -> None:
         self._edge = edge
+        self._few = few
         self._simplifier = simplifier
         self._size = walk.tree_size(edge.relation) + sum(1 for _ in walk.nodes(edge.updates))
         self._choices = list(edge.choices)
@@ -198,7 +202,7 @@ class Solver:
             and position < (cases[_last_needed(cases, condition)].clause or 0)
         }
         of = self._open[name]
-        if tests and 0 < (count_values(of) or 0) <= _FEW_TO_TRY:
+        if tests and 0 < (count_values(of) or 0) <= self._few:
             return False
         if len(cases) == 1 and (needs := passable(name, of, list(tests.values()))):
             self._guard += [((p,), c) for p, some in zip(tests, needs, strict=True) for c in some]

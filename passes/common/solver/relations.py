@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+from math import prod
+
 from cifc.ir import build, walk
 from cifc.ir.exprs import TRUE, Expr, Ref
 from cifc.ir.linear import Linear, LinearEdge
 from cifc.ir.model import Assign
 from cifc.ir.source import Span
+from cifc.ir.types import count_values
 from cifc.passes.common.exclusions import Exclusions
 from cifc.passes.common.simplifier.edges import Simplifier
 from cifc.passes.common.solver.edge import Solution, Solver, Unsolved
+
+_MOST_TRIED = 1024
 
 _Relation = tuple[Expr, tuple[str, ...]]
 """A relation and its frame."""
@@ -30,7 +36,7 @@ class Relations:
         if solution:
             updates, choices = edge.updates, edge.choices
         else:
-            solution = Solver(edge, self.types, self._simplifier).solve()
+            solution = self._own(edge)
             updates, choices = solution.updates, solution.choices
         span = edge.span
         for name in solution.doubtful:
@@ -44,6 +50,17 @@ class Relations:
             edge.event, edge.origins, guard, (*assignments, *updates), choices, TRUE, (),
             edge.annotations,
         )  # fmt: skip
+
+    def _own(self, edge: LinearEdge) -> Solution:
+        """One that would be doubtful tries more values instead, if it can afford to."""
+        solution = Solver(edge, self.types, self._simplifier).solve()
+        if solution.doubtful:
+            with suppress(Unsolved):
+                other = Solver(edge, self.types, self._simplifier, _MOST_TRIED).solve()
+                values = prod([count_values(choice.type) or 1 for choice in other.choices])
+                if not other.doubtful and values <= _MOST_TRIED:
+                    return other
+        return solution
 
     def _shared(self, edge: LinearEdge) -> Solution | None:
         """The solution, if equations alone give it, whatever the rest of the edge is."""
@@ -89,4 +106,4 @@ class Relations:
             solution = Solver(bare, self.types, self._simplifier).solve()
         except Unsolved:
             return None
-        return None if solution.choices else solution
+        return None if solution.choices or solution.doubtful else solution
