@@ -23,9 +23,10 @@ class Judge:
     """Decides comparisons, and keeps the `outcomes` in order.
 
     It `has_seen_series` once one of its curves has been a divisor or a function's argument.
+    It `has_rounded` once it has taken two different values for equal.
     """
 
-    has_seen_series = False
+    has_seen_series = has_rounded = False
 
     def __init__(self) -> None:
         self.outcomes: list[int] = []
@@ -35,7 +36,10 @@ class Judge:
         gap, fuzz = left.terms[0] - float(right), left.fuzz
         if isinstance(right, Curve):
             fuzz += right.fuzz
-        return self.whole(0 if abs(gap) <= fuzz else 1 if gap > 0 else -1)
+        if abs(gap) <= fuzz:
+            self.has_rounded |= gap != 0
+            return self.whole(0)
+        return self.whole(1 if gap > 0 else -1)
 
     def whole(self, number: int) -> int:
         """Every whole number that comes from a curve passes through here."""

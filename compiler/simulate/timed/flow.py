@@ -40,11 +40,14 @@ class Equations:
 
     `rates` has the timers, `integrated` the other variables that move, and `branches` the outcomes
     of the comparisons in the derivatives. Those that are no polynomials `may_have_pulses`.
+
+    A variable that stands still is a plain float, unless a comparison needs its rounding.
     """
 
     def __init__(self, machine: TimedMachine, moment: Moment) -> None:
         self._machine, self._start = machine, moment
         self._moving = list(range(len(moment.fuzz)))
+        self._rounded: list[int] = []
         while True:  # a variable that stands still can make the derivative of another constant
             judge = Judge()
             slopes = self._slopes(self._as_curves(judge, list(moment.values), [1.0]))
@@ -54,11 +57,20 @@ class Equations:
             if len(self.rates) == len(constant) or not self.integrated:
                 break
             self._moving = sorted([*self.rates, *self.integrated])
+            if judge.has_rounded:
+                self._rounded = [
+                    p for p, f in enumerate(moment.fuzz) if f and p not in self._moving
+                ]
         self.branches, self.may_have_pulses = judge.outcomes, judge.has_seen_series
 
     def _as_curves(self, judge: Judge, values: list[Value], rest: list[float]) -> list[Value]:
         for place in self._moving:
             values[place] = Curve(judge, [values[place], *rest], self._start.fuzz[place])
+        return self._with_rounding(judge, values)
+
+    def _with_rounding(self, judge: Judge, values: list[Value]) -> list[Value]:
+        for place in self._rounded:
+            values[place] = Curve(judge, [values[place]], self._start.fuzz[place])
         return values
 
     def _slopes(self, values: list[Value]) -> tuple[Value, ...]:
@@ -88,7 +100,7 @@ class Equations:
             fuzz = ROUNDING * abs(values[place]) + off.get(place, 0)
             values[place] = Curve(judge, [values[place], 0.0], fuzz)
         try:
-            slopes = self._slopes(values)
+            slopes = self._slopes(self._with_rounding(judge, values))
         except Failure:
             return [math.inf] * len(offs)
         return [getattr(slopes[place], "fuzz", 0.0) for place in self.integrated]
@@ -107,7 +119,7 @@ class Equations:
         for place, way, doubt in zip(self.integrated, step.curves, step.doubts, strict=True):
             values[place] = Curve(judge, way, doubt, doubt)
         try:
-            slopes = self._slopes(values)
+            slopes = self._slopes(self._with_rounding(judge, values))
         except Failure:
             return True  # the integrator meets it too, unless the delay ends first
         for place, doubt in zip(self.integrated, step.doubts, strict=True):

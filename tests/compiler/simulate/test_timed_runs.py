@@ -283,3 +283,10 @@ def test_long_random_bursts_are_as_likely_as_they_should_be():
     found = run(model(CLOCK, edges), 600.5, seed=1)
     assert set(times(found)) == set(range(1, 601))
     assert names(found).count("a.e") == approx(600, rel=0.15)
+
+
+@pytest.mark.parametrize("beside", ["", "cont z = 1 der -z;"])
+def test_a_timer_that_has_stopped_on_its_bound_stays_on_it_for_a_derivative(beside):
+    text = f"""{beside} cont c = 3 * 0.1 der if time < 0.3: -1.0 else 0.0 end;
+        cont y der if c > 0: 1.0 else 2.0 end;"""
+    assert run(text, 3).final["y"] == approx(5.7)
