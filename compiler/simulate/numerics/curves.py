@@ -143,8 +143,9 @@ class Curve:
             raise Unsupported("a divisor is too near to zero")
         change = [0.0, *[-term / start for term in self.terms[1:]]]
         radius = size(change) + self.error / abs(start)
-        inverse, error = [1.0], 0.0
+        inverse, noise, error = [1.0], self.noise, 0.0
         if radius > 0.5:
+            noise = self.fuzz  # that of a long span, beside a small start, would hide the error
             low, high = polynomials.bounds(self.terms)
             nearest = (low if start > 0 else -high) - self.error
             inverse, error = [1.0, 0.0], 1 + abs(start) / nearest if nearest > 0 else math.inf
@@ -152,7 +153,7 @@ class Curve:
             inverse, error = polynomials.composed([1.0] * (polynomials.DEGREE + 1), change)
             error += 2 * radius ** (polynomials.DEGREE + 1) + 4 * self.error / abs(start)
         scale = abs(start)
-        ratio = self.result(inverse, self.fuzz / scale, 4 * self.noise / scale, error)
+        ratio = self.result(inverse, self.fuzz / scale, 4 * noise / scale, error)
         return ratio * (other / start)
 
     def _scaled(self, terms: Polynomial, factor: float) -> Curve:

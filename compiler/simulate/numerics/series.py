@@ -130,8 +130,8 @@ def power(operation: Operation, base: Value, exponent: Value) -> Value:
         if base > 0:
             logarithm = standard("ln", _checked(math.log), base)
             return standard("exp", _checked(math.exp), exponent * logarithm)
-        if exponent > 0 and base == 0:
-            return 0.0
+        if base == 0 and exponent >= 0:
+            return 0.0 if exponent > 0 else 1.0
         raise Failure(f"pow({float(base)}, {float(exponent)}) has no real value as time passes")
     fixed = float(exponent)
     if not isinstance(base, Curve):
@@ -164,6 +164,8 @@ def _applied(name: str, function: _Function, operation: Operation, curve: Curve)
         least, greatest = max(least, low), min(greatest, high)
         if name in ("sin", "cos", "tan") and greatest - least > function.reach(at):
             return math.inf if name == "tan" else 1 + abs(start)
+        if not greatest - least < math.inf:
+            return math.inf
         points = [least, greatest, *([0.0] if least < 0 < greatest else [])]
         try:
             return float(max([abs(operation(point) - start) for point in points]))
@@ -178,7 +180,8 @@ def _applied(name: str, function: _Function, operation: Operation, curve: Curve)
     if not radius <= function.reach(at):
         least, greatest = polynomials.bounds(curve.terms)
         error = spread(least - curve.error, greatest + curve.error)
-        return curve.result([start, 0.0], fuzz, fuzz, error)
+        noise = fuzz if radius <= curve.noise else 0.0  # or the start would hide the rest
+        return curve.result([start, 0.0], fuzz, noise, error)
     outer = function.series(start, at, radius)
     steepest = size(polynomials.derivative(outer)) / radius
     left_out = 2 * size(outer[-2:])

@@ -4,7 +4,7 @@ from math import acos, asin, asinh, atan, atanh, cos, cosh, e, log, log2, pi, si
 
 import pytest
 
-from cifc.compiler import load_string, simulate
+from cifc.compiler import CifError, load_string, simulate
 
 TIMER = "cont x der 1;"
 SQUARE = "cont x der 2 * time;"
@@ -54,6 +54,12 @@ CASES = [
     ("", "pow(sin(time), 2) + pow(cos(time), 2) > 1", None),
     ("cont x = 1 der -20 * x;", "x <= 0", None),
     ("cont x der v; cont v der u; cont u der 1 + x;", "x < 0", None),
+    # Just past a point without a value
+    (TIMER, "x > 0 and 1 / x < 0.5", 2),
+    (SQUARE, "x > 0 and time / x < 0.25", 4),
+    ("cont x = -1 der 1;", "x > 0 and atan(1 / x) < atan(0.25)", 5),
+    (TIMER, "x > 0 and cbrt(1 / x) < 0.5", 8),
+    (TIMER, "pow(x, x) > 4", 2),
     # Every function
     (TIMER, "floor(x * 100) = 123", 1.23),
     (SQUARE, "ceil(x) = 3", sqrt(2)),
@@ -88,3 +94,9 @@ def test_the_event_happens_when_its_guard_first_holds(declarations, guard, time)
     found = simulate(load_string(text), 10, step=99, warn=warnings.append)
     expected = [] if time is None else [(pytest.approx(time, abs=1e-8), "tau")]
     assert (found.events, found.end, warnings) == (expected, "time", [])
+
+
+def test_a_guard_that_changes_without_end_is_not_passed_over():
+    text = "automaton a: location: initial; edge when time > 0 and cos(6 / time) < -0.5; end"
+    with pytest.raises(CifError):
+        simulate(load_string(text), 10)
