@@ -120,7 +120,8 @@ class Watch(Judge):
         for start, end in monotone_pieces(terms):
             height = value(terms, end)
             if abs(height) > (clear if end == 1 else max(clear, band)):
-                at = solve(terms, math.copysign(clear, height), start, end)
+                level = clear or abs(value(terms, start))  # after a dip, not back at zero itself
+                at = solve(terms, math.copysign(level, height), start, end)
                 return Change(at, "leaves", 0.0, at)
             if abs(height) > clear and not self._is_closest:  # it turns back within the band
                 stay = next(_stays(terms, band)).end

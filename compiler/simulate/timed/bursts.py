@@ -43,8 +43,7 @@ class Bursts:
     def steps(self, moment: Moment, allows: Allows | None = None) -> Iterator[Step]:
         """Up to a state in which no step is enabled and allowed."""
         while event := self._event(moment, allows):
-            targets = self._targets(moment, event, allows, self._skipped)
-            target = self._random.choice(targets) if self._random else targets[0]
+            target = self._target(moment, event, allows)
             is_chance = self._random or self._machine.has_made_distribution
             yield Step(moment, event, target, not is_chance)
             moment = target
@@ -54,24 +53,36 @@ class Bursts:
         return {name: value for name, value in after.items() if value != before[name]}
 
     def _event(self, moment: Moment, allows: Allows | None) -> str | None:
-        enabled = self._machine.enabled(self._machine.enter(moment))
-        if allows:  # a counter that a barred step would overflow is no fault
-            passive = self._machine.passive
-            enabled = (e for e in list(enabled) if self._targets(moment, e, allows, passive))
+        skipped = self._machine.passive if allows else self._skipped
+        enabled = self._machine.enabled(self._machine.enter(moment), skipped)
+        if allows:
+            enabled = (event for event in list(enabled) if self._allowed(moment, event, allows))
         if not self._random:
             return next(enabled, None)
         events = list(enabled)
         return self._random.choice(events) if events else None
 
-    def _targets(
-        self, moment: Moment, event: str, allows: Allows | None, skipped: frozenset[str]
-    ) -> list[Moment]:
-        is_unordered = event == "tau" and self._tau_chooses
-        most = MOST_OPTIONS if self._random or is_unordered or allows else 0
-        targets = self._machine.steps(moment, event, most, skipped=skipped)
-        if is_unordered:
+    def _target(self, moment: Moment, event: str, allows: Allows | None) -> Moment:
+        if allows:
+            numbers = self._allowed(moment, event, allows)
+            outline = self._picked(moment, event, list(numbers))
+            return outline if self._skipped else self._machine.step(moment, event, numbers[outline])
+        most = MOST_OPTIONS if self._random or self._is_unordered(event) else 0
+        targets = self._machine.steps(moment, event, most, skipped=self._skipped)
+        return self._picked(moment, event, targets)
+
+    def _allowed(self, moment: Moment, event: str, allows: Allows) -> dict[Moment, int]:
+        """These are outlines, since a counter that a barred step would overflow is no fault."""
+        outlines = self._machine.outlines(moment, event, MOST_OPTIONS).items()
+        return {target: n for target, n in outlines if allows(Step(moment, event, target))}
+
+    def _is_unordered(self, event: str) -> bool:
+        return event == "tau" and self._tau_chooses
+
+    def _picked(self, moment: Moment, event: str, targets: list[Moment]) -> Moment:
+        if self._is_unordered(event):
             targets.sort(key=lambda target: self._mover(moment, target))
-        return [t for t in targets if allows(Step(moment, event, t))] if allows else targets
+        return self._random.choice(targets) if self._random else targets[0]
 
     def _mover(self, source: Moment, target: Moment) -> tuple[bool, str, str]:
         """Where one edge has the `tau` steps of all automata, a step's changes tell whose it is."""

@@ -6,6 +6,9 @@
 That is meant to take one step as `x` crosses. So a step of such a loop is taken only if it is also
 possible just past the bound, and then the run goes on from there. All other steps of that instant
 are taken on the bound, and so is every loop that ends.
+
+Where `x` only touches its bound, or starts on it, that may leave no step of the loop. Then one has
+to be left on the other side of the bound, or the loop is not of this kind and is reported.
 """
 
 from __future__ import annotations
@@ -78,29 +81,39 @@ class Chatter:
         loop = self._loop(last, None)
         if not loop or not (past := self._just_past(start)):
             return None
-        shifted = partial(_shifted, start, past)
         loops: list[set[_Effect]] = []
-
-        @cache
-        def allows(step: Step) -> bool:
-            effect = self._effect(step)
-            if not any(effect in effects for effects in loops):
-                return True
-            source, event = shifted(step.source), step.event or ""
-            targets = self._machine.steps(source, event, MOST_OPTIONS, True, self._machine.passive)
-            return effect in self._effects(Step(source, event, target) for target in targets)
-
         while loop:
             if loop in loops:
                 return None
             loops.append(loop)
-            allows.cache_clear()
+            allows = self._possible_at(start, past, loops)
             loop = self._loop(start, allows)
-        taken = self._effects(self._trial.steps(start, allows))
-        if not all(_events(effects) & _events(taken) for effects in loops):
-            return None
+        if idle := self._idle(start, allows, loops):
+            other_side = self._possible_at(start, _mirrored(start, past), loops)
+            if self._loop(start, other_side) or self._idle(start, other_side, idle):
+                return None
         self.has_guessed |= any(effects <= self._too_long for effects in loops)
-        return self._across(start, allows, shifted)
+        return self._across(start, allows, partial(_shifted, start, past))
+
+    def _possible_at(self, start: Moment, beside: Moment, loops: list[set[_Effect]]) -> Allows:
+        """It bars the steps of these loops that are not possible `beside` the bound too."""
+        looping = set().union(*loops)
+
+        @cache
+        def allows(step: Step) -> bool:
+            effect = self._effect(step)
+            if effect not in looping:
+                return True
+            source, event = _shifted(start, beside, step.source), step.event or ""
+            targets = self._machine.outlines(source, event, MOST_OPTIONS)
+            return effect in self._effects(Step(source, event, target) for target in targets)
+
+        return allows
+
+    def _idle(self, start: Moment, allows: Allows, loops: list[set[_Effect]]) -> list[set[_Effect]]:
+        """The loops of which no step is taken."""
+        taken = _parts(self._effects(self._trial.steps(start, allows)))
+        return [effects for effects in loops if not _parts(effects) & taken]
 
     def _across(
         self, moment: Moment, allows: Allows, shifted: Callable[[Moment], Moment]
@@ -144,9 +157,18 @@ class Chatter:
         return step.event, frozenset(entered or changed)
 
 
-def _events(effects: set[_Effect]) -> set[object]:
-    """A named event is a step of its loop also where an observer moves along with it."""
-    return {(event, changes) if event == "tau" else event for event, changes in effects}
+def _parts(effects: set[_Effect]) -> set[object]:
+    """A step belongs to its loop also where it changes more, as when an observer moves along."""
+    named = {event for event, _ in effects if event != "tau"}
+    return named | {(event, c) for event, changes in effects if event == "tau" for c in changes}
+
+
+def _mirrored(start: Moment, past: Moment) -> Moment:
+    """As far from the bound as `past`, on its other side."""
+    values = list(start.values)
+    for at in range(len(start.fuzz)):
+        values[at] -= past.values[at] - start.values[at]
+    return past._replace(values=tuple(values), exact=(None,) * len(past.exact))
 
 
 def _shifted(start: Moment, past: Moment, moment: Moment) -> Moment:

@@ -184,12 +184,12 @@ class TimedMachine(Machine):
     def is_urgent(self, state: int) -> bool:
         return not self._program[self._is_calm](state)
 
-    def enabled(self, state: int) -> Iterator[str]:
-        """The events that have a step, by name."""
+    def enabled(self, state: int, skipped: frozenset[str] = frozenset()) -> Iterator[str]:
+        """The events that have a step, by name. The `skipped` variables stay as they are."""
         allowed: dict[int, None] = {}
         self._allowed(state, allowed, -1)
         for label in sorted([self.labels[number] for number in allowed], key=by_name):
-            if self._holds is None or self.has_step(state, label):
+            if self._holds is None or self.has_step(state, label, skipped):
                 yield label
 
     @cached_property
@@ -200,11 +200,18 @@ class TimedMachine(Machine):
         lines = self._running.dispatcher.lines(cases, PARAMETERS, in_order=False)
         return self._program[self._program.define(PARAMETERS, lines)]
 
-    def has_step(self, state: int, label: str) -> bool:
+    def has_step(self, state: int, label: str, skipped: frozenset[str] = frozenset()) -> bool:
         """Of the variables outside the packed state, it assigns only those that invariants read."""
+        skipped = skipped | self._unread if skipped else self._unread
+        return bool(self._found(self._edges(label, True, skipped), state, 0))
+
+    def _found(
+        self, code: Generated, state: int, most: int, wanted: int | None = None
+    ) -> dict[int, Target]:
         found: dict[int, Target] = {}
-        self._edges(label, True, self._unread)(state, found, 0)
-        return bool(found)
+        self._context.step, self._context.wanted = 0, wanted
+        code(state, found, most)
+        return found
 
     @cached_property
     def _unread(self) -> frozenset[str]:
@@ -235,7 +242,7 @@ class TimedMachine(Machine):
             target, before = Target(packed & -_STAMPS, tuple(context.new)), context.values[:]
             try:
                 if not check or self._holds is None or self.is_valid(self.load(*target)):
-                    out[len(out)] = target
+                    out[context.step] = target
             finally:
                 context.values[:] = before
 
@@ -261,9 +268,21 @@ class TimedMachine(Machine):
             self._changes(label, check)(state, changed, most)
             after = moment._replace(steps=moment.steps + 1)
             return [after._replace(packed=packed & -_STAMPS) for _, packed in changed]
-        found: dict[int, Target] = {}
-        self._edges(label, check, skipped)(state, found, most)
+        found = self._found(self._edges(label, check, skipped), state, most)
         return list(dict.fromkeys([self._arrive(moment, target) for target in found.values()]))
+
+    def outlines(self, moment: Moment, event: str, most: int) -> dict[Moment, int]:
+        """Its targets, without changes to `passive` variables, each with its step's number."""
+        found = self._found(self._edges(event, True, self.passive), self.enter(moment), most)
+        numbers: dict[Moment, int] = {}
+        for number, target in found.items():
+            numbers.setdefault(self._arrive(moment, target), number)
+        return numbers
+
+    def step(self, moment: Moment, event: str, number: int) -> Moment:
+        """The whole target of one of the `outlines`. No update of another step can fail here."""
+        found = self._found(self._edges(event, True, frozenset()), self.enter(moment), 0, number)
+        return self._arrive(moment, found[number])
 
     def _code_for_input(self, name: str, check: bool) -> Generated:
         steps = Steps(self._running, self._invariants if check else (), "t")

@@ -132,7 +132,8 @@ class Runner:
 
     def _just_past(self, moment: Moment) -> Moment | None:
         """The state just after one that is on a bound, if there is such a state."""
-        limit = min(self._limit(), moment.time * (1 + _NUDGE))
+        scale = moment.time or min(self._settings.until, 1)
+        limit = min(self._limit(), moment.time + _NUDGE * scale)
         past, on_bound, _ = self._nudges.stop(moment, limit)
         return past if on_bound is not None and past.time < limit else None
 

@@ -13,7 +13,7 @@ from functools import partial
 from cifc.compiler.explore.definitions import Definitions
 from cifc.compiler.explore.expressions import Translator, Unsupported
 from cifc.compiler.explore.fields import Layout
-from cifc.compiler.explore.program import Line, Site
+from cifc.compiler.explore.program import Line, Site, indented
 from cifc.compiler.explore.steps import Steps, Updates
 from cifc.compiler.simulate.numerics import series
 from cifc.compiler.simulate.numerics.curves import Curve, plain, varies
@@ -39,6 +39,7 @@ class Context(Evaluator):
     """What the code reads beside the packed state. It runs the model's functions too.
 
     `values` is the list, and `places` says where each variable is in it. A step writes to `new`.
+    `step` numbers the steps that one call finds. If one is `wanted`, the others are passed over.
     """
 
     def __init__(self, declarations: Declarations, places: dict[str, int]) -> None:
@@ -47,12 +48,17 @@ class Context(Evaluator):
         self.values: list[Value] = [0.0]
         self.new: list[Value] = []
         self.stream = ""
-        self.distributions_made = 0
+        self.distributions_made = self.step = 0
+        self.wanted: int | None = None
         self._operations: dict[int, tuple[Expr, Operation]] = {}
 
-    def begin_step(self) -> None:
+    def begins_step(self) -> bool:
+        self.step += 1
+        if self.wanted not in (None, self.step):
+            return False
         self.new[:] = self.values
         self.distributions_made = 0
+        return True
 
     def operation(self, expr: Apply) -> Operation:
         if id(expr) not in self._operations:
@@ -206,12 +212,12 @@ class TimedSteps(Steps):
         if self._record is None:
             return [Line(f"out[{label}] = None")]
         bind = self._program.bind
-        return [
-            Line(f"{bind(self._context)}.begin_step()"),
+        body = [
             *_Updates(translator, edge, self._skipped).lines(edge.updates),
             Line(f"{bind(self._record)}(t, out)"),
             Line(f"if {bind(len)}(out) > most: return True"),
         ]
+        return [Line(f"if {bind(self._context)}.begins_step():"), *indented(body)]
 
 
 def _within(of: Type, value: Value) -> Value:

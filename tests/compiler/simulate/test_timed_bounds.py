@@ -126,3 +126,46 @@ def test_an_observer_may_move_on_the_first_step_of_a_loop():
     end"""
     found = simulate(load_string(text), 3)
     assert (found.events, found.locations["counter"]) == ([(1.0, "fall")], "one")
+
+
+def toggling(name, more="", declarations=""):
+    up, down = "x >= 1, not p do p := true", "x <= 1, p do p := false"
+    edges = f"edge when {up}, n := n + 1{more}; edge when {down}, n := n + 1;"
+    declarations += "disc bool p; disc int[0..3] n;"
+    return f"automaton {name}: {declarations} location: initial; {edges} end "
+
+
+@pytest.mark.parametrize("form", ["product", "factored"])
+@pytest.mark.parametrize("seed", [None, 1])
+@pytest.mark.parametrize("invariant", ["", "invariant x < 9;"])
+def test_a_counter_that_only_a_barred_step_would_overflow_is_no_fault(invariant, seed, form):
+    times, final, _ = run(WAVE + toggling("a") + toggling("b") + invariant, form, seed=seed)
+    assert (times, final["a.n"], final["b.n"]) == (approx(sorted(CROSSINGS * 2)), 3, 3)
+
+
+def test_the_first_tau_of_a_loop_may_change_more_than_the_later_ones():
+    text = toggling("a", ", seen := true", "disc bool seen; invariant seen or not p;")
+    assert run(WAVE + text)[0] == approx(CROSSINGS)
+
+
+@pytest.mark.parametrize(
+    ("x", "times"),
+    [
+        ("cont x = 1 der 1;", [0]),
+        ("cont x = 1 der -1;", []),
+        ("cont x = 1 der v; cont v = -1 der 1 - x;", [pi, 2 * pi]),
+        ("cont x = -1 der v; cont v = 2 der -1;", []),
+    ],
+)
+def test_a_variable_may_start_on_the_bound_of_a_loop_or_only_touch_it(x, times):
+    assert run(x + two_ways("a", "when x >= 1", "when x <= 1"))[0] == approx(times)
+
+
+def test_a_variable_may_start_at_rest_on_the_bound_of_a_loop():
+    assert run(WAVE + two_ways("a", "when x >= 0", "when x <= 0"))[0] == [0]
+
+
+def test_a_touch_hides_no_loop_that_is_endless_on_the_other_side():
+    text = "cont x = 1 der -1;" + two_ways("a", "when x >= 1", "tau")
+    with pytest.raises(CifError, match="without end"):
+        run(text)
