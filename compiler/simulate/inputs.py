@@ -11,7 +11,7 @@ from typing import NamedTuple
 from cifc.ir import build
 from cifc.ir.ast import Token
 from cifc.ir.diagnostics import CifError, Warn, error, warning
-from cifc.ir.exprs import Expr
+from cifc.ir.exprs import Expr, Lit
 from cifc.ir.linear import Linear
 from cifc.ir.model import Variable
 from cifc.ir.source import Source, Span
@@ -59,7 +59,16 @@ def read_inputs(
         message = f"{cause}, so inputs start with their default values: {', '.join(named)}{more}"
         warn(warning("input-values", message, missing[0].span))
     given = {name: build.constant(value, variables[name].type) for name, value in initial.items()}
-    return defaults | given, changes
+    known = {name: value.value for name, value in defaults.items() if isinstance(value, Lit)}
+    return defaults | given, list(_real_changes(known | initial, changes))
+
+
+def _real_changes(values: dict[str, Value], rows: list[Change]) -> Iterator[Change]:
+    """A row that only repeats the `values` so far is no jump, and ends no delay."""
+    for row in rows:
+        if not row.values.items() <= values.items():
+            values |= row.values
+            yield row
 
 
 def _check_code_page(table: Source, changes: list[Change], warn: Warn) -> None:

@@ -290,3 +290,11 @@ def test_a_timer_that_has_stopped_on_its_bound_stays_on_it_for_a_derivative(besi
     text = f"""{beside} cont c = 3 * 0.1 der if time < 0.3: -1.0 else 0.0 end;
         cont y der if c > 0: 1.0 else 2.0 end;"""
     assert run(text, 3).final["y"] == approx(5.7)
+
+
+def test_a_row_of_inputs_that_changes_nothing_is_no_jump(tmp_path):
+    table = tmp_path / "in.csv"
+    table.write_text("time,n,b\n0,1,\n1,1,false\n2,,\n3,2,\n4,2,0\n5,1,\n")
+    found = run("input int n; input bool b; print time for time;", 6, inputs=table, step=6)
+    assert list(found.trajectories["time"]) == [0, 3, 3, 5, 5, 6]
+    assert found.printed == {":stdout": ["3.0", "5.0", "6.0"]}
