@@ -37,7 +37,8 @@ class Judge:
         if isinstance(right, Curve):
             fuzz += right.fuzz
         if abs(gap) <= fuzz:
-            self.has_rounded |= gap != 0
+            if gap:
+                self.has_rounded = True
             return self.whole(0)
         return self.whole(1 if gap > 0 else -1)
 

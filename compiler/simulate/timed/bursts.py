@@ -67,8 +67,9 @@ class Bursts:
             numbers = self._allowed(moment, event, allows)
             outline = self._picked(moment, event, list(numbers))
             return outline if self._skipped else self._machine.step(moment, event, numbers[outline])
-        most = MOST_OPTIONS if self._random or self._is_unordered(event) else 0
-        targets = self._machine.steps(moment, event, most, skipped=self._skipped)
+        if not self._random and not self._is_unordered(event):
+            return self._machine.steps(moment, event, 0, skipped=self._skipped)[0]
+        targets = self._machine.steps(moment, event, MOST_OPTIONS, skipped=self._skipped)
         return self._picked(moment, event, targets)
 
     def _allowed(self, moment: Moment, event: str, allows: Allows) -> dict[Moment, int]:

@@ -269,7 +269,8 @@ class TimedMachine(Machine):
             after = moment._replace(steps=moment.steps + 1)
             return [after._replace(packed=packed & -_STAMPS) for _, packed in changed]
         found = self._found(self._edges(label, check, skipped), state, most)
-        return list(dict.fromkeys([self._arrive(moment, target) for target in found.values()]))
+        targets = [self._arrive(moment, target) for target in found.values()]
+        return targets if len(targets) == 1 else list(dict.fromkeys(targets))
 
     def outlines(self, moment: Moment, event: str, most: int) -> dict[Moment, int]:
         """Its targets, without changes to `passive` variables, each with its step's number."""

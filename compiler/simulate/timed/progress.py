@@ -54,16 +54,14 @@ class Progress:
         self._at_once += 1
         self._since_milestone[event] = self._in_burst[event] = None
         self._check_gaps(event, target.time)
-        where = f"time cannot pass {time_text(target.time)}"
         if is_determined and target[:3] == self._milestone:
-            message = f"{where}: the same events follow each other without end"
-            raise self._error(message, self._since_milestone)
+            raise self._stuck(target, "the same events follow each other without end")
         if self._at_once > self._settings.max_burst:
             message = (
-                f"{where}: more than {self._settings.max_burst:,} events happen at that instant "
+                f"more than {self._settings.max_burst:,} events happen at that instant "
                 "(if they do end, raise '--max-burst')"
             )
-            raise self._error(message, self._since_milestone)
+            raise self._stuck(target, message)
         if not is_determined:
             self._milestone = ()
         if self._at_once & (self._at_once - 1) == 0:
@@ -100,6 +98,10 @@ class Progress:
             )
             raise self._error(message, self._in_burst)
         self._delays, self._burst_start, self._in_burst = 0, moment.time, {}
+
+    def _stuck(self, moment: Moment, reason: str) -> CifError:
+        message = f"time cannot pass {time_text(moment.time)}: {reason}"
+        return self._error(message, self._since_milestone)
 
     def _error(self, message: str, events: Collection[str]) -> CifError:
         if not events:
