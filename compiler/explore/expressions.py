@@ -36,7 +36,7 @@ from cifc.ir.exprs import (
 )
 from cifc.ir.model import Variable
 from cifc.ir.types import DistType, IntType
-from cifc.ir.values import Failure, Value, fits
+from cifc.ir.values import Failure, OverLimit, Value, fits
 
 _LONG = 300
 _OPERANDS = 200
@@ -46,6 +46,9 @@ _SYMBOLS = {"=": "==", "sub": "<=", "div": "//", "mod": "%"}
 
 class Unsupported(Failure):
     """The model is not at fault: cifc cannot evaluate this."""
+
+
+NOT_IN_THE_MODEL = OverLimit, Unsupported
 
 
 class Requirement(NamedTuple):

@@ -8,20 +8,18 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from cifc.compiler.explore.dispatch import Case
-from cifc.compiler.explore.expressions import Requirement, Translator, Unsupported
+from cifc.compiler.explore.expressions import NOT_IN_THE_MODEL, Requirement, Translator
 from cifc.compiler.explore.program import Line, Program, indented
 from cifc.compiler.explore.steps import Steps
 from cifc.ir.linear import LinearEdge
-from cifc.ir.values import Failure, OverLimit
-
-_NOT_IN_THE_MODEL = OverLimit, Unsupported
+from cifc.ir.values import Failure
 
 
 def _trying(program: Program, lines: list[Line]) -> list[Line]:
     return [
         Line("try:"),
         *indented(lines),
-        Line(f"except {program.bind(_NOT_IN_THE_MODEL)}: raise"),
+        Line(f"except {program.bind(NOT_IN_THE_MODEL)}: raise"),
         Line(f"except {program.bind(Failure)}: pass"),
     ]
 

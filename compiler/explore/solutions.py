@@ -6,7 +6,8 @@ parts never multiply. A field of a large type waits until the values so far leav
 
 Among many candidates, one that a conjunct rules out is dropped, even if another would fail on it;
 `failures` looks after those of a guard. Whatever is left is tested in the order of the source, so a
-failure is real.
+failure is real. Likewise, a field whose declared value fails may hold anything, and the failure
+counts only once all predicates are met.
 
 `passes/common/solver` leaves the values that no equation gives to this search, as `choose` values.
 The search of the lowering is for terms, which cannot fail and have no strings or sets.
@@ -20,7 +21,7 @@ from itertools import chain
 from math import prod
 from typing import NamedTuple
 
-from cifc.compiler.explore.expressions import Requirement, Translator, may_give
+from cifc.compiler.explore.expressions import NOT_IN_THE_MODEL, Requirement, Translator, may_give
 from cifc.compiler.explore.fields import Field, positions
 from cifc.compiler.explore.narrowing import Narrowing, shifted
 from cifc.compiler.explore.program import Generated, Line, Site
@@ -30,7 +31,7 @@ from cifc.ir.exprs import TRUE, And, Expr, Implies, Local, Or
 from cifc.ir.source import Span
 from cifc.ir.text import type_text
 from cifc.ir.types import IntType
-from cifc.ir.values import all_values
+from cifc.ir.values import Failure, all_values
 from cifc.passes.common.domains import EVERYTHING, meet, size
 
 _FEW = 256
@@ -107,6 +108,7 @@ class Solver:
         self._closed = [part for part in parts if not translator.reads(part) & self._all]
         self._link(parts)
         self._small = _small(self._slots, parts, translator)
+        self._failed: dict[_Slot, None] = {}  # those whose declared values have failed somewhere
 
     def _link(self, parts: list[Expr]) -> None:
         for part in parts:
@@ -141,6 +143,8 @@ class Solver:
             if unknown:
                 stack.append(self._branch(state, unknown, awake))
             elif not self._may_fail or program[self._accepts](state):
+                if self._failed:
+                    self._raise_failure(state, unknown)
                 yield state
                 _jump(stack, self._wanted)
             else:
@@ -172,8 +176,15 @@ class Solver:
         slots = [self._first(small)] if small else [self._slots[n] for n in positions(unknown)]
         options = [(s, found) for s in slots if (found := self._candidates(s, state, unknown))]
         if not options:
+            self._raise_failure(state, unknown)
             raise _unbounded(next(slot for slot in slots if slot.values is None))
         return min(options, key=lambda option: option[1].amount)
+
+    def _raise_failure(self, state: int, unknown: int) -> None:
+        """Of a declared value, if one fails in this state."""
+        for slot in self._failed:
+            if not slot.needs & unknown:
+                self._declared(slot, state)
 
     def _candidates(self, slot: _Slot, state: int, unknown: int) -> _Codes | None:
         """None if there are too many, as long as the fields in `unknown` have no value."""
@@ -181,8 +192,13 @@ class Solver:
         if slot.values is not None:
             if slot.needs & unknown:
                 return None
-            codes = dict.fromkeys(self._declared(slot, state))
-            return _Codes(len(codes), codes)
+            try:
+                codes = dict.fromkeys(self._declared(slot, state))
+                return _Codes(len(codes), codes)
+            except NOT_IN_THE_MODEL:
+                raise
+            except Failure:
+                self._failed[slot] = None
         if field.count and field.count <= _FEW:
             return slot.everything()
         relaxed = self._relaxed(slot, unknown ^ field.bit)

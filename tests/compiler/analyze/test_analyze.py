@@ -111,6 +111,25 @@ def test_the_explicit_engine_takes_the_steps_beside_one_that_fails(edges):
     assert of_kind(found, "no-failure").trace.events == []
 
 
+@pytest.mark.parametrize(
+    ("value", "locations", "initial"),
+    [
+        ("= 1 div x", "location: initial x + z = 2;", 1),
+        ("= 1 div x", "location: initial x + z >= 1;", None),
+        ("= 1 div x", "location: initial 2 div (2 - x) = 2;", 2),
+        ("= if A: 1 div x else 0 end", "location A: initial x + z = 2; location B: initial;", 5),
+        ("= 1 div x", "location: initial x = 1 or y = 7;", None),
+        ("= 1 div x", "location: initial; initial x = 1 or y = 7; initial y < 5;", 2),
+        ("in {2, 1 div x}", "location: initial y + z = 3;", None),
+    ],
+)
+def test_an_initial_value_fails_only_where_the_predicates_can_hold(value, locations, initial):
+    variables = f"disc int[0..1] x in any, z in any; disc int y {value}; disc int w = y;"
+    found = by_both(f"automaton a: {variables} {locations} end")
+    assert found.initial == initial
+    assert of_kind(found, "no-failure").verdict == ("holds" if initial else "violated")
+
+
 def test_initial_states_that_fail_leave_the_rest_unknown():
     found = by_both(automaton("edge e;", "disc int[0..1] x in any; disc int y = 1 div x;"))
     assert [each.verdict for each in found.properties] == ["violated", "unknown"]
