@@ -100,7 +100,7 @@ class Steps:
         call = self._for_each(solver.solutions, body)
         if translator.analysis.may_fail(edge.guard):
             call = f"{self._program.bind(GuardCheck(translator, unknowns, guard))}(s); {call}"
-        return [Line(f"if {translator.text(start)}: {call}", guard.site)]
+        return [Line(f"if {translator.text(start)}:", guard.site), *indented([Line(call)])]
 
     def _changing(self, variable: Variable, label: int) -> list[Line]:
         field = self._translator.layout.own[variable.name]

@@ -160,6 +160,21 @@ def test_a_failing_choice_fails_unless_the_guard_protects_it():
 
 
 @pytest.mark.parametrize(
+    ("rest", "site"),
+    [
+        ("when 2 div x > 0 and c > 0 do x := c;", "a guard of 'a.e'"),
+        ("when 2 div c = 1 do x := c;", "a guard of 'a.e'"),
+        ("do x := 2 div c;", "the assignment to 'a.x' on 'a.e'"),
+        ("do x := c; invariant e needs 2 div x > 0;", "an invariant on 'a.e'"),
+        ("do x := c; invariant 2 div (2 - x) > 0;", "a state invariant"),
+    ],
+)
+def test_a_failure_on_an_edge_with_a_choice_names_only_the_part_that_has_it(rest, site):
+    (failure,) = explore(one("disc int x;", f"edge e choose int[0..2] c {rest}"))[1]
+    assert failure["message"] == f"division by zero, in {site}, in an initial state"
+
+
+@pytest.mark.parametrize(
     ("declarations", "predicates", "expected"),
     [
         ("disc int x in any, y in any;", "x = y + 1, y = 1 or y = 2", [(2, 1), (3, 2)]),
