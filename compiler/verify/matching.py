@@ -16,7 +16,7 @@ from cifc.ir.model import Invariant, Variable
 from cifc.ir.node import replace
 from cifc.ir.source import Span
 from cifc.ir.text import type_text
-from cifc.ir.types import EnumType, Type, count_values, parts
+from cifc.ir.types import EnumType, FuncType, Type, count_values, parts, same
 
 _SORTS = {
     "pointer": "an automaton",
@@ -133,7 +133,7 @@ def _match(source: Composition, target: Composition | Linear, renaming: Renaming
 
 
 def _add_entry(name: str, own: Variable, other: Variable, found: Match) -> None:
-    if _SORTS[own.kind] != _SORTS[other.kind] or kind_of(own.type) != kind_of(other.type):
+    if _SORTS[own.kind] != _SORTS[other.kind] or not _comparable(own.type, other.type):
         one, two = (f"{_SORTS[v.kind]} of type {type_text(v.type)}" for v in (own, other))
         message = f"'{name}' is {one} in the source, and {two} in the linear automaton"
         found.errors.append(_mismatch(message, own.span))
@@ -144,6 +144,15 @@ def _add_entry(name: str, own: Variable, other: Variable, found: Match) -> None:
             errors = found.minor_errors if isinstance(own.type, EnumType) else found.errors
             message = f"only one of them has {odd[0]} in the type of '{name}'"
             errors.append(_mismatch(message, own.span))
+
+
+def _comparable(one: Type, other: Type) -> bool:
+    """No formula tells of which type a function is, so no claim could compare those ranges."""
+    if kind_of(one) != kind_of(other):
+        return False
+    if isinstance(one, FuncType):
+        return same(one, other)
+    return all(map(_comparable, parts(one), parts(other)))
 
 
 def _mismatch(message: str, span: Span) -> Diagnostic:

@@ -141,6 +141,16 @@ def test_a_copy_in_another_order_is_matched_by_name(against, name):
     assert against(DOOR, copy, name=name).out.startswith("proved")
 
 
+@pytest.mark.parametrize(("of", "call"), [("", "f()"), ("list[1]", "f[0]()")])
+def test_functions_with_other_ranges_are_not_comparable(against, of, call):
+    text = f"""input {of} func int[0..1]() f;
+    automaton a: disc int x; location: initial; edge do x := {call}; end"""
+    assert against(text, text).out.startswith("proved")
+    code, _, err = against(text, text.replace("0..1", "5..6"))
+    assert code == 1
+    assert "error[mismatch]" in err
+
+
 def test_a_difference_outside_the_invariants_is_none(against):
     text = DOOR + "invariant door.uses < 3;"
     assert against(text, text.replace("when uses < 3", "when uses < 2")).out.startswith("proved")
