@@ -11,7 +11,7 @@ from cifc.compiler.analyze.results import Analysis, Engine, Property, Reason
 from cifc.compiler.cli.console import FAILED, Console
 from cifc.compiler.cli.diagnostics import printable
 from cifc.compiler.cli.options import DiagnosticsOption, JsonOption, ModelArgument, Option
-from cifc.compiler.cli.output import write_files, write_result, write_styled
+from cifc.compiler.cli.output import write_files, write_styled
 from cifc.compiler.cli.progress import progress_line
 from cifc.compiler.explore.subject import stages_to_run
 from cifc.ir.limits import count_text
@@ -64,7 +64,7 @@ def command(
         with progress_line(console) as show:
             found = answer(questions, engine, timeout, max_memory, show)
         if as_json:
-            write_result(None, json.dumps(_json(found)) + "\n")
+            print(json.dumps(_json(found)))
         else:
             write_styled(sys.stdout, _text(found))
         if trace:

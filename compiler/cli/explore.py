@@ -8,7 +8,7 @@ from typing import Annotated
 from cifc.compiler.cli.console import Console
 from cifc.compiler.cli.diagnostics import printable
 from cifc.compiler.cli.options import DiagnosticsOption, JsonOption, ModelArgument, Option
-from cifc.compiler.cli.output import Content, write_files, write_result
+from cifc.compiler.cli.output import Content, write_files
 from cifc.compiler.cli.progress import progress_line
 from cifc.compiler.explore import Explored, summary, too_many_states
 from cifc.compiler.explore.formats import FORMATS
@@ -70,9 +70,7 @@ def command(
         if trace and way is not None:
             files[trace] = _joined(way)
         write_files(files)
-        write_result(
-            None, _joined([json.dumps(result._asdict())] if as_json else _text(result, found))
-        )
+        print(json.dumps(result._asdict()) if as_json else "\n".join(_text(result, found)))
         if trace and way is None:
             within = " without time" if result.time_left_out else ""
             console.note(f"cifc: no deadlock was found{within}, so '{trace}' is not written")
@@ -92,14 +90,16 @@ def _search(
         with progress_line(console) as show:
             found.run(depth, lambda count, depth: show(f"{count:,} states, depth {depth:,}"))
     except Failure as failure:
-        events = found.trace(found.current)
-        if trace and found.current is not None:
-            write_files({trace: _joined(events)})
-        if events and found.current is not None:
+        if found.current is None:
+            raise subject.error(failure, None, ()) from None
+        way = found.shown_trace(found.current)
+        if trace:
+            write_files({trace: _joined(way.events)})
+        if way.steps:
             console.note("A shortest trace to the error:")
-            for line in found.shown_trace(found.current).lines():
+            for line in way.lines():
                 console.note(f"  {printable(line)}")
-        raise subject.error(failure, found.current, events) from None
+        raise subject.error(failure, found.current, way.events) from None
     return found
 
 

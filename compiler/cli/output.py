@@ -67,11 +67,11 @@ def write_code(path: str | None, text: str, suffix: str) -> None:
         write_result(path, text)
 
 
-def write_result(path: str | None, content: Content) -> None:
+def write_result(path: str | None, text: str) -> None:
     if path is None or path in _STANDARD_OUTPUT:
-        sys.stdout.writelines([content] if isinstance(content, str) else content)
+        sys.stdout.write(text)
     else:
-        write_files({path: content})
+        write_files({path: text})
 
 
 def write_files(files: Mapping[str, Content | bytes]) -> None:

@@ -15,7 +15,6 @@ from cifc.compiler.cli.options import (
     ModelArgument,
     Option,
 )
-from cifc.compiler.cli.output import write_result
 from cifc.compiler.cli.progress import progress_line
 from cifc.compiler.verify import SECONDS, verify
 from cifc.compiler.verify.compilation import Verifier
@@ -74,9 +73,9 @@ def command(
         for mismatch in verdict.mismatches:
             console.report(mismatch)
         if as_json:
-            write_result(None, _json(verdict) + "\n")
+            print(_json(verdict))
         elif not verdict.mismatches:
-            write_result(None, _printable(str(verdict)) + "\n")
+            print(_printable(str(verdict)))
     if verdict.result == "refuted":
         raise SystemExit(FAILED)
 
