@@ -32,7 +32,7 @@ class Figures(NamedTuple):
 class Exploration:
     """`current` is the state that `run` was at, should it raise `Failure`."""
 
-    def __init__(self, machine: Machine, max_states: int = MAX_STATES) -> None:
+    def __init__(self, machine: Machine, max_states: int) -> None:
         self.machine = machine
         self.stopped_by: Literal["depth", "max-states"] | None = None
         self.current: State | None = None

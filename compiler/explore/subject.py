@@ -82,9 +82,8 @@ class Subject:
 
     def valuation(self, state: State) -> dict[str, Value]:
         """The variables and the locations, also of the automata that need no pointer."""
-        return {a.name: a.locations[0].name for a in self.source_automata} | self.machine.decode(
-            state
-        )
+        first_locations = {a.name: a.locations[0].name for a in self.source_automata}
+        return first_locations | self.machine.decode(state)
 
     def error(self, failure: Failure, state: State | None, trace: Sequence[str]) -> CifError:
         """For a failure in `state`, which `trace` leads to, or in making the initial states."""

@@ -16,7 +16,6 @@ from cifc.compiler.verify.replay import NothingClaimed, Replay
 from cifc.compiler.verify.results import Claim, Counterexample, Verdict
 from cifc.compiler.verify.sampling import random_value, states_to_test
 from cifc.ir.diagnostics import Diagnostic, error
-from cifc.ir.limits import deep_recursion
 from cifc.ir.types import REAL, same
 
 _SECONDS_OF_TESTING = 20.0
@@ -28,26 +27,25 @@ def compare(match: Match, seconds: float, progress: Progress = lambda _: None) -
     """`seconds` limits z3 on each claim."""
     if match.errors:
         return mismatched(match.errors)
-    with deep_recursion():
-        replay = Replay(match)
-        prover = Prover(match, replay, seconds)
-        claims = list(_claims(match))
-        unproved: dict[Claim, str] = {}
-        for done, claim in enumerate(claims, 1):
-            text = f"proving {done:,} of {len(claims):,}: {claim}"
-            outcome = prover.decide(claim, partial(progress, text))
-            if isinstance(outcome, Counterexample):
-                return _refuted(match, len(claims), outcome)
-            if outcome:
-                unproved[claim] = outcome
-        if match.minor_errors:
-            return mismatched(match.minor_errors)
-        if not unproved:
-            return Verdict("proved", len(claims))
-        tested = _test(match, replay, list(unproved), progress)
-        if isinstance(tested, Counterexample):
-            return _refuted(match, len(claims), tested)
-        return Verdict("tested", len(claims), unproved, tested)
+    replay = Replay(match)
+    prover = Prover(match, replay, seconds)
+    claims = list(_claims(match))
+    unproved: dict[Claim, str] = {}
+    for done, claim in enumerate(claims, 1):
+        text = f"proving {done:,} of {len(claims):,}: {claim}"
+        outcome = prover.decide(claim, partial(progress, text))
+        if isinstance(outcome, Counterexample):
+            return _refuted(match, len(claims), outcome)
+        if outcome:
+            unproved[claim] = outcome
+    if match.minor_errors:
+        return mismatched(match.minor_errors)
+    if not unproved:
+        return Verdict("proved", len(claims))
+    tested = _test(match, replay, list(unproved), progress)
+    if isinstance(tested, Counterexample):
+        return _refuted(match, len(claims), tested)
+    return Verdict("tested", len(claims), unproved, tested)
 
 
 def mismatched(errors: Sequence[Diagnostic]) -> Verdict:

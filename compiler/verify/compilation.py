@@ -31,8 +31,8 @@ class Verifier:
         model: Model,
         max_edges: int,
         timeout: float,
-        warn: Warn | None = None,
-        progress: Progress | None = None,
+        warn: Warn | None,
+        progress: Progress | None,
     ) -> None:
         if not timeout >= 0:
             raise error("arguments", "'timeout' takes a number of seconds", None)
