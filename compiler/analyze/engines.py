@@ -11,9 +11,8 @@ from cifc.compiler.analyze.results import Engine
 from cifc.compiler.analyze.space import StartFails, Stopped
 from cifc.compiler.analyze.verdicts import Verdicts
 from cifc.compiler.analyze.watch import out_of_memory
-from cifc.ir import walk
+from cifc.compiler.explore.subject import reading_time
 from cifc.ir.diagnostics import CifError, error
-from cifc.ir.exprs import TIME, Ref
 from cifc.ir.source import Span
 from cifc.ir.types import count_values
 
@@ -94,21 +93,9 @@ def _refuse_time(questions: Questions) -> None:
 
 
 def _uses_of_time(questions: Questions) -> Iterator[tuple[str, Span]]:
-    """A print declaration, or an algebraic variable that nothing reads, does no harm."""
     model = questions.linear
-    variables, conditions = model.declarations.variables, model.conditions
+    variables = model.declarations.variables
     yield from ((f"'{v.name}' is continuous", v.span) for v in variables if v.kind == "cont")
-    predicates = *conditions.initial, *conditions.marked, *questions.predicates
-    readers: list[tuple[object, Span]] = [
-        *(((edge.guard, edge.updates, edge.relation), edge.span) for edge in model.edges),
-        *((invariant.expr, invariant.span) for invariant in conditions.invariants),
-        *((predicate.expr, predicate.span) for predicate in predicates),
-        *((variable.values, variable.span) for variable in variables),
-    ]
-    unread = {variable.name: variable for variable in variables if variable.kind == "alg"}
-    for reader, span in readers:
-        for node in walk.nodes(reader):
-            if node == TIME:
-                yield "this reads 'time'", span
-            elif isinstance(node, Ref) and (variable := unread.pop(node.name, None)):
-                readers.append((variable.definition, variable.span))
+    predicates = [(p.expr, p.span) for p in (*model.conditions.initial, *questions.predicates)]
+    values = [(variable.values, variable.span) for variable in variables]
+    yield from (("this reads 'time'", span) for span in reading_time(model, [*predicates, *values]))

@@ -13,7 +13,7 @@ from cifc.compiler.pipeline import run_passes
 from cifc.ir import walk
 from cifc.ir.composition import Atom, Automaton, Composition, Parallel
 from cifc.ir.diagnostics import CifError, Code, Diagnostic, Note, Warn, warning
-from cifc.ir.exprs import Apply, Lit
+from cifc.ir.exprs import Apply, Lit, Ref
 from cifc.ir.linear import Linear, Origin
 from cifc.ir.node import replace
 from cifc.ir.source import Source, Span
@@ -134,17 +134,28 @@ class Subject:
 
 
 def _changing_with_time(model: Linear) -> Iterator[tuple[str, Span]]:
-    variables, conditions = model.declarations.variables, model.conditions
-    for variable in variables:
+    for variable in model.declarations.variables:
         rate = variable.definition
         if variable.kind == "cont" and not (isinstance(rate, Lit) and rate.value == 0):
             yield f"'{variable.name}' changes only by assignment", variable.span
+    yield from (("'time' stays 0", span) for span in reading_time(model))
+
+
+def reading_time(model: Linear, others: Iterable[tuple[object, Span]] = ()) -> Iterator[Span]:
+    """Where an edge, an invariant, the marking or one of the `others` reads `time`.
+
+    A print declaration, or an algebraic variable that none of those reads, does no harm.
+    """
     readers = [
-        *((v.span, v.definition) for v in variables if v.definition),
-        *((invariant.span, invariant.expr) for invariant in conditions.invariants),
-        *((marker.span, marker.expr) for marker in conditions.marked),
-        *((edge.span, (edge.guard, edge.updates)) for edge in model.edges),
+        *(((edge.guard, edge.updates, edge.relation), edge.span) for edge in model.edges),
+        *((invariant.expr, invariant.span) for invariant in model.conditions.invariants),
+        *((marker.expr, marker.span) for marker in model.conditions.marked),
+        *others,
     ]
-    for span, reader in readers:
-        if any(isinstance(node, Apply) and node.op == "time" for node in walk.nodes(reader)):
-            yield "'time' stays 0", span
+    unread = {v.name: v for v in model.declarations.variables if v.kind == "alg"}
+    for reader, span in readers:
+        for node in walk.nodes(reader):
+            if isinstance(node, Apply) and node.op == "time":
+                yield span
+            elif isinstance(node, Ref) and (variable := unread.pop(node.name, None)):
+                readers.append((variable.definition, variable.span))

@@ -44,8 +44,9 @@ def test_time_is_left_out_with_a_warning(declarations, edges, deadlocks, cause):
     assert json.loads(cli("explore", "-", "--json", stdin=text).out) == found._asdict()
 
 
-def test_time_that_changes_no_step_gets_no_warning():
-    text = automaton("edge e, f when c < 1;", "cont c der 0; print time;")
+@pytest.mark.parametrize("printing", ["print time;", "alg real t = time; print t;"])
+def test_time_that_changes_no_step_gets_no_warning(printing):
+    text = automaton("edge e, f when c < 1;", f"cont c der 0; {printing}")
     assert not explored(text, warn=pytest.fail).time_left_out
 
 
