@@ -86,6 +86,8 @@ class _Guards:
             return _never(edge, "its 'where' is always false")
         if edge.choices or not _may_conflict(automaton):
             return None
+        if edge.role == "sync" and edge.event not in automaton.synchronizing:
+            return None  # if another synchronizes on it, 'blocked-edge' tells that
         for partner in self._partners(automaton, edge.event, condition):
             edges = self._edges[partner, edge.event]
             if len(edges) <= _MOST_EDGES and self._excludes(condition, partner, edges):

@@ -128,6 +128,13 @@ def test_edges_that_exclude_each_other_are_one_cause():
     ]
 
 
+def test_a_blocked_edge_is_not_also_excluded():
+    text = """event e; input bool b;
+    automaton p: sync e; location: initial; edge e when b; end
+    automaton q: location: initial; edge e when not b; end system p || q;"""
+    assert [code for code, _ in found(text)] == ["blocked-edge"]
+
+
 @pytest.mark.parametrize(("second", "count"), [(1, 1), (2, 0)])
 def test_an_edge_must_be_dead_in_every_instance(second, count):
     text = "automaton def A(alg int i): location: initial; edge when i > 1; end"
