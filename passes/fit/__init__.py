@@ -11,6 +11,7 @@ It grows with the product of the choices on an edge, which is counted before any
 from __future__ import annotations
 
 from cifc.ir.backend import Backend
+from cifc.ir.diagnostics import Warn
 from cifc.ir.linear import Linear
 from cifc.passes.common.options import Options
 from cifc.passes.common.solver import without_relations
@@ -18,13 +19,13 @@ from cifc.passes.common.solver import without_relations
 
 def fit_to_backend(model: Linear, options: Options) -> Linear:
     assert options.backend
-    return fit(model, options.backend, options.max_edges)
+    return fit(model, options.backend, options.max_edges, options.warn)
 
 
-def fit(model: Linear, backend: Backend, max_edges: int) -> Linear:
+def fit(model: Linear, backend: Backend, max_edges: int, warn: Warn = lambda _: None) -> Linear:
     """The very automaton that `backend` gets."""
     if not backend.relations:
-        model = without_relations(model)
+        model = without_relations(model, warn)
     if "factored" not in backend.forms and any(edge.choices for edge in model.edges):
         from cifc.passes.fit.choices import expand_choices
 

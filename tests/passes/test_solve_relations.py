@@ -46,6 +46,12 @@ def test_equations_become_assignments(relation, expected):
         "x^+ < y and 6 div y > 0 and x^+ = 2 div (y - 1)",
         "x^+ < y and i^+ = 2 div y and x^+ = i^+",
         "if b: i^+ = y and i^+ > 0 and 6 div y > 3 else i^+ = 6 div x end",
+        "i^+ = y and (i^+ = 0 or 6 div i^+ > 1)",
+        "i^+ = y and (i^+ = 0 or i^+ = 6 div y)",
+        "y = 0 and i^+ = 2 or i^+ = 1 or y != 0 and i^+ = 6 div y",
+        "q^+ = q[1:] and (empty(q^+) or q^+[0] = 1)",
+        "x^+ + i - j = t[a]",
+        "i - x^+ + j = t[a]",
     ],
 )
 def test_a_solution_fails_only_where_the_relation_does(relation):
@@ -88,6 +94,20 @@ def is_doubted(text):
     return "inexact" in [found.code for found in warnings]
 
 
+def test_a_relation_that_only_simplifying_makes_solvable_is_warned_of_too():
+    relation = "i^+ mod 4 < y and i^+ = 6 div y and (j^+ = 1 or false)"
+    assert is_doubted(automaton(f"edge e where {relation};", before=VARIABLES))
+
+
+def test_alternatives_that_are_all_reached_need_no_tests():
+    assert edges("i^+ = i + 1 or i^+ = i - 1") == ["do i := i + 1", "do i := i - 1"]
+
+
+def test_a_sum_that_a_test_keeps_from_overflowing_is_warned_of():
+    relation = "i^+ >= 0 and i^+ < 5 and i^+ + 1 = j"  # `j - 1` overflows for the least `j`
+    assert is_doubted(automaton(f"edge e where {relation};", before=VARIABLES))
+
+
 def test_a_protecting_bound_needs_no_enumeration():
     text = automaton("edge e where w^+ < n and w^+ = 6 div n;", before=WIDE)
     assert "when 0 < n and 6 div n < n do w := 6 div n;" in compile_string(text)
@@ -106,6 +126,7 @@ def test_a_protecting_bound_needs_no_enumeration():
         "x^+ = y and w^+ < x^+ and w^+ = 6 div y",
         "w^+ mod 7 < n and 6 div n > 0 and w^+ = i + 1",
         "w^+ * w^+ = 2 and w^+ = 6 div n",
+        "w^+ > 5 and (n = 0 => w^+ = 0) and w^+ = 6 div n",
         "w^+ mod 2 = 0 and w^+ mod 4 = 1 and w^+ = 6 div n",
     ],
 )

@@ -44,9 +44,9 @@ def solved(model: Linear, warn: Warn = lambda _: None) -> tuple[Linear, list[Dia
     return replace(model, edges=tuple(edges)), list(unsolved.values())
 
 
-def without_relations(model: Linear) -> Linear:
+def without_relations(model: Linear, warn: Warn = lambda _: None) -> Linear:
     """The model with every relation solved, for whoever cannot do with one, or else an error."""
-    model, unsolved = solved(model)
+    model, unsolved = solved(model, warn)
     if unsolved:
         raise CifError(unsolved)
     return model

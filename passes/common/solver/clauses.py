@@ -1,10 +1,11 @@
 """A relation as a row of clauses `condition => claim`, whose conditions read no new value."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import reduce
 from typing import NamedTuple
 
 from cifc.ir import build, walk
+from cifc.ir.analysis import Analysis
 from cifc.ir.exprs import (
     FALSE,
     TRUE,
@@ -21,6 +22,7 @@ from cifc.ir.exprs import (
     Or,
 )
 from cifc.ir.types import ListType, count_values
+from cifc.passes.common.simplifier.folding import negate
 
 _FEW_VALUES = 1000
 
@@ -34,38 +36,76 @@ def new_values(expr: Expr) -> dict[str, New]:
     return {part.name: part for part in walk.subexpressions(expr) if isinstance(part, New)}
 
 
-def clauses(relation: Expr, pick: Callable[[int], Expr], when: Expr = TRUE) -> Iterator[Clause]:
+class Splitter:
     """`pick(n)` gives a new `choose` value below n, for a disjunction of definitions."""
 
-    def under(condition: Expr, claim: Expr) -> Iterator[Clause]:
-        return clauses(claim, pick, build.all_of([when, condition]))
+    def __init__(
+        self, pick: Callable[[int], Expr], analysis: Analysis, assigned: Iterable[str]
+    ) -> None:
+        self._pick = pick
+        self._analysis = analysis
+        self._restricted = set(assigned)  # the new values that an update or a clause is about
 
-    match relation:
-        case And(parts):
-            for part in parts:
-                yield from clauses(part, pick, when)
-        case Implies((premise, conclusion)) if not new_values(premise):
-            yield from under(premise, conclusion)
-        case Or((*others, last)) if not any(map(new_values, others)):
-            yield from under(build.negation(build.any_of(others)), last)
-        case Or(parts) if any(map(_too_many, new_values(relation).values())):
-            picked = pick(len(parts))
-            for position, part in enumerate(parts):
-                yield from under(Compare("=", (picked, build.integer(position))), part)
-        case If() if not any(new_values(condition) for condition, _ in relation.branches):
-            rest: Expr = TRUE
-            for condition, part in relation.branches:
-                yield from under(build.all_of([rest, condition]), part)
-                rest = build.all_of([rest, build.negation(condition)])
-            yield from under(rest, relation.otherwise)
-        case Compare("=", (left, right)) if pieces := _pieces(left, right) or _pieces(right, left):
-            yield from clauses(build.all_of(pieces), pick, when)
-        case New():
-            yield Clause(when, Compare("=", (relation, TRUE)))
-        case Not((New() as new,)):
-            yield Clause(when, Compare("=", (new, FALSE)))
-        case _:
-            yield Clause(when, relation)
+    def clauses(self, relation: Expr) -> Iterator[Clause]:
+        for clause in self._under(TRUE, relation):
+            self._restricted.update(new_values(clause.claim))
+            yield clause
+
+    def _under(self, when: Expr, relation: Expr) -> Iterator[Clause]:
+        def under(condition: Expr, claim: Expr) -> Iterator[Clause]:
+            return self._under(build.all_of([when, condition]), claim)
+
+        match relation:
+            case And(parts):
+                for part in parts:
+                    yield from self._under(when, part)
+            case Implies((premise, conclusion)) if not new_values(premise):
+                yield from under(premise, conclusion)
+            case Or((*others, last)) if not any(map(new_values, others)):
+                yield from under(build.negation(build.any_of(others)), last)
+            case Or(parts) if any(map(_too_many, new_values(relation).values())):
+                picked = self._pick(len(parts))
+                for position, part in enumerate(self._alternatives(relation)):
+                    yield from under(Compare("=", (picked, build.integer(position))), part)
+            case If() if not any(new_values(condition) for condition, _ in relation.branches):
+                rest: Expr = TRUE
+                for condition, part in relation.branches:
+                    yield from under(build.all_of([rest, condition]), part)
+                    rest = build.all_of([rest, build.negation(condition)])
+                yield from under(rest, relation.otherwise)
+            case Compare("=", (a, b)) if pieces := _pieces(a, b) or _pieces(b, a):
+                yield from self._under(when, build.all_of(pieces))
+            case New():
+                yield Clause(when, Compare("=", (relation, TRUE)))
+            case Not((New() as new,)):
+                yield Clause(when, Compare("=", (new, FALSE)))
+            case _:
+                yield Clause(when, relation)
+
+    def _alternatives(self, either: Or) -> Sequence[Expr]:
+        """`or` stops early, so an operand that can fail comes after the others' negations."""
+        parts = either.args
+        if self._reaches_all(either):
+            return parts
+        return [
+            build.all_of([*map(negate, parts[:position]), part])
+            if self._analysis.may_fail(part)
+            else part
+            for position, part in enumerate(parts)
+        ]
+
+    def _reaches_all(self, either: Or) -> bool:
+        """In `x^+ = a or x^+ = b`, some value of a free `x` gets as far as the last operand."""
+        new, *others = new_values(either).values()
+        count = count_values(new.type)
+        if others or new.name in self._restricted or (count and count <= len(either.args)):
+            return False
+        return all(
+            isinstance(part, Compare)
+            and (part.op, part.args[0]) == ("=", new)
+            and not new_values(part.args[1])
+            for part in either.args
+        )
 
 
 def _too_many(new: New) -> bool:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from cifc.ir import build
 from cifc.ir.exprs import TRUE, Chain, ChainOp, Compare, Expr, New
-from cifc.ir.types import IntType, ListType, TupleType, Type, contains
+from cifc.ir.types import INT, IntType, ListType, TupleType, Type, contains
 from cifc.passes.common.solver.clauses import new_values
 
 _MOST_ELEMENTS = 1000
@@ -33,19 +33,32 @@ def _isolated(side: Expr, other: Expr, types: _Types) -> Iterator[tuple[New, Exp
     if isinstance(side, New):
         yield side, other, is_of_type(other, types[side.name])
     elif isinstance(side, Chain) and isinstance(side.type, IntType) and side.ops[0] in "+-":
-        signs = "+", *side.ops
         for position, term in enumerate(side.args):
             if isinstance(term, New):
-                rest = [i for i in range(len(signs)) if i != position]
-                ops: list[ChainOp] = ["-" if signs[i] == "+" else "+" for i in rest]
                 try:
-                    value = build.chain(ops, [other, *(side.args[i] for i in rest)])
-                    value = value if signs[position] == "+" else build.apply("neg", value)
-                    of = types[term.name]
+                    value, of = _undone(side, position, other), types[term.name]
                     fits = _within_reach(side, position, of, other) or is_of_type(value, of)
                 except ValueError:
                     continue  # it could overflow
                 yield term, value, fits
+
+
+def _undone(total: Chain, position: int, other: Expr) -> Expr:
+    """`a + x^+ - b = y` gives `y + b - a`. Its partial results are those of the sum."""
+    ops: list[ChainOp] = ["-" if op == "+" else "+" for op in reversed(total.ops[position:])]
+    args = [other, *reversed(total.args[position + 1 :])]
+    if position == 0:
+        return build.chain(ops, args)
+    before = build.chain(total.ops[: position - 1], total.args[:position])
+    if total.ops[position - 1] == "+":
+        return build.chain([*ops, "-"], [*args, before])
+    return build.binary("-", before, build.chain(ops, args))
+
+
+def may_overflow_when_isolated(equation: Expr) -> bool:
+    """`x^+ + 1 = y` does not overflow for the `x` that a test lets through, and `y - 1` may."""
+    sides = equation.args
+    return not any(isinstance(side, New) for side in sides) and INT in [s.type for s in sides]
 
 
 def _within_reach(total: Chain, position: int, of: Type, other: Expr) -> Expr | None:

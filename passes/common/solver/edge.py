@@ -12,8 +12,8 @@ from cifc.ir.source import Span
 from cifc.ir.types import Type, contains, count_values, int_range, merge
 from cifc.passes.common.exclusive import exclusive_groups
 from cifc.passes.common.simplifier.edges import Simplifier
-from cifc.passes.common.solver.clauses import Clause, clauses, new_values
-from cifc.passes.common.solver.definitions import definitions
+from cifc.passes.common.solver.clauses import Clause, Splitter, new_values
+from cifc.passes.common.solver.definitions import definitions, may_overflow_when_isolated
 from cifc.passes.common.solver.protection import passable, surely_passable
 from cifc.passes.common.writes import Write, take_writes
 
@@ -97,7 +97,8 @@ class Solver:
         self._guard: list[tuple[_Place, Clause]] = []
         self._writes: dict[str, list[Write]] = {}
         self._updates = take_writes(edge.updates, self._open, self._writes)
-        self._clauses = dict(enumerate(clauses(edge.relation, self._pick)))
+        splitter = Splitter(self._pick, simplifier.analysis, self._writes)
+        self._clauses = dict(enumerate(splitter.clauses(edge.relation)))
         self._cases: dict[str, list[_Case]] = {name: [] for name in edge.frame}
         widened = walk.substitution(self._as_assigned)
         for position, (condition, claim) in self._clauses.items():
@@ -204,6 +205,9 @@ class Solver:
         of = self._open[name]
         if tests and 0 < (count_values(of) or 0) <= self._few:
             return False
+        claims = [self._clauses[case.clause].claim for case in cases if case.clause is not None]
+        if tests and any(map(may_overflow_when_isolated, claims)):
+            self._doubtful.append(name)
         if len(cases) == 1 and (needs := passable(name, of, list(tests.values()))):
             self._guard += [((p,), c) for p, some in zip(tests, needs, strict=True) for c in some]
             self._stood_in_for.update(tests)

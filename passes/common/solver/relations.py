@@ -32,6 +32,15 @@ class Relations:
 
     def solved(self, edge: LinearEdge) -> LinearEdge:
         """The edge without its relation. It raises `Unsolved`."""
+        try:
+            return self._as_written(edge)
+        except Unsolved:  # `x^+ = 1 or false` is an equation too
+            simpler = self._simplifier.edge(edge)
+            if simpler is None or simpler.relation is edge.relation:
+                raise
+            return self._as_written(simpler)
+
+    def _as_written(self, edge: LinearEdge) -> LinearEdge:
         solution = self._shared(edge)
         if solution:
             updates, choices = edge.updates, edge.choices

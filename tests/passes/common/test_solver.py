@@ -17,8 +17,8 @@ var tuple(int[0..2] k; bool on) t;"""
     ("edge", "expected"),
     [
         ("where x > 1", "when x > 1"),
-        ("where 5 - n^+ = y", "do n := -(y - 5)"),
-        ("where x - i^+ - 1 = y", "do i := -(y - x + 1)"),
+        ("where 5 - n^+ = y", "do n := 5 - y"),
+        ("where x - i^+ - 1 = y", "do i := x - (y + 1)"),
         ("where i^+ - x = y", "do i := y + x"),
         ("where y = 1 + i^+", "do i := y - 1"),
         ("where x^+ = n", "when n <= 2 do x := n"),
