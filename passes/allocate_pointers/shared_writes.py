@@ -12,8 +12,12 @@ from __future__ import annotations
 from collections.abc import Container, Iterable, Sequence
 
 from cifc.ir import build, walk
+from cifc.ir.diagnostics import error
 from cifc.ir.exprs import TRUE, Compare, Expr, New, Ref
 from cifc.ir.model import Branch, Declarations, Update
+from cifc.ir.source import Span
+from cifc.ir.text import type_text
+from cifc.ir.types import has_equality
 from cifc.passes.allocate_pointers.effects import Effect
 from cifc.passes.common.exclusions import Exclusions
 from cifc.passes.common.writes import Write, take_writes, written_value
@@ -47,15 +51,27 @@ class SharedWrites:
             changes.setdefault(name, []).append(condition)
         for name, groups in by_variable(effect.writes).items():
             writes = [write for group in groups for write in group]
+            if groups[1:]:
+                self._check_comparable(name, groups[1][0].assignment.span)
             guard = self._exclusions.extend(guard, event, _agreement(writes, groups))
             updates += _first_write(writes)
             if name in changes:
                 changes[name] += [write.condition for write in writes]
-        kept = [self._kept(name, when) for name, when in changes.items() if TRUE not in when]
+        span = effect.origins[0].span
+        kept = [self._kept(name, when, span) for name, when in changes.items() if TRUE not in when]
         relation = build.all_of([effect.relation, *kept])
         return effect._replace(guard=guard, updates=updates, relation=relation, writes=())
 
-    def _kept(self, name: str, changes: Sequence[Expr]) -> Expr:
+    def _check_comparable(self, name: str, span: Span) -> None:
+        if not has_equality(of := self._types[name]):
+            message = (
+                f"'{name}' gets a new value in more than one way in this step, and its type "
+                f"{type_text(of)} has no '=' to compare them"
+            )
+            raise error("unsupported", message, span)
+
+    def _kept(self, name: str, changes: Sequence[Expr], span: Span) -> Expr:
+        self._check_comparable(name, span)
         same = Compare("=", (New(name, self._types[name]), Ref(name, self._types[name])))
         return build.implication(build.negation(build.any_of(changes)), same)
 

@@ -5,6 +5,8 @@ from pairs import automata
 from state_spaces import state_space
 from support import stage
 
+from cifc.compiler import CifError
+
 VARIABLES = "event e; var int[0..3] x, y; var int[0..3] k in any;"
 
 
@@ -38,3 +40,9 @@ def steps(*updates):
 def test_steps(first, second, expected):
     assert steps(first, second) == expected
     assert steps(second, first) == expected
+
+
+def test_values_that_cannot_be_compared_are_refused():
+    edges = automata("edge e do g := f;", "edge e do g := f;")
+    with pytest.raises(CifError, match=r"unsupported.*'g'.*func int\(\) has no '='"):
+        stage("linear", "event e; func int f(): return 1; end var func int() g = f;" + edges)
