@@ -6,11 +6,11 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import assert_never
 
-from cifc.ir import ast
+from cifc.ir import ast, build
 from cifc.ir.diagnostics import error
 from cifc.ir.exprs import At, Expr, Lit, Local, New, Ref
 from cifc.ir.text import type_text
-from cifc.ir.types import same
+from cifc.ir.types import TupleType, Type, parts, same
 from cifc.passes.elaborate.checking import BaseChecker
 from cifc.passes.elaborate.constants import Constants
 from cifc.passes.elaborate.names import mismatch, wrong_kind
@@ -91,7 +91,9 @@ class Meanings(Types):
         given = self.argument(parameter, wanted)
         if given.describe() != "an input variable" or not same(of, self.type_of(given)):
             raise mismatch(parameter, wanted)
-        return self.reference(given)
+        variable = self.reference(given)
+        is_renamed = _field_names(of) != _field_names(variable.type)
+        return build.retyped(variable, of) if is_renamed else variable
 
     def constant(self, symbol: Symbol) -> Expr:
         """The expression that defines a constant, which is evaluated on the way."""
@@ -146,3 +148,8 @@ class Meanings(Types):
         if not set(flags) <= set(given.flags):
             raise mismatch(symbol, f"an event that allows '{flags}'")
         return EventView(given.name, of, control, flags)
+
+
+def _field_names(of: Type) -> list[str]:
+    own = of.names if isinstance(of, TupleType) else ()
+    return [*own, *(name for part in parts(of) for name in _field_names(part))]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from cifc.ir import ast
 from cifc.ir.diagnostics import error
-from cifc.ir.exprs import At, Derivative, Expr, New, Ref
+from cifc.ir.exprs import Apply, At, Derivative, Expr, New, Ref
 from cifc.ir.types import Type
 from cifc.passes.elaborate.checking import BaseChecker
 from cifc.passes.elaborate.meanings import Meanings
@@ -33,7 +33,7 @@ class ReferenceChecker(BaseChecker):
         if type(symbol.declaration) not in _HAVE_A_VALUE and symbol.describe() != "a location":
             raise wrong_kind(name, symbol, "a value")
         expr = symbol.reference or self.meanings.reference(symbol)
-        if self.scope.sort == "function" and isinstance(expr, Ref | At):
+        if self.scope.sort == "function" and isinstance(expr, Ref | At | Apply):
             self._outside_function(name, expr)
         self._values[name.text] = expr
         return expr

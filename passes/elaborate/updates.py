@@ -86,7 +86,10 @@ def _target(checker: Checker, written: ast.Expr, writable: Writable) -> Expr:
             writable(written, symbol)
         except CifError as failure:
             raise _misassigned(checker, failure) from None
-        return checker.meanings.reference(symbol)
+        if (variable := checker.meanings.reference(symbol)).args:
+            message = f"'{written.text}' cannot be assigned: its argument has other field names"
+            raise error("unsupported", message, written.span)
+        return variable
     if isinstance(written, ast.Collection):
         return build.apply("tuple", *each(lambda t: _target(checker, t, writable), written.items))
     assert isinstance(written, ast.Index)

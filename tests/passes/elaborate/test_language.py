@@ -165,6 +165,13 @@ def test_names_are_reached_through_every_kind_of_parameter():
     )
 
 
+@pytest.mark.parametrize("fields", ["bool b; bool a", "bool x; bool y"])
+def test_an_input_parameter_has_its_own_field_names(fields):
+    text = f"""input tuple({fields}) t; automaton def A(input tuple(bool a; bool b) p):
+    location: initial; edge when p[a]; end one: A(t);"""
+    assert "edge tau when <tuple(bool a; bool b)>t[0];" in compile_string(text)
+
+
 def test_absolute_names_start_at_the_definition_and_root_names_at_the_top():
     text = """const int c = 1;
     group def G(): const int c = 2;
