@@ -110,6 +110,9 @@ class Printer:
         second = self.expr(right, SUM) if expr.op == "in" else self.value(right, SUM)
         return f"{self.expr(left, SUM)} {expr.op} {second}", COMPARE
 
+    def operation(self, expr: Chain | Apply) -> Text:
+        return self._chain(expr) if type(expr) is Chain else self._application(expr)
+
     def equivalence(self, left: Expr, right: Expr) -> Text:
         return f"{self.expr(left, OR)} <=> {self.expr(right, OR)}", IMPLIES
 
@@ -168,13 +171,11 @@ class Printer:
                 printed = "not " + self.expr(expr.args[0], UNARY), UNARY
             case Implies((premise, conclusion)):
                 printed = f"{self.expr(premise, OR)} => {self.expr(conclusion, OR)}", IMPLIES
-            case Chain():
-                printed = self._chain(expr)
+            case Chain() | Apply():
+                printed = self.operation(expr)
             case If():
                 arms = [f"{self.expr(c)}: {self.expr(value)}" for c, value in expr.branches]
                 printed = f"if {' elif '.join(arms)} else {self.expr(expr.otherwise)} end", ATOM
-            case Apply():
-                printed = self._application(expr)
             case Local(name):
                 printed = self.local(name), ATOM
             case New(name):
@@ -225,9 +226,9 @@ class Printer:
         return f"<{self.type(to)}>{operand}", ATOM
 
     def _operand(self, parent: Expr, operand: Expr, level: int) -> str:
-        """Where it expects a real, CIF reads `2` as `2.0`, and then rejects `x div 2`."""
+        """Where it expects a real, CIF reads `2` as `2.0`, and may then reject the operand."""
         exposed = parent.type == REAL and isinstance(operand.type, IntType)
-        if exposed and any(_divides(part) for part in walk.subexpressions(operand)):
+        if exposed and any(map(_needs_integers, walk.subexpressions(operand))):
             return self._cast(REAL, self.expr(operand, ATOM))[0]
         return self.expr(operand, level)
 
@@ -281,7 +282,11 @@ def _integer(value: int) -> Text:
     return str(value), UNARY if value < 0 else ATOM
 
 
-def _divides(expr: Expr) -> bool:
+def _needs_integers(expr: Expr) -> bool:
+    """As in `x div 2`, and in `if b: x else 2 end`."""
+    if isinstance(expr, If) and isinstance(expr.type, IntType):
+        values = *expr.args[1::2], expr.otherwise
+        return any(type(part) is Lit for value in values for part in walk.subexpressions(value))
     return isinstance(expr, Chain) and ("div" in expr.ops or "mod" in expr.ops)
 
 

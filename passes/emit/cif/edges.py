@@ -16,7 +16,6 @@ from cifc.ir.model import Assign, Update
 from cifc.ir.types import Type
 from cifc.passes.emit.cif.guards import Guards
 from cifc.passes.emit.cif.seeds import escet_order
-from cifc.passes.emit.cif.shielding import shielded, starts_with_literal
 from cifc.passes.emit.cif.updates import is_merged, written_updates
 from cifc.passes.emit.lowering.origins import describe_origins
 
@@ -51,7 +50,7 @@ class Edges:
 
     def _edge(self, head: str, edge: LinearEdge) -> str:
         layout = self._layout
-        updates = self._updates(edge) if len(edge.origins) > 1 else edge.updates
+        updates = self._updates(edge)
         relation = self._relation(edge) if edge.frame else edge.relation
         text = layout.edge(head, INNER, edge.choices, edge.guard, updates, relation)
         # Searching the text is far quicker than walking every guard.
@@ -71,15 +70,9 @@ class Edges:
         return f"{comment}\n{text};"
 
     def _updates(self, edge: LinearEdge) -> Sequence[Update]:
-        """Those of an edge with several origins, which merging or a channel may have changed."""
         for update in edge.updates:
-            if (
-                type(update) is not Assign
-                or update.target.args
-                or (update.value.args and starts_with_literal(update.value))
-            ):
-                updates = edge.updates if self._core else written_updates(edge)
-                return walk.map_updates(updates, shielded)
+            if type(update) is not Assign and not self._core:
+                return written_updates(edge)
         return edge.updates
 
     def _relation(self, edge: LinearEdge) -> Expr:

@@ -49,7 +49,7 @@ def _grouped_names(declarations: Declarations, pointer_types: Container[Type]) -
 
 class Names:
     def __init__(self, model: Linear) -> None:
-        declarations = model.declarations
+        declarations = self.declarations = model.declarations
         pointers = [v.type for v in declarations.variables if v.kind == "pointer"]
         self.pointer_types = Counter(of for of in pointers if isinstance(of, EnumType))
         self.members: dict[str, set[str]] = {"": set()}
@@ -65,6 +65,7 @@ class Names:
         for name in sorted(state, key=lambda name: ("." in name, name)):  # a plain name stays
             self.inside.claim(name, prefixes.get(name, "") + name)
         self._claim_locations()
+        self.constants = {constant.name for constant in declarations.constants}
         self.conversions: dict[Type, str] = {}
 
     def _claim_locations(self) -> None:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
+from functools import cached_property
 
 from cifc.ir.exprs import FALSE, TRUE, And, Apply, Chain, Compare, Expr, Local, Or, Ref
 from cifc.ir.keywords import escaped
 from cifc.ir.text import POSTFIX, UNARY, Printer, Text
-from cifc.ir.types import BoolType, EnumType
+from cifc.ir.types import BoolType, EnumType, IntType, same
 from cifc.passes.emit.cif.names import Names, literal_name, split
 from cifc.passes.emit.lowering.names import NameTable
 
@@ -66,7 +67,23 @@ class ScopedPrinter(Printer):
     def local(self, name: str) -> str:
         return escaped(self._locals[name] if name in self._locals else name)  # noqa: SIM401
 
+    def operation(self, expr: Chain | Apply) -> Text:
+        is_suspect = self._group is None and _may_be_failing_constant(expr, self._names.constants)
+        if is_suspect and (safe := self._shielded(expr)[0]) is not expr:
+            return self.text(safe)
+        return Printer.operation(self, expr)
+
+    @cached_property
+    def _shielded(self) -> Callable[[Expr], tuple[Expr, bool]]:
+        from cifc.passes.emit.cif.shielding import Shield
+
+        return Shield(self._names.declarations).shielded
+
     def retyped(self, expr: Apply) -> Text:
+        """A cast can rename fields and enumerations, and is allowed in a constant."""
+        given, to = expr.args[0].type, expr.type
+        if given != to and same(given, to) and not isinstance(to, IntType):
+            return Printer.retyped(self, expr)
         return f".{self._names.conversion(expr.type)}({self.expr(expr.args[0])})", POSTFIX
 
     def regrouped(self, expr: And | Or | Chain) -> Expr:
@@ -83,3 +100,15 @@ class ScopedPrinter(Printer):
             return Printer.comparison(self, expr)
         text, level = self.equivalence(left, right)
         return (text, level) if expr.op == "=" else (f"not ({text})", UNARY)
+
+
+def _may_be_failing_constant(expr: Chain | Apply, constants: Container[str]) -> bool:
+    """A quick test, which spares most models the evaluator."""
+    if type(expr) is Apply and expr.op in ("list", "set", "tuple", "neg", "as"):
+        return False
+    for first in expr.args[:2]:  # all that fails needs at least so many
+        while first.args:
+            first = first.args[0]
+        if type(first) is Ref and first.name not in constants:
+            return False
+    return bool(expr.args)

@@ -291,11 +291,51 @@ def test_an_invariant_of_a_location_stays_behind_one_of_another_kind_that_protec
         ("1 / ? * x", ".same(1) / 0 * r_x"),
         ("x + ln(? * 1.0)", "r_x + ln(.same(0 * 1.0))"),
         ("1 / (? + 2)", "1 / 2"),
+        ("K / ?", ".same(K) / 0"),
     ],
 )
 def test_a_sent_literal_makes_no_constant_that_fails(value, expected):
-    text = f"""event int c; automaton s: location: initial; edge c!0; end
+    text = f"""const int K = 1; event int c; automaton s: location: initial; edge c!0; end
     automaton r: disc real x; disc bool b;
     location: initial; edge c? do if b: x := {value} end; end"""
     assert f"r_x := {expected} end" in written(text)
     assert space(compile_string(text)) == space(text)
+
+
+@pytest.mark.parametrize(
+    "element",
+    [
+        "edge tau choose int[0..1] c when not b or 1 / c > 0;",
+        "edge tau choose int[0..1] c do if b: r := 1 / c end;",
+        "edge do if b: r := 1 / if p: 0 else 1 end end;",
+        "invariant b => 1 / if p: 0 else 1 end > 0;",
+    ],
+)
+def test_a_chosen_or_decided_value_makes_no_constant_that_fails(element):
+    text = f"automaton a: disc bool b; disc real r; location p: initial; {element} location q; end"
+    assert ".same(1) / 0" in written(text)
+    assert verify(load_string(text)).result == "proved"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "enum A = p, q; group g: enum B = p, q; end const g.B c = <g.B>p;",
+        """const tuple(int x; int y) d = (1, 2);
+        const tuple(int a; int b) c = <tuple(int a; int b)>d;""",
+    ],
+)
+def test_a_cast_in_a_constant_calls_no_function(text):
+    assert " c = <" in written(text)
+    assert stage("composition", compile_string(text))
+
+
+@pytest.mark.parametrize(
+    ("sends", "edges"), [("c!if i > 1: i else 1 end", "auto"), ("c!i goto q", "merged")]
+)
+def test_an_integer_conditional_stays_one_among_reals(sends, edges):
+    text = f"""event int c; automaton s: disc int[0..3] i = 2;
+    location p: initial; edge {sends}; location q: edge c!1 goto p; end
+    automaton r: disc real x; location: initial; edge c? do x := ? * 0.5; end"""
+    assert "r_x := <real>if " in written(text, edges=edges)
+    assert space(compile_string(text, edges=edges)) == space(text)
