@@ -269,6 +269,7 @@ class Flattening:
         uses = initial_uses(self._model.declarations)
         values = {CLOCK: terms.number(0.0)}
         checks: list[Check] = []
+        doubted: set[Term] = set()  # the cells whose value may be that of a failure
         for name, *_ in walk.dependency_order(uses):
             if name in self._state:
                 with self._expressions.place(variables[name].span):
@@ -276,8 +277,14 @@ class Flattening:
                     checks += own
                     for cell, new in self._cells({name: value}).items():
                         values[cell] = terms.substitute(new, values)
+                        if new.reads & doubted or any(c.fails is not FALSE for c in own):
+                            doubted.add(cell)
         initial = self._predicates(self._model.conditions.initial, "the initial predicate")
-        checks += jointly(check.after(values) for check in initial + self._invariants)
+        early, late = list[Check](), list[Check]()
+        for check in initial + self._invariants:  # no value fails in a state that is ruled out
+            protects = doubted and check.fails is FALSE and not check.holds.reads & doubted
+            (early if protects else late).append(check.after(values))
+        checks = early + checks + jointly(late)
         cells = [cell for value in self._state.values() for cell in data.scalars(value)]
         return sharpened(checks), {cell: values[cell] for cell in cells if cell in values}
 

@@ -212,3 +212,11 @@ def test_a_step_names_no_other_instance(target):
     lines = [line for line in text.splitlines() if "south_S" in line and "north_S" not in line]
     assert any("held" in line for line in lines)
     assert [line for line in lines if "north" in line] == []
+
+
+@pytest.mark.parametrize(("initial", "fails"), [("x = 1", False), ("x >= 0", True)])
+def test_no_initial_value_fails_in_a_state_that_is_ruled_out(initial, fails):
+    text = f"""automaton a: disc int[0..1] x in any;
+    location A: initial {initial}; location B: initial x = 0; end
+    automaton b: disc int y = if a.A: 1 div a.x else 0 end; location: initial; end"""
+    assert ("assert(false)" in compile_string(text, backend="promela")) == fails
