@@ -173,7 +173,7 @@ class Evaluator:
 
     def _call(self, function: Function, args: Sequence[Value]) -> Value:
         if function.external is not None:
-            raise Failure(f"cifc does not run the external function '{function.name}'")
+            raise OverLimit(f"cifc does not run the external function '{function.name}'")
         frame: dict[Expr, Value] = {
             parameter.local: arg for parameter, arg in zip(function.parameters, args, strict=True)
         }
@@ -191,7 +191,7 @@ class Evaluator:
                 raise Failure(f"'{function.name}' ends without a value")
             return self._value(ending.value, frame)
         except RecursionError:
-            raise Failure(f"the calls of '{function.name}' nest too deeply") from None
+            raise OverLimit(f"the calls of '{function.name}' nest too deeply") from None
         finally:
             self._calls.pop()
 

@@ -168,7 +168,7 @@ def _within(value: Value, of: Type) -> Value:
 
 
 def _stochastic(*_: Value) -> Value:
-    raise Failure("cifc does not evaluate distributions")
+    raise OverLimit("cifc does not evaluate distributions")
 
 
 _FUNCTIONS: dict[str, Operation] = {

@@ -38,7 +38,7 @@ class Failure(Exception):
 
 
 class OverLimit(Failure):
-    """An evaluation was given up, because it takes too much time or memory."""
+    """cifc gave up an evaluation: it takes too much time or memory, or cifc cannot run it."""
 
 
 class Dictionary(dict[Value, Value]):

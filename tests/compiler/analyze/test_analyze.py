@@ -310,3 +310,13 @@ def test_an_invariant_fails_before_its_later_operand_rules_the_state_out(declara
     for engine in ("explicit", "symbolic"):
         found = analyze(load_string(text), engine=engine)
         assert (found.properties[0].kind, found.properties[0].verdict) == ("no-failure", "violated")
+
+
+@pytest.mark.parametrize(
+    "body",
+    ["if n = 0: return 0; end return g(n - 1) + 1;", "dist int d; (n, d) := sample d; return n;"],
+)
+def test_what_cifc_cannot_run_is_no_fault_of_the_model(body):
+    before = f"func int g(int n): {body} end"
+    text = automaton("edge e when g(n) >= 0;", "disc int n = 20000;", before)
+    assert {each.verdict for each in analyze(load_string(text)).properties} == {"unknown"}
