@@ -49,7 +49,7 @@ def derive_edges(model: Tabulated, options: Options) -> Lits:
         for table in model.tables
     }
     forms = Forms(Reader(Analysis(model.declarations), locations))
-    steps = _Steps(model, forms, by_name=options.for_controller)
+    steps = _Steps(model, forms)
     plans = [_plan(a.event, steps.of(a.parties, a.event), forms, options) for a in model.actions]
     if sum(plan.edges for plan in plans) > options.max_edges:
         raise _too_many(plans, forms, options)
@@ -65,9 +65,8 @@ def derive_edges(model: Tabulated, options: Options) -> Lits:
 
 
 class _Steps:
-    def __init__(self, model: Tabulated, forms: Forms, by_name: bool) -> None:
+    def __init__(self, model: Tabulated, forms: Forms) -> None:
         self._forms = forms
-        self._by_name = by_name
         self._spans = {table.automaton: table.span for table in model.tables}
         self._monitored = {(g.automaton, event) for g in model.graphs for event in g.monitors}
         self._moves: dict[tuple[str, str | None, str], list[Move]] = {}
@@ -88,9 +87,7 @@ class _Steps:
                     return choice([*options, stay] if self._forms.may_fire(stay) else options)
                 return options[0] if len(options) == 1 else Choice(tuple(options))
             case OneOf():  # the rule for interleaving
-                parts = parties.parts
-                if self._by_name:
-                    parts = tuple(sorted(parts, key=_by_name))
+                parts = sorted(parties.parts, key=_by_name)
                 return choice([self.of(part, event) for part in parts])
             case AllOf():  # the rule for synchronization
                 return together([self.of(part, event) for part in parties.parts])
@@ -104,7 +101,7 @@ class _Steps:
 
 
 def _by_name(parties: Parties) -> list[tuple[str, str]]:
-    """Of several automata that can do an event, ESCET takes the first by name."""
+    """Of several automata that can do an event, ESCET takes the first by name, and so do we."""
     if isinstance(parties, Party):
         return [(parties.automaton.lower(), parties.automaton)]
     return [key for part in sorted(map(_by_name, parties.parts)) for key in part]

@@ -7,7 +7,7 @@ from random import Random
 from typing import NamedTuple
 
 from cifc.compiler.simulate.stepper import MOST_OPTIONS
-from cifc.compiler.simulate.timed.machine import Moment, by_name
+from cifc.compiler.simulate.timed.machine import Moment
 from cifc.compiler.simulate.timed.subject import TimedSubject
 from cifc.ir.values import Value
 
@@ -33,12 +33,8 @@ class Bursts:
     def __init__(
         self, subject: TimedSubject, random: Random | None, skipped: frozenset[str] = frozenset()
     ) -> None:
-        self._machine, self._automata, self._random = subject.machine, subject.automata, random
+        self._machine, self._random = subject.machine, random
         self._skipped = skipped
-        self._tau_chooses = any(
-            edge.event is None and edge.choices and len({o.automaton for o in edge.origins}) > 1
-            for edge in self._machine.model.edges
-        )
 
     def steps(self, moment: Moment, allows: Allows | None = None) -> Iterator[Step]:
         """Up to a state in which no step is enabled and allowed."""
@@ -65,28 +61,17 @@ class Bursts:
     def _target(self, moment: Moment, event: str, allows: Allows | None) -> Moment:
         if allows:
             numbers = self._allowed(moment, event, allows)
-            outline = self._picked(moment, event, list(numbers))
+            outline = self._picked(list(numbers))
             return outline if self._skipped else self._machine.step(moment, event, numbers[outline])
-        if not self._random and not self._is_unordered(event):
+        if not self._random:
             return self._machine.steps(moment, event, 0, skipped=self._skipped)[0]
         targets = self._machine.steps(moment, event, MOST_OPTIONS, skipped=self._skipped)
-        return self._picked(moment, event, targets)
+        return self._picked(targets)
 
     def _allowed(self, moment: Moment, event: str, allows: Allows) -> dict[Moment, int]:
         """These are outlines, since a counter that a barred step would overflow is no fault."""
         outlines = self._machine.outlines(moment, event, MOST_OPTIONS).items()
         return {target: n for target, n in outlines if allows(Step(moment, event, target))}
 
-    def _is_unordered(self, event: str) -> bool:
-        return event == "tau" and self._tau_chooses
-
-    def _picked(self, moment: Moment, event: str, targets: list[Moment]) -> Moment:
-        if self._is_unordered(event):
-            targets.sort(key=lambda target: self._mover(moment, target))
+    def _picked(self, targets: list[Moment]) -> Moment:
         return self._random.choice(targets) if self._random else targets[0]
-
-    def _mover(self, source: Moment, target: Moment) -> tuple[bool, str, str]:
-        """Where one edge has the `tau` steps of all automata, a step's changes tell whose it is."""
-        changes = self.changes(source, target)
-        owners = [name if name in self._automata else name.rpartition(".")[0] for name in changes]
-        return min(map(by_name, owners), default=by_name("tau"))

@@ -248,8 +248,6 @@ class TimedMachine(Machine):
 
         steps = TimedSteps(self._running, self._invariants, record, skipped)
         edges = [mover for mover in self._movers.get(label, ()) if isinstance(mover, LinearEdge)]
-        if label == "tau":
-            edges.sort(key=lambda edge: by_name(edge.origins[0].automaton))
         lines = self._running.dispatcher.lines([steps.edge(e, 0) for e in edges], PARAMETERS)
         return self._program[self._program.define(PARAMETERS, lines)]
 

@@ -64,3 +64,12 @@ def test_the_run_is_the_same_for_every_form(seed):
         assert [name for _, name in other.events] == [name for _, name in first.events]
         assert [t for t, _ in other.events] == approx([t for t, _ in first.events], abs=1e-9)
         assert (other.end, other.final) == (first.end, approx(first.final, abs=1e-9))
+
+
+@pytest.mark.parametrize("form", ["product", "merged", "factored"])
+def test_the_first_sender_by_name_sends(form):
+    text = """event int[0..9] c;
+    automaton z: location: initial; edge c!1; end automaton x: location: initial; edge c!3; end
+    automaton r: disc int[0..9] v; location: initial; edge c? when v = 0 do v := ?; end"""
+    model = run_to("simplified", load_string(text), backend="core", edges=form)
+    assert simulate(model, 1).final["r.v"] == 3
