@@ -8,7 +8,7 @@ from outside_tools import require_tool
 from support import ROOT, automaton, cli, diagnostics, errors, stage
 from walks import STRICT, texts
 
-from cifc.compiler import Backend, CifError, emit, load_file, load_string, run_to
+from cifc.compiler import Backend, CifError, compile_string, emit, load_file, load_string, run_to
 from cifc.ir.backend import Lowering
 from cifc.ir.terms import term_text
 
@@ -125,6 +125,18 @@ def test_an_algebraic_variable_that_fails_spoils_no_other(tmp_path):
         }""")
     subprocess.run([require_tool("gcc"), *STRICT, "m.c", "main.c"], cwd=tmp_path, check=True)
     assert subprocess.check_output([tmp_path / "a.out"], text=True) == "0 3 0 7,2 -1 1 7,"
+
+
+def test_no_macro_of_the_headers_becomes_a_name():
+    """Without `-std`, as many users compile, the headers define more than the standard has."""
+    headers = ["stdbool", "stdint", "float", "math", "stdio", "stdlib", "string"]
+    source = "".join(f"#include <{header}.h>\n" for header in headers)
+    command = [require_tool("gcc"), "-dM", "-E", "-"]
+    defined = subprocess.check_output(command, input=source, text=True)
+    macros = re.findall(r"#define ([A-Za-z]\w*) ", defined)
+    text = compile_string(f"input bool {', '.join('$' + name for name in macros)};", backend="c")
+    assert "EOF" in macros
+    assert set(re.findall(r"bool (\w+);", text)) & set(macros) == set()
 
 
 def test_an_initial_state_that_fails_is_not_passed_over():
