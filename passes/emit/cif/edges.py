@@ -15,14 +15,13 @@ from cifc.ir.linear import Linear, LinearEdge
 from cifc.ir.model import Assign, Update
 from cifc.ir.types import Type
 from cifc.passes.emit.cif.guards import Guards
-from cifc.passes.emit.cif.seeds import escet_order
 from cifc.passes.emit.cif.updates import is_merged, written_updates
 from cifc.passes.emit.lowering.origins import describe_origins
 
 INNER = STEP + STEP
 _COMMENT = INNER + "// "
 _BLANK = Block("")
-_SPAN, _AUTOMATON = attrgetter("span"), attrgetter("automaton")
+_SPAN = attrgetter("span")
 _WATCH = "Never taken: it shows ESCET's simulator where the guard may change."
 
 
@@ -43,7 +42,7 @@ class Edges:
         for event, some in groupby(edges, attrgetter("event")):
             head = "edge " + ("tau" if event is None else self._layout.printer.name(event))
             yield _BLANK
-            for edge in _in_order(list(some)):
+            for edge in some:
                 text = self._edge(head, edge)
                 text = "\n".join([_ended(text, to) for to in gotos(edge)]) if gotos else text
                 yield Block(text, tuple(map(_SPAN, edge.origins)))
@@ -90,17 +89,3 @@ def _ended(edge: str, goto: str) -> str:
     fits = last.startswith(INNER + "edge ") and len(last) + len(goto) < WIDTH
     space = " " if fits else "\n" + INNER + STEP
     return f"{edge.removesuffix(';')}{space}{goto};"
-
-
-def _automata(edge: LinearEdge) -> frozenset[str]:
-    return frozenset(map(_AUTOMATON, edge.origins))
-
-
-def _in_order(edges: list[LinearEdge]) -> list[LinearEdge]:
-    """Where several automata can do an event, ESCET's simulator lists them by name."""
-    parties = list(map(_automata, edges)) if len(edges) > 1 else []
-    if len(distinct := set(parties)) <= 1:
-        return edges
-    keys = {automata: sorted(map(escet_order, automata)) for automata in distinct}
-    ranks = [keys[automata] for automata in parties]
-    return [edges[position] for position in sorted(range(len(edges)), key=ranks.__getitem__)]
