@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 from cifc.ir import ast, build, walk
 from cifc.ir.diagnostics import CifError, Note, error
-from cifc.ir.exprs import Expr
+from cifc.ir.exprs import Apply, Expr
 from cifc.ir.model import Assign, Branch, IfUpdate, Update
 from cifc.ir.source import Span
 from cifc.ir.text import type_text
@@ -76,7 +76,19 @@ def _assignment(checker: Checker, written: ast.Assignment, writable: Writable) -
         message = f"cannot assign {type_text(value.type)} to {type_text(target.type)}"
         in_kind = compatible(target.type, value.type)
         raise error("range" if in_kind else "type", message, written.span)
-    return Assign(target, value, written.span)
+    return Assign(_as_declared(target) if target.args else target, value, written.span)
+
+
+def _as_declared(target: Expr) -> Expr:
+    """An input parameter may have other field names than the variable that it stands for."""
+    match target:
+        case Apply("as", (variable,)):
+            return _as_declared(variable)
+        case Apply("index", (base, index)) if (declared := _as_declared(base)) is not base:
+            return build.apply("index", declared, index)
+        case Apply("tuple", parts):
+            return build.apply("tuple", *map(_as_declared, parts))
+    return target
 
 
 def _target(checker: Checker, written: ast.Expr, writable: Writable) -> Expr:
@@ -86,10 +98,7 @@ def _target(checker: Checker, written: ast.Expr, writable: Writable) -> Expr:
             writable(written, symbol)
         except CifError as failure:
             raise _misassigned(checker, failure) from None
-        if (variable := checker.meanings.reference(symbol)).args:
-            message = f"'{written.text}' cannot be assigned: its argument has other field names"
-            raise error("unsupported", message, written.span)
-        return variable
+        return checker.meanings.reference(symbol)
     if isinstance(written, ast.Collection):
         return build.apply("tuple", *each(lambda t: _target(checker, t, writable), written.items))
     assert isinstance(written, ast.Index)

@@ -172,6 +172,12 @@ def test_an_input_parameter_has_its_own_field_names(fields):
     assert "edge tau when <tuple(bool a; bool b)>t[0];" in compile_string(text)
 
 
+def test_an_image_assigns_an_input_parameter_by_its_own_field_names():
+    text = """input tuple(int b; int a) t; group def G(input tuple(int a; int b) p):
+    svgin id "box" do p[a] := 1 file "i.svg"; end g: G(t);"""
+    assert "do t[b] := 1" in compile_string(text)
+
+
 def test_absolute_names_start_at_the_definition_and_root_names_at_the_top():
     text = """const int c = 1;
     group def G(): const int c = 2;
