@@ -23,6 +23,16 @@ def document(model: Linear, core: bool) -> Document:
 
         model = declare_initial_locations(model)
     names = Names(model)
+    blocks = _blocks(model, names, core)
+    if names.has_folded:
+        from cifc.passes.emit.cif.shielding import shielded
+
+        if (safe := shielded(model)) != model:
+            return _blocks(safe, Names(safe), core)
+    return blocks
+
+
+def _blocks(model: Linear, names: Names, core: bool) -> Document:
     automaton = Automaton(model, names, core)
     blocks = Groups(model.declarations, names).document()
     if blocks:

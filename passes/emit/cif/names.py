@@ -11,7 +11,7 @@ from collections.abc import Container, Iterable
 
 from cifc.ir.linear import Linear
 from cifc.ir.model import Declarations
-from cifc.ir.types import EnumType, Type
+from cifc.ir.types import INT, EnumType, Type
 from cifc.passes.emit.cif.seeds import seed_prefixes
 from cifc.passes.emit.lowering.names import NameTable
 
@@ -49,7 +49,7 @@ def _grouped_names(declarations: Declarations, pointer_types: Container[Type]) -
 
 class Names:
     def __init__(self, model: Linear) -> None:
-        declarations = self.declarations = model.declarations
+        declarations = model.declarations
         pointers = [v.type for v in declarations.variables if v.kind == "pointer"]
         self.pointer_types = Counter(of for of in pointers if isinstance(of, EnumType))
         self.members: dict[str, set[str]] = {"": set()}
@@ -66,6 +66,8 @@ class Names:
             self.inside.claim(name, prefixes.get(name, "") + name)
         self._claim_locations()
         self.constants = {constant.name for constant in declarations.constants}
+        # Whether the text has a constant that may need `shielding`. The printers find that out.
+        self.has_folded = any(constant.type == INT for constant in declarations.constants)
         self.conversions: dict[Type, str] = {}
 
     def _claim_locations(self) -> None:

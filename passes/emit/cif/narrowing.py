@@ -6,11 +6,17 @@ parameter is a variable, `1 div x` would be rejected, even in a branch that is n
 
 from __future__ import annotations
 
-from cifc.ir import walk
-from cifc.ir.exprs import Expr, Ref
+from contextlib import suppress
+
+from cifc.ir import build, walk
+from cifc.ir.exprs import Apply, Expr, Ref
 from cifc.ir.linear import Linear, LinearEdge
+from cifc.ir.model import Declarations, Io
 from cifc.ir.node import replace
 from cifc.ir.types import INT
+from cifc.ir.values import Failure
+
+_STATIC = ("svgcopy id", "svgmove id", "svgout id", "svgin id", "pre", "post", "to", ",")
 
 
 def narrow(model: Linear) -> Linear:
@@ -28,7 +34,27 @@ def narrow(model: Linear) -> Linear:
     if not narrowed:
         return model
     edges = tuple([_narrow_edge(edge, rewrite) for edge in model.edges])
-    return replace(walk.map_exprs(replace(model, edges=()), rewrite), edges=edges)
+    declarations = model.declarations
+    io = tuple([_without_calls(each, declarations, rewrite) for each in declarations.io])
+    rest = replace(model, edges=(), declarations=replace(declarations, io=io))
+    return replace(walk.map_exprs(rest, rewrite), edges=edges)
+
+
+def _without_calls(io: Io, declarations: Declarations, rewrite: walk.Rewrite) -> Io:
+    """An SVG id or coordinate cannot call the function that keeps a type, so it gets its value."""
+    clauses = list(io.clauses)
+    for position, clause in enumerate(clauses if clauses[0].word != "print" else ()):
+        if clause.word in _STATIC and clause.value:
+            parts = walk.subexpressions(rewrite(clause.value))
+            if any(isinstance(part, Apply) and part.op == "as" for part in parts):
+                from cifc.ir.evaluate import Evaluator
+
+                with suppress(Failure, KeyError):  # ESCET refuses the source then
+                    value = Evaluator(declarations).value(clause.value, {})
+                    clauses[position] = replace(
+                        clause, value=build.constant(value, clause.value.type)
+                    )
+    return replace(io, clauses=tuple(clauses))
 
 
 def _narrow_edge(edge: LinearEdge, rewrite: walk.Rewrite) -> LinearEdge:

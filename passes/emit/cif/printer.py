@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container, Iterable, Sequence
-from functools import cached_property
+from collections.abc import Container, Iterable, Sequence
 
 from cifc.ir.exprs import FALSE, TRUE, And, Apply, Chain, Compare, Expr, Local, Or, Ref
 from cifc.ir.keywords import escaped
@@ -68,21 +67,12 @@ class ScopedPrinter(Printer):
         return escaped(self._locals[name] if name in self._locals else name)  # noqa: SIM401
 
     def operation(self, expr: Chain | Apply) -> Text:
-        is_suspect = self._group is None and _may_be_failing_constant(expr, self._names.constants)
-        if is_suspect and (safe := self._shielded(expr)[0]) is not expr:
-            return self.text(safe)
+        if self._group is None and _is_folded(expr, self._names.constants):
+            self._names.has_folded = True
         return Printer.operation(self, expr)
 
-    @cached_property
-    def _shielded(self) -> Callable[[Expr], tuple[Expr, bool]]:
-        from cifc.passes.emit.cif.shielding import Shield
-
-        return Shield(self._names.declarations).shielded
-
     def retyped(self, expr: Apply) -> Text:
-        """A cast can rename fields and enumerations, and is allowed in a constant."""
-        given, to = expr.args[0].type, expr.type
-        if given != to and same(given, to) and not isinstance(to, IntType):
+        if is_cast(expr):
             return Printer.retyped(self, expr)
         return f".{self._names.conversion(expr.type)}({self.expr(expr.args[0])})", POSTFIX
 
@@ -94,6 +84,8 @@ class ScopedPrinter(Printer):
     def comparison(self, expr: Compare) -> Text:
         """`cif2uppaal` takes `<=>` on booleans, and neither `=` nor `!=`."""
         left, right = expr.args
+        if type(left) is not Ref and _is_folded(expr, self._names.constants):
+            self._names.has_folded = True
         if type(left.type) is not BoolType or expr.op not in ("=", "!="):
             return Printer.comparison(self, expr)
         if right in (TRUE, FALSE) and isinstance(left, Ref):
@@ -102,11 +94,19 @@ class ScopedPrinter(Printer):
         return (text, level) if expr.op == "=" else (f"not ({text})", UNARY)
 
 
-def _may_be_failing_constant(expr: Chain | Apply, constants: Container[str]) -> bool:
-    """A quick test, which spares most models the evaluator."""
-    if type(expr) is Apply and expr.op in ("list", "set", "tuple", "neg", "as"):
+def is_cast(retyping: Apply) -> bool:
+    """A cast can rename fields and enumerations, and unlike a call it is allowed in a constant."""
+    given, to = retyping.args[0].type, retyping.type
+    return given != to and same(given, to) and not isinstance(to, IntType)
+
+
+def _is_folded(expr: Chain | Apply | Compare, constants: Container[str]) -> bool:
+    """Whether ESCET may work it out and get more than its type says. See `shielding`."""
+    if type(expr) is Apply and expr.op in ("list", "set", "tuple", "as"):
         return False
-    for first in expr.args[:2]:  # all that fails needs at least so many
+    if type(expr) is Chain and type(expr.type) is IntType and expr.type.ranged:
+        return False
+    for first in expr.args[:2]:
         while first.args:
             first = first.args[0]
         if type(first) is Ref and first.name not in constants:

@@ -1,55 +1,136 @@
-"""Keeping ESCET from evaluating what a pass has made constant, and wrong.
+"""Keeping ESCET from evaluating what a pass has made constant, where it would trip over that.
 
-    c!0  and  c? do if b: x := 1 / ? end     =>     if b: x := same(1) / 0 end
+    c!0   and  c? do if b: x := 1 / ? end           =>     if b: x := same(1) / 0 end
+    c!{}  and  c? do if b: n := 6 div size(?) end   =>     if b: n := 6 div same(size({})) end
 
-A chosen value or a decided `if` can do the same as that sent one. ESCET's tools work out `1 / 0`
-before they start, and fail even if that branch is never taken.
+A chosen value or a decided `if` can do the same as these sent ones. ESCET's tools work out all
+constants before they start, also in a branch that is never taken, and then check the types again.
+They do not look into a call.
 """
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from operator import is_
 
-from cifc.ir import build
-from cifc.ir.evaluate import Evaluator
-from cifc.ir.exprs import Apply, Chain, Expr, Lit, Ref
-from cifc.ir.model import Declarations
-from cifc.ir.types import DistType
+from cifc.ir import build, walk
+from cifc.ir.evaluate import Evaluator, State
+from cifc.ir.exprs import Apply, Chain, Expr
+from cifc.ir.linear import Linear
+from cifc.ir.model import Assign, Branch, Declarations, IfUpdate, Update
+from cifc.ir.node import replace
+from cifc.ir.operations import Operation
+from cifc.ir.types import DistType, FuncType, TupleType, Type, overlaps, parts
 from cifc.ir.values import Failure
+from cifc.passes.emit.cif.printer import is_cast
 
-_NOT_EVALUATED = ("as", "call", "time", "default", "sample")
+_CONTAINERS = ("list", "set", "dict")
 
 
-class Shield:
-    def __init__(self, declarations: Declarations) -> None:
-        self._constants = {constant.name for constant in declarations.constants}
-        self._evaluator = Evaluator(declarations)
+def shielded(model: Linear) -> Linear:
+    shield = _Shield(model.declarations)
+    edges = [
+        replace(edge, guard=shield.expr(edge.guard), updates=shield.updates(edge.updates))
+        for edge in model.edges
+    ]
+    invariants = walk.map_exprs(model.conditions.invariants, shield.expr)
+    return replace(
+        model,
+        edges=tuple(edges),
+        conditions=replace(model.conditions, invariants=invariants),
+        urgent=walk.map_exprs(model.urgent, shield.expr),
+    )
 
-    def shielded(self, expr: Expr) -> tuple[Expr, bool]:
-        """The expression, and whether it is made of literals and constants alone."""
-        if isinstance(expr, Ref):
-            return expr, expr.name in self._constants
-        is_opaque = isinstance(expr, Apply) and expr.op in _NOT_EVALUATED
-        is_opaque |= isinstance(expr.type, DistType)
-        if not expr.args:
-            return expr, not is_opaque and isinstance(expr, Lit | Apply)
-        args, constants = zip(*map(self.shielded, expr.args), strict=True)
-        if not all(map(is_, args, expr.args)):
-            expr = build.with_args(expr, args)
-        if is_opaque or not constants[0]:
-            return expr, False
-        part = expr if all(constants) else None
-        if isinstance(expr, Chain) and not part:  # it is evaluated from the left
-            count = constants.index(False)
-            part = build.chain(expr.ops[: count - 1], args[:count])
-        if part and isinstance(expr, Chain | Apply) and self._fails(part):
-            opaque = Apply("as", (args[0],), args[0].type)
-            return build.with_args(expr, [opaque, *args[1:]]), False
-        return expr, all(constants)
 
-    def _fails(self, constant: Expr) -> bool:
+class _Varies(Exception):
+    """ESCET does not take this for a constant."""
+
+
+class _Constants(Evaluator):
+    def definition(self, variable: str, state: State) -> Expr:
+        raise _Varies
+
+    def operation(self, expr: Apply) -> Operation:
+        is_call = expr.op == "call" or (expr.op == "as" and not is_cast(expr))
+        if is_call or expr.op in ("time", "sample") or isinstance(expr.type, DistType):
+            raise _Varies
+        return super().operation(expr)
+
+    def folded(self, expr: Expr) -> Expr:
+        if isinstance(expr.type, FuncType):
+            raise _Varies
         try:
-            self._evaluator.value(constant, {})
+            return build.constant(self.value(expr, {}), expr.type)
+        except KeyError:  # a `choose` value
+            raise _Varies from None
+
+
+class _Shield:
+    def __init__(self, declarations: Declarations) -> None:
+        self._constants = _Constants(declarations)
+        self._known: dict[int, tuple[Expr, Expr]] = {}  # the model keeps the keys alive
+
+    def expr(self, expr: Expr) -> Expr:
+        return self._both(expr)[0]
+
+    def updates(self, updates: Sequence[Update]) -> tuple[Update, ...]:
+        return tuple(map(self._update, updates))
+
+    def _update(self, update: Update) -> Update:
+        if isinstance(update, IfUpdate):
+            branches = [
+                Branch(self.expr(b.condition), self.updates(b.updates)) for b in update.branches
+            ]
+            return IfUpdate(tuple(branches), self.updates(update.otherwise))
+        value, folded = self._both(update.value)
+        value = value if overlaps(update.target.type, folded.type) else _hidden(value)
+        return Assign(self.expr(update.target), value, update.span)
+
+    def _both(self, expr: Expr) -> tuple[Expr, Expr]:
+        """What to write, and what ESCET makes of that."""
+        if id(expr) not in self._known:
+            pairs = [self._both(arg) for arg in expr.args]
+            self._known[id(expr)] = self._on(expr, [a for a, _ in pairs], [b for _, b in pairs])
+        return self._known[id(expr)]
+
+    def _on(self, expr: Expr, args: list[Expr], folded: list[Expr]) -> tuple[Expr, Expr]:
+        is_operation = bool(args) and isinstance(expr, Chain | Apply)
+        try:
+            value = self._constants.folded(written := _with_args(expr, args))
+            if not (is_operation and _makes_empty_tuples(expr, value)):
+                return written, value
+            args[0] = folded[0] = _hidden(args[0])
         except Failure:
-            return True
+            if is_operation:
+                args[0] = folded[0] = _hidden(args[0])
+        except _Varies:
+            pass
+        try:
+            return _with_args(expr, args), _with_args(expr, folded)
+        except ValueError:  # with the narrower ranges, as in `x div 0`
+            args = [
+                a if a.type == b.type else _hidden(a) for a, b in zip(args, folded, strict=True)
+            ]
+            return (written := _with_args(expr, args)), written
+
+
+def _with_args(expr: Expr, args: Sequence[Expr]) -> Expr:
+    return expr if all(map(is_, args, expr.args)) else build.with_args(expr, args)
+
+
+def _hidden(expr: Expr) -> Expr:
+    return Apply("as", (expr,), expr.type)
+
+
+def _makes_empty_tuples(expr: Expr, value: Expr) -> bool:
+    """ESCET crashes on an empty list of tuples that it has worked out itself."""
+    if isinstance(expr, Apply) and expr.op in (*_CONTAINERS, "tuple", "as"):
         return False
+    empty = [
+        part for part in walk.subexpressions(value) if isinstance(part, Apply) and not part.args
+    ]
+    return any(_has_tuples(part.type) for part in empty)
+
+
+def _has_tuples(of: Type) -> bool:
+    return isinstance(of, TupleType) or any(map(_has_tuples, parts(of)))

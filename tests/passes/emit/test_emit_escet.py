@@ -339,3 +339,28 @@ def test_an_integer_conditional_stays_one_among_reals(sends, edges):
     automaton r: disc real x; location: initial; edge c? do x := ? * 0.5; end"""
     assert "r_x := <real>if " in written(text, edges=edges)
     assert space(compile_string(text, edges=edges)) == space(text)
+
+
+@pytest.mark.parametrize(
+    ("of", "sent", "update", "expected"),
+    [
+        ("set int", "{}", "n := n div size(?)", "r_n div .same(size(<set int>{}))"),
+        ("string", '"abcd"', "n := size(?)", 'r_n := .same(size("abcd"))'),
+        ("real", "2.0", "q[floor(?)] := 1", "r_q[.same(floor(2.0))] := 1"),
+        ("int", "2", "x := 1 / if ? in {1, 2}: 0.0 else x end", "r_x := .same(1) / if 2 in"),
+        ("list tuple(int a, b)", "[(1, 2)]", "n := size(?[1:]) + n", "size(.same([(1, 2)])[1:])"),
+        ("tuple(real a, b)", "(0.0, 1.0)", "x := 1 / (<tuple(real u, v)>?)[u]", ".same(1) / <"),
+    ],
+)
+def test_escet_works_out_no_constant_that_it_would_trip_over(of, sent, update, expected):
+    text = f"""event {of} c; automaton s: location: initial; edge c!{sent}; end
+    automaton r: disc bool b; disc int[0..3] n; disc real x; disc list[2] int q;
+    location: initial; edge c? do if b: {update} end; end"""
+    assert expected in written(text)
+    assert space(compile_string(text)) == space(text)
+
+
+def test_a_place_in_an_image_calls_no_function():
+    text = """automaton def A(alg int n): svgmove id "box" to pow(n, 2), 0 file "i.svg";
+    location: initial; end a: A(2);"""
+    assert 'svgmove id "box" to 4.0, 0' in written(text)
