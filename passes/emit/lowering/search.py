@@ -6,7 +6,7 @@ parts to find out that there is none.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 
 from cifc.ir import terms
@@ -117,15 +117,29 @@ def _solutions(part: Part) -> Iterator[dict[Term, Term]]:
         depth, values = pending.pop()
         choice, _, test = part[depth]
         known[choice] = values[0], values[-1]
-        if bounds(test, known) == (0, 0):
+        surely, possibly = bounds(test, known)
+        if not possibly:
             continue
         if half := len(values) // 2:
             pending += [(depth, values[half:]), (depth, values[:half])]
+        elif not (surely or _passes(test, _values(known))):
+            continue
         elif depth + 1 < len(part):
             pending.append((depth + 1, part[depth + 1].values))
         else:
-            yield {c: terms.constant(low, c.sort) for c, (low, _) in known.items()}
+            yield _values(known)
     raise Undecided
+
+
+def _values(known: Known) -> dict[Term, Term]:
+    return {choice: terms.constant(low, choice.sort) for choice, (low, _) in known.items()}
+
+
+def _passes(test: Term, values: Mapping[Term, Term]) -> bool:
+    """Bounds do not decide a deep term, or one with reals, even for single values."""
+    if (outcome := terms.substitute(test, values)).op != "constant":
+        raise Undecided
+    return outcome is TRUE
 
 
 def only_solution(parts: Sequence[Part]) -> dict[Term, Term] | None:

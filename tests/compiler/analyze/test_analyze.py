@@ -320,3 +320,16 @@ def test_what_cifc_cannot_run_is_no_fault_of_the_model(body):
     before = f"func int g(int n): {body} end"
     text = automaton("edge e when g(n) >= 0;", "disc int n = 20000;", before)
     assert {each.verdict for each in analyze(load_string(text)).properties} == {"unknown"}
+
+
+@pytest.mark.parametrize(
+    ("predicate", "initial"),
+    [("x mod 7 != 0 and 9 div walked(x) > 0", 18), ("x mod 32 = 1, walked(x) = 5", 0)],
+)
+def test_an_initial_predicate_that_bounds_do_not_decide_is_evaluated(predicate, initial):
+    function = """func int walked(int n): int i = 0; int s = n;
+    while i < 20: s := (s * 3) mod 7; i := i + 1; end return s; end"""
+    found = by_both(
+        automaton("edge e;", f"disc int[1..20] x in any; initial {predicate};", function)
+    )
+    assert (found.initial, of_kind(found, "no-failure").verdict) == (initial, "holds")
