@@ -12,7 +12,7 @@ length of the lists that they touch, plus for each edge the invariants whose var
     updates      the updates of an edge                    steps        guards and failures
     expressions  the model's names, and its refusals       scope        an expression
     operations   an operator; `reals` has those on reals   functions    a call; or else `tables`
-    blame        the source edge of a run-time error
+    blame        the source edge of a run-time error       start        one initial state, or none
 """
 
 from __future__ import annotations

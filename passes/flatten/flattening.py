@@ -19,11 +19,12 @@ from cifc.ir.terms import FALSE, TRUE, Term, all_of, negation
 from cifc.ir.types import INT, MAX_INT, REAL, EnumType, Type
 from cifc.ir.values import Dictionary
 from cifc.passes.common.solver import without_relations
-from cifc.passes.emit.lowering import data, search, terms
+from cifc.passes.emit.lowering import data, terms
 from cifc.passes.emit.lowering.data import Flat, Unsupported
 from cifc.passes.emit.lowering.initial import initial_uses
 from cifc.passes.emit.lowering.origins import describe_invariants, describe_origins
 from cifc.passes.flatten.expressions import CLOCK, Expressions
+from cifc.passes.flatten.start import failure_of, settled, with_values_as_predicates
 from cifc.passes.flatten.steps import as_predicate, jointly, make_failure, make_step, sharpened
 from cifc.passes.flatten.updates import Updates
 
@@ -52,8 +53,8 @@ class Flattening:
 
     def machine(self, never: Sequence[Predicate] = ()) -> Machine:
         checks, updates = self._initial()
-        start = _settled(make_step("initialize", checks, updates))
-        start_failure = _start_failure(checks)
+        start = settled(make_step("initialize", checks, updates))
+        start_failure = self._start_failure(checks)
         for edge in self._model.edges:
             self._edge(edge)
         for variable in self._variables:
@@ -68,6 +69,18 @@ class Flattening:
         machine = self._assembled(start, start_failure, derivatives)
         is_marked = all_of(check.passes for check in marked)
         return replace(machine, marked=is_marked, never=forbidden, urgent=urgent)
+
+    def _start_failure(self, checks: Sequence[Check]) -> Failure | None:
+        """A declared value that fails counts only if the predicates hold for some value of it."""
+        if (failure := failure_of(checks)) is None:
+            return None
+        unordered = Flattening(with_values_as_predicates(self._model), "", self._lowering)
+        exact = failure_of(unordered._initial()[0])
+        if unordered._expressions.refusals:
+            return failure
+        if exact and exact.condition is not TRUE and self._lowering.enumerates:
+            return failure  # the other may take a search among all integers
+        return exact and failure._replace(condition=exact.condition)
 
     def _assembled(
         self, start: Step, start_failure: Failure | None, derivatives: Mapping[Term, Term]
@@ -269,7 +282,11 @@ class Flattening:
         uses = initial_uses(self._model.declarations)
         values = {CLOCK: terms.number(0.0)}
         checks: list[Check] = []
-        doubted: set[Term] = set()  # the cells whose value may be that of a failure
+        failed: dict[Term, Term] = {}  # when a cell has no value, if that can be
+
+        def undefined(term: Term) -> list[Term]:
+            return [failed[cell] for cell in terms.in_order(term.reads & failed.keys())]
+
         for name, *_ in walk.dependency_order(uses):
             if name in self._state:
                 with self._expressions.place(variables[name].span):
@@ -277,13 +294,18 @@ class Flattening:
                     checks += own
                     for cell, new in self._cells({name: value}).items():
                         values[cell] = terms.substitute(new, values)
-                        if new.reads & doubted or any(c.fails is not FALSE for c in own):
-                            doubted.add(cell)
+                        fails = terms.any_of([*undefined(new), *[check.fails for check in own]])
+                        failed |= {} if fails is FALSE else {cell: fails}
         initial = self._predicates(self._model.conditions.initial, "the initial predicate")
         early, late = list[Check](), list[Check]()
         for check in initial + self._invariants:  # no value fails in a state that is ruled out
-            protects = doubted and check.fails is FALSE and not check.holds.reads & doubted
-            (early if protects else late).append(check.after(values))
+            test = check.after(values)
+            if failed and check.fails is FALSE:
+                early.append(
+                    replace(test, holds=terms.any_of([*undefined(check.holds), test.holds]))
+                )
+            else:
+                late.append(test)
         checks = early + checks + jointly(late)
         cells = [cell for value in self._state.values() for cell in data.scalars(value)]
         return sharpened(checks), {cell: values[cell] for cell in cells if cell in values}
@@ -295,21 +317,6 @@ class Flattening:
                 if len(values) > MAX_INT:
                     what = "a free choice among all integers: give the type a range"
                     self._expressions.refuse(what, self._spans[choice])
-
-
-def _settled(start: Step) -> Step:
-    """Without choices, if there is just one initial state."""
-    if (solution := search.only_solution(start.parts)) is None:
-        return start
-    values = {cell: terms.substitute(value, solution) for cell, value in start.updates.items()}
-    return start._replace(parts=(), updates=Dictionary(values))
-
-
-def _start_failure(checks: Sequence[Check]) -> Failure | None:
-    failure = make_failure("the initial state", checks)
-    if not failure or (condition := search.decided(failure.condition)) is FALSE:
-        return None
-    return failure._replace(condition=condition)
 
 
 def label_of(name: str | None) -> str:

@@ -10,13 +10,10 @@ from cifc.compiler.analyze.questions import Questions
 from cifc.compiler.analyze.symbolic.encoding import costly_cells
 from cifc.compiler.analyze.symbolic.variables import NARROW, Cells, State, width
 from cifc.compiler.explore.machine import label_of
-from cifc.ir import build
-from cifc.ir.analysis import Analysis
 from cifc.ir.backend import Lowering
 from cifc.ir.diagnostics import CifError
-from cifc.ir.exprs import Compare, Expr, Not, Ref
-from cifc.ir.linear import Linear
-from cifc.ir.machine import Machine, Step
+from cifc.ir.exprs import Expr, Not
+from cifc.ir.machine import Step
 from cifc.ir.model import Predicate
 from cifc.ir.node import replace
 from cifc.ir.terms import ZERO, Term, in_order, negation, substitute, subterms
@@ -38,7 +35,7 @@ class System:
         linear = questions.linear
         negated = [Predicate(Not((p.expr,)), p.span) for p in questions.predicates]
         try:
-            machine = _flattened(linear, negated)
+            machine = Flattening(linear, _TARGET, Lowering(enumerates=False)).machine(negated)
         except CifError as refusal:
             raise CifError(
                 replace(d, message=d.message.replace(f"'--emit {_TARGET}'", "the symbolic engine"))
@@ -162,36 +159,6 @@ class System:
 
     def values(self, state: State, names: Iterable[str]) -> dict[str, Value]:
         return {name: _value(*self.variables[name], state) for name in names}
-
-
-def _flattened(model: Linear, never: list[Predicate]) -> Machine:
-    """A machine evaluates initial values first. Here one that a predicate rules out cannot fail."""
-    lowering = Lowering(enumerates=False)
-    machine = Flattening(model, _TARGET, lowering).machine(never)
-    if not machine.start_failure:
-        return machine
-    unordered = Flattening(_with_values_as_predicates(model), _TARGET, lowering).machine()
-    failure = unordered.start_failure
-    failure = failure and machine.start_failure._replace(condition=failure.condition)
-    return replace(machine, start_failure=failure)
-
-
-def _with_values_as_predicates(model: Linear) -> Linear:
-    """Without edges, and with a predicate in place of the initial values that may fail."""
-    may_fail = Analysis(model.declarations).may_fail
-    variables, initial = [], list(model.conditions.initial)
-    for variable in model.declarations.variables:
-        if variable.values and any(map(may_fail, variable.values)):
-            sides = Ref(variable.name, variable.type), build.apply("list", *variable.values)
-            initial.append(Predicate(Compare("in", sides), variable.span))
-            variable = replace(variable, values=None)
-        variables.append(variable)
-    return replace(
-        model,
-        declarations=replace(model.declarations, variables=tuple(variables)),
-        conditions=replace(model.conditions, initial=tuple(initial)),
-        edges=(),
-    )
 
 
 def _terms(*steps: Step) -> list[Term]:

@@ -270,6 +270,8 @@ def _check_work(count: int, offset: Term) -> None:
 def joined(a: Items, b: Items) -> Items:
     _check_work(len(b.items), a.size)
     size = operation("+", a.size, b.size)
+    if size.high > _MOST_PAIRS:
+        raise Unsupported(f"a list of more than {_MOST_PAIRS:,} items")
     items = []
     for i in range(size.high):
         later = item_at(b, operation("-", constant(i), a.size))

@@ -180,7 +180,10 @@ def _needs(term: Term, named: Mapping[Term, str]) -> list[Term]:
     """The cells, choices and `named` parts that the text of a term mentions."""
     if term in named:
         return [term]
-    parts = list(subterms([term], lambda part: part not in named))
-    inner = [arg for part in parts for arg in part.args if arg in named]
-    leaves = [read for part in parts if not part.args for read in in_order(part.reads)]
+    parts = list(subterms([term], lambda part: part not in named and part.op != "named"))
+    args = [term, *(arg for part in parts for arg in part.args)]
+    inner = [arg for arg in args if arg in named]
+    whole = [part for part in parts if not part.args]
+    whole += [arg for arg in args if arg.op == "named"]  # a call with all that it reads
+    leaves = [read for part in whole for read in in_order(part.reads)]
     return list(dict.fromkeys([*inner, *leaves]))

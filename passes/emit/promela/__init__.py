@@ -31,7 +31,15 @@ def _type(low: int, high: int) -> str:
 
 
 def _fits_in_formula(condition: Term) -> bool:
-    """Whether it can be a macro in an `ltl` formula, which SPIN reads into a small buffer."""
+    """Whether it can be a macro in an `ltl` formula, which SPIN reads into a small buffer.
+
+    A formula has no conditional, misreads `x < -1`, and would divide by 0 in the set-up state.
+    """
+    for part in terms.subterms([condition]):
+        if part.op in ("if", "min", "max", "div", "mod") or (
+            part.op == "constant" and part.low < 0
+        ):
+            return False
     longest_name = max((len(cell.name) for cell in condition.reads), default=0)
     return condition.size * (longest_name + 8) <= _LONGEST_MACRO and not shared_parts([condition])
 

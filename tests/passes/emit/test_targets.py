@@ -220,3 +220,25 @@ def test_no_initial_value_fails_in_a_state_that_is_ruled_out(initial, fails):
     location A: initial {initial}; location B: initial x = 0; end
     automaton b: disc int y = if a.A: 1 div a.x else 0 end; location: initial; end"""
     assert ("assert(false)" in compile_string(text, backend="promela")) == fails
+
+
+def test_no_initial_value_fails_where_no_value_of_it_would_do():
+    text = automaton("edge e;", "disc int[0..2] x in any; disc int y = 6 div x; initial x * y = 6;")
+    assert "ASSUME" not in compile_string(text, backend="tla")
+
+
+def test_a_function_for_mcrl2_gets_what_its_algebraic_variables_read():
+    shared = "min(max(x, y), min(x + 2, 7))"
+    declarations = f"disc int[0..9] x, y; alg int v = {shared} + 1;"
+    edge = f"edge e when {shared} mod 3 != v do x := 1, y := 2;"
+    text = compile_string(automaton(edge, declarations), backend="mcrl2")
+    assert "eqn value_2(t, a_x, a_y) = (cif_mod(t, 3) != a_v(a_x, a_y));" in text
+
+
+def test_a_list_that_doubles_in_a_loop_is_refused():
+    function = """func int doubled(int n): list int q = [n]; int i;
+    while i < 30: q := q + q; i := i + 1; end return size(q); end"""
+    with pytest.raises(CifError, match="a list of more than"):
+        compile_string(
+            automaton("edge e do x := doubled(x);", "disc int x;", function), backend="tla"
+        )

@@ -249,3 +249,12 @@ def test_tlc_takes_hundreds_of_choices(tmp_path):
     """
     found = checkers.tlc(compile_string(model, backend="tla"), tmp_path)
     assert (found.initial, found.states) == (2, 4)
+
+
+@pytest.mark.parametrize("marked", ["min(x, 2) = 2", "x - -1 = 4", "6 div x = 2"])
+def test_any_marking_can_stand_in_a_formula(marked, tmp_path):
+    require("promela")
+    model = f"""automaton a: disc int[1..3] x in any;
+    location: initial; marked {marked}; edge do x := x mod 3 + 1; end"""
+    text = compile_string(model, backend="promela")
+    assert not checkers.spin_refutes(text, tmp_path, "[]<> marked")
