@@ -17,7 +17,7 @@ from cifc.ir import build, walk
 from cifc.ir.evaluate import Evaluator, State
 from cifc.ir.exprs import Apply, Chain, Expr
 from cifc.ir.linear import Linear
-from cifc.ir.model import Assign, Branch, Declarations, IfUpdate, Update
+from cifc.ir.model import Assign, Branch, Clause, Declarations, IfUpdate, Update, Variable
 from cifc.ir.node import replace
 from cifc.ir.operations import Operation
 from cifc.ir.types import DistType, FuncType, TupleType, Type, overlaps, parts
@@ -25,6 +25,8 @@ from cifc.ir.values import Failure
 from cifc.passes.emit.cif.printer import is_cast
 
 _CONTAINERS = ("list", "set", "dict")
+# The other values of print and SVG declarations are static, and may have no call.
+_AT_RUN_TIME = ("print", "pre", "post", "when", "when pre", "when post", "value", "event if")
 
 
 def shielded(model: Linear) -> Linear:
@@ -33,11 +35,15 @@ def shielded(model: Linear) -> Linear:
         replace(edge, guard=shield.expr(edge.guard), updates=shield.updates(edge.updates))
         for edge in model.edges
     ]
-    invariants = walk.map_exprs(model.conditions.invariants, shield.expr)
+    variables = tuple(map(shield.variable, model.declarations.variables))
+    io = [
+        replace(io, clauses=tuple(map(shield.clause, io.clauses))) for io in model.declarations.io
+    ]
     return replace(
         model,
+        declarations=replace(model.declarations, variables=variables, io=tuple(io)),
         edges=tuple(edges),
-        conditions=replace(model.conditions, invariants=invariants),
+        conditions=walk.map_exprs(model.conditions, shield.expr),
         urgent=walk.map_exprs(model.urgent, shield.expr),
     )
 
@@ -73,6 +79,19 @@ class _Shield:
     def expr(self, expr: Expr) -> Expr:
         return self._both(expr)[0]
 
+    def variable(self, variable: Variable) -> Variable:
+        of, values, definition = variable.type, variable.values, variable.definition
+        return replace(
+            variable,
+            values=values and tuple([self._value(value, of) for value in values]),
+            definition=definition and self._value(definition, of),
+        )
+
+    def clause(self, clause: Clause) -> Clause:
+        if clause.value and clause.word in _AT_RUN_TIME:
+            return replace(clause, value=self.expr(clause.value))
+        return replace(clause, updates=self.updates(clause.updates))
+
     def updates(self, updates: Sequence[Update]) -> tuple[Update, ...]:
         return tuple(map(self._update, updates))
 
@@ -82,9 +101,13 @@ class _Shield:
                 Branch(self.expr(b.condition), self.updates(b.updates)) for b in update.branches
             ]
             return IfUpdate(tuple(branches), self.updates(update.otherwise))
-        value, folded = self._both(update.value)
-        value = value if overlaps(update.target.type, folded.type) else _hidden(value)
+        value = self._value(update.value, update.target.type)
         return Assign(self.expr(update.target), value, update.span)
+
+    def _value(self, expr: Expr, of: Type) -> Expr:
+        """For a variable of that type."""
+        value, folded = self._both(expr)
+        return value if overlaps(of, folded.type) else _hidden(value)
 
     def _both(self, expr: Expr) -> tuple[Expr, Expr]:
         """What to write, and what ESCET makes of that."""

@@ -360,6 +360,29 @@ def test_escet_works_out_no_constant_that_it_would_trip_over(of, sent, update, e
     assert space(compile_string(text)) == space(text)
 
 
+@pytest.mark.parametrize(
+    "declaration",
+    [
+        "disc real y = {};",
+        "disc real y in {{2.0, {}}};",
+        "alg real y = {};",
+        "cont y der {};",
+        "initial {} < 1;",
+        "marked {} < 1;",
+        "invariant {} < 1;",
+        "print {};",
+        "print 1 when {} < 1;",
+        'svgout id "box" text value {} file "i.svg";',
+    ],
+)
+def test_a_constant_that_fails_is_shielded_in_a_declaration_too(declaration):
+    value = "if b: 1 / if s.only: 0 else k end else 0.0 end"
+    text = f"""automaton s: location only: initial; marked; end
+    automaton a: disc bool b; disc int k = 1; {declaration.format(value)}
+    location: initial; marked; edge do b := false; end"""
+    assert "if a_b: .same(1) / " in written(text)
+
+
 def test_a_place_in_an_image_calls_no_function():
     text = """automaton def A(alg int n): svgmove id "box" to pow(n, 2), 0 file "i.svg";
     location: initial; end a: A(2);"""
