@@ -111,7 +111,7 @@ def main():
         results = pool.map(partial(run, args.corpus), jobs)
         for (target, kind, row), (outcome, why) in zip(jobs, results, strict=True):
             tally.setdefault((target, kind), Counter())[outcome] += 1
-            if why:
+            if outcome == "failed":
                 print(f"FAIL {target} {kind} {row['file']}: {why}", flush=True)
     for (target, kind), counts in sorted(tally.items()):
         print(f"{target:8}{kind:6}", ", ".join(f"{n} {what}" for what, n in sorted(counts.items())))

@@ -50,7 +50,7 @@ def _run(folder, *command, check=True):
         raise ToolError(f"{command[0]} took over {SECONDS} s") from None
     output = done.stdout + done.stderr
     if check and done.returncode:
-        raise ToolError(output)
+        raise ToolError(f"{output}\n{command[0]} ended with status {done.returncode}")
     return output
 
 
