@@ -11,7 +11,7 @@ from contextlib import suppress
 from cifc.ir import build, walk
 from cifc.ir.exprs import Apply, Expr, Ref
 from cifc.ir.linear import Linear, LinearEdge
-from cifc.ir.model import Declarations, Io
+from cifc.ir.model import Clause, Declarations, Io
 from cifc.ir.node import replace
 from cifc.ir.types import INT
 from cifc.ir.values import Failure
@@ -40,11 +40,16 @@ def narrow(model: Linear) -> Linear:
     return replace(walk.map_exprs(rest, rewrite), edges=edges)
 
 
+def is_static(io: Io, clause: Clause) -> bool:
+    """Whether it gives an SVG id or coordinate, in which CIF allows no call."""
+    return io.clauses[0].word != "print" and clause.word in _STATIC
+
+
 def _without_calls(io: Io, declarations: Declarations, rewrite: walk.Rewrite) -> Io:
     """An SVG id or coordinate cannot call the function that keeps a type, so it gets its value."""
     clauses = list(io.clauses)
-    for position, clause in enumerate(clauses if clauses[0].word != "print" else ()):
-        if clause.word in _STATIC and clause.value:
+    for position, clause in enumerate(clauses):
+        if clause.value and is_static(io, clause):
             parts = walk.subexpressions(rewrite(clause.value))
             if any(isinstance(part, Apply) and part.op == "as" for part in parts):
                 from cifc.ir.evaluate import Evaluator

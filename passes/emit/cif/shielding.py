@@ -17,16 +17,15 @@ from cifc.ir import build, walk
 from cifc.ir.evaluate import Evaluator, State
 from cifc.ir.exprs import Apply, Chain, Expr
 from cifc.ir.linear import Linear
-from cifc.ir.model import Assign, Branch, Clause, Declarations, IfUpdate, Update, Variable
+from cifc.ir.model import Assign, Branch, Clause, Declarations, IfUpdate, Io, Update, Variable
 from cifc.ir.node import replace
 from cifc.ir.operations import Operation
 from cifc.ir.types import DistType, FuncType, TupleType, Type, overlaps, parts
 from cifc.ir.values import Failure
+from cifc.passes.emit.cif.narrowing import is_static
 from cifc.passes.emit.cif.printer import is_cast
 
 _CONTAINERS = ("list", "set", "dict")
-# The other values of print and SVG declarations are static, and may have no call.
-_AT_RUN_TIME = ("print", "pre", "post", "when", "when pre", "when post", "value", "event if")
 
 
 def shielded(model: Linear) -> Linear:
@@ -36,12 +35,10 @@ def shielded(model: Linear) -> Linear:
         for edge in model.edges
     ]
     variables = tuple(map(shield.variable, model.declarations.variables))
-    io = [
-        replace(io, clauses=tuple(map(shield.clause, io.clauses))) for io in model.declarations.io
-    ]
+    io = tuple(map(shield.io, model.declarations.io))
     return replace(
         model,
-        declarations=replace(model.declarations, variables=variables, io=tuple(io)),
+        declarations=replace(model.declarations, variables=variables, io=io),
         edges=tuple(edges),
         conditions=walk.map_exprs(model.conditions, shield.expr),
         urgent=walk.map_exprs(model.urgent, shield.expr),
@@ -87,10 +84,13 @@ class _Shield:
             definition=definition and self._value(definition, of),
         )
 
-    def clause(self, clause: Clause) -> Clause:
-        if clause.value and clause.word in _AT_RUN_TIME:
-            return replace(clause, value=self.expr(clause.value))
-        return replace(clause, updates=self.updates(clause.updates))
+    def io(self, io: Io) -> Io:
+        clauses = [each if is_static(io, each) else self._clause(each) for each in io.clauses]
+        return replace(io, clauses=tuple(clauses))
+
+    def _clause(self, clause: Clause) -> Clause:
+        value = clause.value and self.expr(clause.value)
+        return replace(clause, value=value, updates=self.updates(clause.updates))
 
     def updates(self, updates: Sequence[Update]) -> tuple[Update, ...]:
         return tuple(map(self._update, updates))

@@ -373,6 +373,7 @@ def test_escet_works_out_no_constant_that_it_would_trip_over(of, sent, update, e
         "print {};",
         "print 1 when {} < 1;",
         'svgout id "box" text value {} file "i.svg";',
+        'uncontrollable u; svgin id "box" event if b: u elif {} < 1: u else u end file "i.svg";',
     ],
 )
 def test_a_constant_that_fails_is_shielded_in_a_declaration_too(declaration):
