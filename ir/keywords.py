@@ -29,6 +29,12 @@ def escaped(name: str) -> str:
     return ".".join(["$" + part if part in KEYWORDS else part for part in parts])
 
 
+def escet_order(name: str) -> tuple[str, str]:
+    """The key by which ESCET sorts absolute names."""
+    written = escaped(name)
+    return written.lower(), written
+
+
 def harmless(text: str) -> str:
     """Text that stays text in a comment or string of any target, and in a C format."""
     return re.sub(r"[^A-Za-z0-9_ .,:;-]", "_", text)[:400]

@@ -6,11 +6,12 @@ from collections import Counter
 from contextlib import contextmanager
 
 from cifc.compiler import run_to
-from cifc.compiler.explore.machine import Machine, label_of
+from cifc.compiler.explore.machine import Machine
 from cifc.ir.exprs import Derivative
 from cifc.ir.node import replace
 from cifc.ir.types import BoolType, EnumType, IntType, ListType, RealType, TupleType
 from cifc.ir.values import Failure, show
+from cifc.passes.common.names import label_of
 from cifc.passes.emit.c import C
 
 STRICT = ["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror"]

@@ -12,7 +12,6 @@ from __future__ import annotations
 
 from cifc.compiler.analyze.results import DeadEdge
 from cifc.compiler.analyze.space import Seen
-from cifc.compiler.explore.machine import label_of
 from cifc.ir import build
 from cifc.ir.composition import Edge
 from cifc.ir.exprs import Ref
@@ -21,6 +20,7 @@ from cifc.ir.model import Assign, Variable
 from cifc.ir.node import replace
 from cifc.ir.sync import Synchronized
 from cifc.ir.types import int_range
+from cifc.passes.common.names import label_of
 
 
 def is_mark(name: str) -> bool:

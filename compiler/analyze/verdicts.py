@@ -17,7 +17,7 @@ from cifc.compiler.analyze.results import (
     Reason,
 )
 from cifc.compiler.analyze.space import LONGEST_TRACE, Seen, Space, StartFails, States, TraceTooLong
-from cifc.compiler.explore.machine import State, label_of
+from cifc.compiler.explore.machine import State
 from cifc.compiler.explore.traces import make_trace
 from cifc.compiler.semantics.states import TooManyCases
 from cifc.ir import walk
@@ -25,6 +25,7 @@ from cifc.ir.diagnostics import CifError
 from cifc.ir.evaluate import Evaluator
 from cifc.ir.exprs import TRUE, Expr
 from cifc.ir.values import Failure, Value
+from cifc.passes.common.names import label_of
 
 _NO_FAILURE, _NO_DEADLOCK, _NONBLOCKING = range(3)
 

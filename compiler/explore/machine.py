@@ -18,6 +18,7 @@ from cifc.ir.exprs import Expr, Ref
 from cifc.ir.linear import Linear, LinearEdge
 from cifc.ir.model import Declarations, Predicate, Variable
 from cifc.ir.values import Failure, Value
+from cifc.passes.common.names import label_of
 from cifc.passes.common.solver import without_relations
 
 Mover = LinearEdge | Variable
@@ -28,11 +29,6 @@ edge that has more targets than that gives just one more."""
 
 # Python folds a longer integer onto itself to hash it, which makes states collide.
 _HASHED_BITS = 61
-
-
-def label_of(name: str | None) -> str:
-    """How a step is called. An event or input may be named `$tau`, which is not `tau`."""
-    return "$tau" if name == "tau" else name or "tau"
 
 
 class Machine:

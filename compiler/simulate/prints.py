@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from cifc.compiler.explore.machine import label_of
 from cifc.compiler.explore.program import Generated, Site
 from cifc.compiler.simulate.timed.machine import Moment
 from cifc.compiler.simulate.timed.run import Transition
@@ -15,6 +14,7 @@ from cifc.ir.model import Io
 from cifc.ir.source import Span
 from cifc.ir.types import STRING
 from cifc.ir.values import Failure, Value
+from cifc.passes.common.names import label_of
 
 STDOUT, STDERR = ":stdout", ":stderr"
 _KINDS = ("initial", "event", "time", "final")

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 from functools import cache
 
-from cifc.compiler.explore.machine import State, label_of
+from cifc.compiler.explore.machine import State
 from cifc.compiler.explore.subject import Subject
 from cifc.ir.composition import NAMELESS
 from cifc.ir.types import REAL, Type
 from cifc.ir.values import Failure, Value, show
+from cifc.passes.common.names import label_of
 
 MOST_OPTIONS = 1_000
 """How many targets of one edge, or initial states, are looked at where not all are needed."""

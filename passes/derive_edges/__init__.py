@@ -21,7 +21,7 @@ from cifc.ir.analysis import Analysis
 from cifc.ir.backend import Form
 from cifc.ir.diagnostics import CifError, error
 from cifc.ir.exprs import TRUE, At
-from cifc.ir.keywords import escaped
+from cifc.ir.keywords import escet_order
 from cifc.ir.limits import count_text
 from cifc.ir.lits import Choice, Lits, Move, Stay, Step, Transition, leaves
 from cifc.ir.node import Record
@@ -104,7 +104,7 @@ class _Steps:
 def _by_name(parties: Parties) -> list[tuple[str, str]]:
     """Of several automata that can do an event, ESCET takes the first by name, and so do we."""
     if isinstance(parties, Party):
-        return [(escaped(parties.automaton).lower(), parties.automaton)]
+        return [escet_order(parties.automaton)]
     return [key for part in sorted(map(_by_name, parties.parts)) for key in part]
 
 

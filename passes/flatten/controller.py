@@ -22,13 +22,14 @@ from cifc.ir.node import replace
 from cifc.ir.source import Source, Span
 from cifc.ir.terms import FALSE, TRUE, Term, all_of, negation, operation
 from cifc.ir.types import REAL, EnumType, ListType, TupleType, Type
+from cifc.passes.common.names import label_of
 from cifc.passes.emit.lowering import data, search
 from cifc.passes.emit.lowering.data import Flat, Unsupported
 from cifc.passes.emit.lowering.failures import failure_when
 from cifc.passes.flatten import overlaps
 from cifc.passes.flatten.blame import edge_with_guard
 from cifc.passes.flatten.expressions import CLOCK
-from cifc.passes.flatten.flattening import Flattening, label_of
+from cifc.passes.flatten.flattening import Flattening
 from cifc.passes.flatten.reals import not_finite
 from cifc.passes.flatten.steps import make_step, sharpened
 from cifc.passes.flatten.updates import Updates

@@ -18,6 +18,7 @@ from cifc.ir.source import Span
 from cifc.ir.terms import FALSE, TRUE, Term, all_of, negation
 from cifc.ir.types import INT, MAX_INT, REAL, EnumType, Type
 from cifc.ir.values import Dictionary
+from cifc.passes.common.names import label_of
 from cifc.passes.common.solver import without_relations
 from cifc.passes.emit.lowering import data, terms
 from cifc.passes.emit.lowering.data import Flat, Unsupported
@@ -317,7 +318,3 @@ class Flattening:
                 if len(values) > MAX_INT:
                     what = "a free choice among all integers: give the type a range"
                     self._expressions.refuse(what, self._spans[choice])
-
-
-def label_of(name: str | None) -> str:
-    return "$tau" if name == "tau" else name or "tau"

@@ -9,7 +9,6 @@ from itertools import accumulate
 from cifc.compiler.analyze.questions import Questions
 from cifc.compiler.analyze.symbolic.encoding import costly_cells
 from cifc.compiler.analyze.symbolic.variables import NARROW, Cells, State, width
-from cifc.compiler.explore.machine import label_of
 from cifc.ir.backend import Lowering
 from cifc.ir.diagnostics import CifError
 from cifc.ir.exprs import Expr, Not
@@ -19,6 +18,7 @@ from cifc.ir.node import replace
 from cifc.ir.terms import ZERO, Term, in_order, negation, substitute, subterms
 from cifc.ir.types import BoolType, EnumType, ListType, TupleType, Type
 from cifc.ir.values import Value
+from cifc.passes.common.names import label_of
 from cifc.passes.emit.lowering import data
 from cifc.passes.flatten.flattening import Flattening
 

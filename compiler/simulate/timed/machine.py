@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from cifc.compiler.explore.expressions import Requirement
 from cifc.compiler.explore.fields import Layout
-from cifc.compiler.explore.machine import Machine, Successors, label_of
+from cifc.compiler.explore.machine import Machine, Successors
 from cifc.compiler.explore.program import Generated, Line, Site
 from cifc.compiler.explore.steps import PARAMETERS, Steps, requirement
 from cifc.compiler.simulate.numerics.curves import Curve, Judge, plain
@@ -29,6 +29,7 @@ from cifc.ir.model import Branch, Variable
 from cifc.ir.node import replace
 from cifc.ir.types import IntType, ListType, RealType, count_values
 from cifc.ir.values import Failure, Value
+from cifc.passes.common.names import label_of
 
 _MOST_NUMBERED = 2**16
 _STAMPS = 2**30

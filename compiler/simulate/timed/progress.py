@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Collection
 from typing import NamedTuple
 
-from cifc.compiler.explore.machine import label_of
 from cifc.compiler.simulate.numerics.curves import ROUNDING
 from cifc.compiler.simulate.settings import Settings
 from cifc.compiler.simulate.timed.machine import Moment
 from cifc.compiler.simulate.timed.subject import time_text
 from cifc.ir.diagnostics import CifError, Note, error
 from cifc.ir.linear import Linear
+from cifc.passes.common.names import label_of
 
 _EVENTS_PER_DELAY = 50  # what a delay counts for in a burst
 _NEXT_TO_NO_TIME = 1e-7

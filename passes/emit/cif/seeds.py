@@ -8,16 +8,10 @@ from __future__ import annotations
 
 from cifc.ir import walk
 from cifc.ir.exprs import Apply, Expr
-from cifc.ir.keywords import escaped
+from cifc.ir.keywords import escet_order
 from cifc.ir.model import Declarations
 from cifc.ir.types import DistType
 from cifc.passes.emit.lowering.names import flat
-
-
-def escet_order(name: str) -> tuple[str, str]:
-    """The key by which ESCET sorts absolute names."""
-    written = escaped(name)
-    return written.lower(), written
 
 
 def seed_prefixes(declarations: Declarations) -> dict[str, str]:
