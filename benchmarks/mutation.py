@@ -30,7 +30,7 @@ SOURCES = [
     "passes/normalize_sync.py", "passes/extract_predicates.py", "passes/derive_edges/**/*.py",
     "passes/allocate_pointers/**/*.py", "passes/solve_relations.py", "passes/simplify/**/*.py",
     "passes/common/**/*.py", "passes/fit/**/*.py", "passes/flatten/**/*.py",
-    "passes/emit/lowering/**/*.py", "ir/terms.py", "ir/intervals.py",
+    "passes/emit/lowering/**/*.py", "ir/machine/terms.py", "ir/intervals.py",
 ]  # fmt: skip
 MOST_BYTES = 6 << 30
 

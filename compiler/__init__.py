@@ -9,13 +9,13 @@ from types import ModuleType
 
 TYPE_CHECKING = False  # `typing` is slow to import, and the command is not yet ready for Ctrl-C
 if TYPE_CHECKING:
-    from cifc.compiler.analyze import analyze
+    from cifc.compiler.analyze.api import analyze
     from cifc.compiler.api import compile_file, compile_string, emit, load_file, load_string, run_to
-    from cifc.compiler.explore import explore
-    from cifc.compiler.lint import lint
+    from cifc.compiler.explore.api import explore
+    from cifc.compiler.lint.api import lint
     from cifc.compiler.pipeline import UserPass
-    from cifc.compiler.simulate import simulate
-    from cifc.compiler.verify import verify
+    from cifc.compiler.simulate.api import simulate
+    from cifc.compiler.verify.api import verify
     from cifc.ir.backend import Backend
     from cifc.ir.diagnostics import CifError, Diagnostic
     from cifc.ir.stages import Stage
@@ -47,7 +47,7 @@ class _Library(ModuleType):
         for home in ("cifc.ir.diagnostics", "cifc.compiler.api"):
             if hasattr(module := import_module(home), name):
                 return getattr(module, name)
-        return getattr(import_module(f"cifc.compiler.{name}"), name)  # a tool, in its own folder
+        return getattr(import_module(f"cifc.compiler.{name}.api"), name)  # a tool
 
     def __setattr__(self, name: str, value: object) -> None:
         """Importing a tool's folder must not put it in the place of the tool's function."""

@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 from typing import TypedDict, Unpack
 
-from cifc.compiler.backends import check_takes_never, emit_text, find_backend
+from cifc.compiler.driver.backends import check_takes_never, emit_text, find_backend
 from cifc.compiler.pipeline import STAGES, UserPass, last_stage, reach
 from cifc.ir.backend import Backend
 from cifc.ir.diagnostics import Warn, error
@@ -21,7 +21,7 @@ Model = Source | Stage
 def as_model(source: Source) -> Model:
     if not is_json(source.text):
         return source
-    from cifc.compiler.loading import load_json
+    from cifc.compiler.driver.loading import load_json
 
     return on_large_stack(load_json)(source)
 
@@ -60,7 +60,7 @@ def run_to(
     target = _backend(backend)
     options = Options(relayed(warn), edges, target.forms, max_edges, target)
     if never:
-        from cifc.compiler.never import run_with_never
+        from cifc.compiler.driver.never import run_with_never
 
         check_takes_never(target)
         texts = [never] if isinstance(never, str) else never

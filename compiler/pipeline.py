@@ -103,7 +103,7 @@ def blaming(culprit: str, code: Code = "internal") -> Iterator[None]:
 
 def crashed(what: str, crash: BaseException, code: Code) -> CifError:
     """A plug-in's crash is placed in the plug-in's own source."""
-    from cifc.compiler.crashes import place_of
+    from cifc.compiler.driver.crashes import place_of
 
     message = f"{what} {type(crash).__name__}: {str(crash)[:300]}"
     if code == "internal":
@@ -139,7 +139,7 @@ def run_passes(
 
 
 def _run_user_pass(extra: UserPass, ir: Ir) -> Ir:
-    from cifc.compiler.checking import check_stage
+    from cifc.compiler.driver.checking import check_stage
 
     with blaming(f"the pass '{extra.name}'", "plug-in"):
         result: Ir = extra.run(ir)

@@ -23,7 +23,7 @@ class PydanticType:
 
     @classmethod
     def __get_pydantic_core_schema__(cls, source: object, handler: object) -> Any:
-        return import_module("cifc.ir.pydantic_types").core_schema(cls)
+        return import_module("cifc.ir.json.pydantic_types").core_schema(cls)
 
 
 def _refuse_change(node: object, name: str, *value: object) -> NoReturn:

@@ -29,7 +29,7 @@ class Source:
 
     @classmethod
     def __get_pydantic_core_schema__(cls, source: object, handler: object) -> object:
-        return import_module("cifc.ir.pydantic_types").source_schema()
+        return import_module("cifc.ir.json.pydantic_types").source_schema()
 
     @cached_property
     def lines(self) -> list[str]:
@@ -71,7 +71,7 @@ class Span(NamedTuple):
 
     @classmethod
     def __get_pydantic_core_schema__(cls, source: object, handler: object) -> object:
-        return import_module("cifc.ir.pydantic_types").span_schema()
+        return import_module("cifc.ir.json.pydantic_types").span_schema()
 
     @property
     def line(self) -> int:

@@ -62,6 +62,6 @@ class Stage(Record):
     @on_large_stack
     def json(self) -> str:
         """All that is needed to resume the compilation."""
-        from cifc.ir.json_format import dump
+        from cifc.ir.json.format import dump
 
         return dump(self.name, self.ir)

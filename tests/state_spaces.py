@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from cifc.compiler.explore import search_all
-from cifc.compiler.explore.subject import Subject
+from cifc.compiler.engines.explicit.subject import Subject
+from cifc.compiler.explore.api import search_all
 from cifc.ir.stack import on_large_stack
 
 

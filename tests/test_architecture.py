@@ -6,7 +6,7 @@ import re
 import pytest
 from support import ROOT, cli
 
-from cifc.compiler.backends import BUILT_IN
+from cifc.compiler.driver.backends import BUILT_IN
 from cifc.ir.walk import dependency_order
 
 LAYERS = ["ir", "passes", "compiler"]
@@ -38,9 +38,9 @@ def test_imports_run_one_way(layer):
     ("libraries", "home"),
     [
         (("typer", "rich"), "compiler/cli/"),
-        (("oxidd",), "compiler/analyze/symbolic/"),
+        (("oxidd",), "compiler/engines/bdd/"),
         (("z3",), "compiler/verify/"),
-        (("pydantic",), ("ir/schemas.py", "ir/json_format.py", "ir/pydantic_types.py")),
+        (("pydantic",), "ir/json/"),
     ],
 )
 def test_a_library_is_imported_in_one_place(libraries, home):

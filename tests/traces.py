@@ -1,9 +1,9 @@
 """Analyzing a model with every trace replayed by `simulate`'s own code."""
 
 from cifc.compiler import CifError, analyze, load_string
-from cifc.compiler.explore.subject import Subject, stages_to_run
-from cifc.compiler.simulate.replay import Replay
-from cifc.compiler.simulate.stepper import Stepper
+from cifc.compiler.engines.explicit.replay import Replay
+from cifc.compiler.engines.explicit.stepper import Stepper
+from cifc.compiler.engines.explicit.subject import Subject, stages_to_run
 from cifc.compiler.simulate.traces import read_trace
 from cifc.ir.source import Source
 

@@ -6,7 +6,7 @@ from collections import Counter
 from contextlib import contextmanager
 
 from cifc.compiler import run_to
-from cifc.compiler.explore.machine import Machine
+from cifc.compiler.engines.explicit.machine import Machine
 from cifc.ir.exprs import Derivative
 from cifc.ir.node import replace
 from cifc.ir.types import BoolType, EnumType, IntType, ListType, RealType, TupleType

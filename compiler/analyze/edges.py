@@ -11,7 +11,7 @@ The engines read the marks off each step, and keep these variables out of the st
 from __future__ import annotations
 
 from cifc.compiler.analyze.results import DeadEdge
-from cifc.compiler.analyze.space import Seen
+from cifc.compiler.engines.space import Seen
 from cifc.ir import build
 from cifc.ir.composition import Edge
 from cifc.ir.exprs import Ref

@@ -8,10 +8,10 @@ from math import prod
 
 from cifc.compiler.analyze.questions import Questions
 from cifc.compiler.analyze.results import Engine
-from cifc.compiler.analyze.space import StartFails, Stopped
 from cifc.compiler.analyze.verdicts import Verdicts
-from cifc.compiler.analyze.watch import out_of_memory
-from cifc.compiler.explore.subject import reading_time
+from cifc.compiler.engines.explicit.subject import reading_time
+from cifc.compiler.engines.space import StartFails, Stopped
+from cifc.compiler.engines.watch import out_of_memory
 from cifc.ir.diagnostics import CifError, error
 from cifc.ir.source import Span
 from cifc.ir.types import count_values
@@ -35,7 +35,7 @@ def run(questions: Questions, engine: Engine, megabytes: int, verdicts: Verdicts
 
 def _symbolic(questions: Questions, engine: Engine, megabytes: int, verdicts: Verdicts) -> bool:
     """False if the model is left to the explicit engine, as it has no finite encoding."""
-    from cifc.compiler.analyze.symbolic.attempts import Attempts
+    from cifc.compiler.engines.bdd.attempts import Attempts
 
     try:
         attempts = Attempts(questions, megabytes, partial(verdicts.decide, "symbolic"))

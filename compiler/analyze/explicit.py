@@ -11,10 +11,10 @@ from itertools import compress, count, islice
 
 from cifc.compiler.analyze.edges import is_mark
 from cifc.compiler.analyze.questions import Questions
-from cifc.compiler.analyze.space import LONGEST_TRACE, Seen, StartFails, Stopped, TraceTooLong
-from cifc.compiler.explore.expressions import Unsupported
-from cifc.compiler.explore.machine import State, Successors
-from cifc.compiler.explore.traces import Trace, make_trace
+from cifc.compiler.engines.explicit.expressions import Unsupported
+from cifc.compiler.engines.explicit.machine import State, Successors
+from cifc.compiler.engines.space import LONGEST_TRACE, Seen, StartFails, Stopped, TraceTooLong
+from cifc.compiler.engines.traces import Trace, make_trace
 from cifc.ir.exprs import Expr
 from cifc.ir.linear import LinearEdge
 from cifc.ir.model import Variable

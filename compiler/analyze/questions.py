@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from cifc.compiler.analyze.edges import Marks, is_mark
-from cifc.compiler.explore.subject import Subject, stages_to_run
+from cifc.compiler.engines.explicit.subject import Subject, stages_to_run
 from cifc.ir import build
 from cifc.ir.diagnostics import Warn
 from cifc.ir.exprs import FALSE, TRUE, Expr
@@ -62,7 +62,7 @@ class Questions:
         self.reachable = list(self._reachable())
 
     def _never(self, texts: Sequence[str], earlier: object) -> list[Never]:
-        from cifc.compiler.predicate import read_predicates
+        from cifc.compiler.driver.predicate import read_predicates
 
         pairs = zip(texts, read_predicates(texts, self.linear, earlier), strict=True)
         return [Never(text, p, build.negation(p.expr)) for text, p in pairs]

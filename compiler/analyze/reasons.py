@@ -9,9 +9,9 @@ from itertools import islice
 
 from cifc.compiler.analyze.questions import Never, Questions, Reachable
 from cifc.compiler.analyze.results import Reason
-from cifc.compiler.explore.machine import State
-from cifc.compiler.simulate.reasons import Reasons
-from cifc.compiler.simulate.stepper import MOST_OPTIONS, Stepper
+from cifc.compiler.engines.explicit.machine import State
+from cifc.compiler.engines.explicit.reasons import Reasons
+from cifc.compiler.engines.explicit.stepper import MOST_OPTIONS, Stepper
 from cifc.ir import walk
 from cifc.ir.diagnostics import CifError
 from cifc.ir.exprs import Expr, Ref

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Literal, NamedTuple
 
-from cifc.compiler.explore.traces import Trace
+from cifc.compiler.engines.traces import Trace
 from cifc.ir.source import Span
 
 Kind = Literal["no-failure", "no-deadlock", "nonblocking", "never", "reachable"]

@@ -16,10 +16,10 @@ from cifc.compiler.analyze.results import (
     Property,
     Reason,
 )
-from cifc.compiler.analyze.space import LONGEST_TRACE, Seen, Space, StartFails, States, TraceTooLong
-from cifc.compiler.explore.machine import State
-from cifc.compiler.explore.traces import make_trace
-from cifc.compiler.semantics.states import TooManyCases
+from cifc.compiler.engines.explicit.machine import State
+from cifc.compiler.engines.reference.states import TooManyCases
+from cifc.compiler.engines.space import LONGEST_TRACE, Seen, Space, StartFails, States, TraceTooLong
+from cifc.compiler.engines.traces import make_trace
 from cifc.ir import walk
 from cifc.ir.diagnostics import CifError
 from cifc.ir.evaluate import Evaluator

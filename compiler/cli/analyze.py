@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from typing import Annotated
 
-from cifc.compiler.analyze import MAX_MEMORY, TIMEOUT, answer
+from cifc.compiler.analyze.api import MAX_MEMORY, TIMEOUT, answer
 from cifc.compiler.analyze.questions import Questions
 from cifc.compiler.analyze.results import Analysis, Engine, Property, Reason
 from cifc.compiler.cli.console import FAILED, Console
@@ -13,7 +13,7 @@ from cifc.compiler.cli.diagnostics import printable
 from cifc.compiler.cli.options import DiagnosticsOption, JsonOption, ModelArgument, Option
 from cifc.compiler.cli.output import write_files, write_styled
 from cifc.compiler.cli.progress import progress_line
-from cifc.compiler.explore.subject import stages_to_run
+from cifc.compiler.engines.explicit.subject import stages_to_run
 from cifc.ir.limits import count_text
 from cifc.ir.source import Span
 

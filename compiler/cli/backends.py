@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import sys
 
-from cifc.compiler.backends import survey
 from cifc.compiler.cli.console import Console
 from cifc.compiler.cli.tables import show_table
+from cifc.compiler.driver.backends import survey
 
 
 def command() -> None:

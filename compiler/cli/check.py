@@ -7,7 +7,7 @@ from typing import Annotated, NamedTuple, get_args
 
 from cifc.compiler.cli.console import FAILED, Console
 from cifc.compiler.cli.options import MODEL_HELP, Argument, DiagnosticsOption, Option
-from cifc.compiler.lint import lint
+from cifc.compiler.lint.api import lint
 from cifc.ir.diagnostics import CifError, Code, Diagnostic
 from cifc.ir.node import replace
 

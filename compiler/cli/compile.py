@@ -5,14 +5,6 @@ import sys
 from collections.abc import Callable, Iterator
 from typing import Annotated, Any, Literal
 
-from cifc.compiler.backends import (
-    BUILT_IN,
-    UnknownBackend,
-    check_takes_never,
-    emit_files,
-    emit_text,
-    find_backend,
-)
 from cifc.compiler.cli.console import Console
 from cifc.compiler.cli.options import (
     DiagnosticsOption,
@@ -22,6 +14,14 @@ from cifc.compiler.cli.options import (
     Option,
 )
 from cifc.compiler.cli.output import is_file, write_code, write_files
+from cifc.compiler.driver.backends import (
+    BUILT_IN,
+    UnknownBackend,
+    check_takes_never,
+    emit_files,
+    emit_text,
+    find_backend,
+)
 from cifc.compiler.pipeline import STAGES, last_stage, run_passes
 from cifc.ir.backend import Backend
 from cifc.ir.diagnostics import warning
@@ -180,7 +180,7 @@ def _stages(
     if has_edges and options.edges != "auto":
         _ignore("--edges", "the input is a stage whose edges are already derived", console)
     if never:
-        from cifc.compiler.never import run_with_never
+        from cifc.compiler.driver.never import run_with_never
 
         return map(console.note_imports, run_with_never(never, start, options, last=last))
     return map(console.note_imports, run_passes(start, options, last=last))

@@ -6,8 +6,8 @@ import glob
 import os
 from collections.abc import Callable
 
-from cifc.compiler.backends import BUILT_IN, installed
 from cifc.compiler.cli.commands import COMMANDS
+from cifc.compiler.driver.backends import BUILT_IN, installed
 from cifc.compiler.inspection.views import VIEWS
 
 

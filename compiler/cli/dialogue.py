@@ -11,14 +11,14 @@ from cifc.compiler.cli import waits
 from cifc.compiler.cli.diagnostics import printable
 from cifc.compiler.cli.output import write_styled
 from cifc.compiler.cli.spelling import nearest
-from cifc.compiler.explore.machine import State
-from cifc.compiler.explore.traces import START
-from cifc.compiler.simulate.reasons import Reasons
+from cifc.compiler.engines.explicit.machine import State
+from cifc.compiler.engines.explicit.reasons import Reasons
+from cifc.compiler.engines.explicit.stepper import MOST_OPTIONS, Stepper, label_written
+from cifc.compiler.engines.timed import waiting
+from cifc.compiler.engines.timed.machine import Moment
+from cifc.compiler.engines.timed.subject import TimedSubject, time_text
+from cifc.compiler.engines.traces import START
 from cifc.compiler.simulate.session import Option, Session
-from cifc.compiler.simulate.stepper import MOST_OPTIONS, Stepper, label_written
-from cifc.compiler.simulate.timed import waiting
-from cifc.compiler.simulate.timed.machine import Moment
-from cifc.compiler.simulate.timed.subject import TimedSubject, time_text
 from cifc.ir.stack import on_calling_thread
 
 _SMALL_STATE = 20

@@ -9,8 +9,8 @@ from cifc.compiler.cli.output import write_code
 from cifc.compiler.cli.spelling import no_such
 from cifc.compiler.inspection.views import STS, VIEWS
 from cifc.compiler.pipeline import roots
-from cifc.ir.json_format import FORMAT_VERSION
-from cifc.ir.schemas import json_schema
+from cifc.ir.json.format import FORMAT_VERSION
+from cifc.ir.json.schemas import json_schema
 from cifc.ir.sts import Sts
 
 _StageArgument = Annotated[str, Argument(metavar="STAGE", help=f"One of {', '.join(VIEWS)}.")]

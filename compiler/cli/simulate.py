@@ -13,11 +13,11 @@ from cifc.compiler.cli.explore import read_subject
 from cifc.compiler.cli.options import DiagnosticsOption, JsonOption, ModelArgument, Option
 from cifc.compiler.cli.spelling import no_such
 from cifc.compiler.cli.timed_run import Request, run_through_time
-from cifc.compiler.explore.search import MAX_STATES
-from cifc.compiler.simulate.replay import Entry, Position, Replay
-from cifc.compiler.simulate.settings import ATOL, MAX_BURST, RTOL, Method, Settings
-from cifc.compiler.simulate.stepper import Stepper
-from cifc.compiler.simulate.timed.subject import for_stepping
+from cifc.compiler.engines.explicit.replay import Entry, Position, Replay
+from cifc.compiler.engines.explicit.search import MAX_STATES
+from cifc.compiler.engines.explicit.stepper import Stepper
+from cifc.compiler.engines.timed.settings import ATOL, MAX_BURST, RTOL, Method, Settings
+from cifc.compiler.engines.timed.subject import for_stepping
 from cifc.compiler.simulate.traces import read_trace
 from cifc.ir.diagnostics import error
 from cifc.passes.parse.files import read_source, read_stream

@@ -13,12 +13,12 @@ from cifc.compiler.cli.console import Console
 from cifc.compiler.cli.dialogue import say
 from cifc.compiler.cli.explore import read_subject
 from cifc.compiler.cli.output import Content, is_file, make_folder, safe_for, write_files
+from cifc.compiler.engines.timed.run import Runner
+from cifc.compiler.engines.timed.settings import Settings
+from cifc.compiler.engines.timed.subject import time_text
 from cifc.compiler.simulate.plot import FORMATS, Plot
 from cifc.compiler.simulate.prints import STDERR, STDOUT, Printer
 from cifc.compiler.simulate.results import final_values
-from cifc.compiler.simulate.settings import Settings
-from cifc.compiler.simulate.timed.run import Runner
-from cifc.compiler.simulate.timed.subject import time_text
 from cifc.compiler.simulate.trajectories import Recorder, csv_header, csv_row
 from cifc.ir.diagnostics import CifError, error, warning
 

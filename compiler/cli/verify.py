@@ -16,7 +16,7 @@ from cifc.compiler.cli.options import (
     Option,
 )
 from cifc.compiler.cli.progress import progress_line
-from cifc.compiler.verify import SECONDS, verify
+from cifc.compiler.verify.api import SECONDS, verify
 from cifc.compiler.verify.compilation import Verifier
 from cifc.compiler.verify.results import Verdict
 from cifc.ir.backend import Backend

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 
-from cifc.compiler.simulate.timed.machine import Moment
-from cifc.compiler.simulate.timed.subject import TimedSubject, time_text
-from cifc.compiler.simulate.timed.waiting import wait_for, wait_for_change
+from cifc.compiler.engines.timed.machine import Moment
+from cifc.compiler.engines.timed.subject import TimedSubject, time_text
+from cifc.compiler.engines.timed.waiting import wait_for, wait_for_change
 from cifc.ir.diagnostics import CifError
 
 _STOPPED_BY = {"urgent": "an urgent location or edge", "invariant": "a state invariant"}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 
-from cifc.compiler.explore.search import Exploration
+from cifc.compiler.engines.explicit.search import Exploration
 from cifc.ir.values import show
 
 _START = "(initial)"  # no event can have this name

@@ -12,11 +12,11 @@ from cifc.ir.composition import Composition
 from cifc.ir.linear import Linear, LinearEdge
 from cifc.ir.lits import Lits
 from cifc.ir.machine import Machine
+from cifc.ir.machine.terms import subterms
 from cifc.ir.predicates import Tabulated
 from cifc.ir.stages import Stage
 from cifc.ir.sts import Sts
 from cifc.ir.sync import Synchronized
-from cifc.ir.terms import subterms
 
 
 class PassCost(NamedTuple):

@@ -22,7 +22,7 @@ def symbolic_view(model: Composition, by_name: bool = False) -> Stage:
 
     Finding out that it is large takes long, so unless it is asked for by name, a guess will do.
     """
-    from cifc.compiler.semantics.symbolic import symbolic_system
+    from cifc.compiler.engines.reference.symbolic import symbolic_system
 
     if not by_name and prod(len(a.locations) for a in model.automata) > _MOST_VECTORS:
         message = (

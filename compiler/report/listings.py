@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import NamedTuple
 
-from cifc.compiler.backends import emit_text, find_backend, survey
+from cifc.compiler.driver.backends import emit_text, find_backend, survey
 from cifc.compiler.inspection.views import STS, symbolic_view
 from cifc.compiler.pipeline import last_stage
 from cifc.compiler.report.compilation import Compilation
@@ -19,10 +19,10 @@ from cifc.ir.backend import Backend
 from cifc.ir.diagnostics import CifError, Warn
 from cifc.ir.document import Block, Document
 from cifc.ir.linear import Linear
+from cifc.ir.origins import ORIGINS_PATTERN, describe_origins
 from cifc.ir.source import Source, Span
 from cifc.passes.emit import cif
 from cifc.passes.emit.core import CORE
-from cifc.passes.emit.lowering.origins import ORIGINS_PATTERN, describe_origins
 
 MOST_CHARACTERS = 1_500_000
 

@@ -9,15 +9,15 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 
-from cifc.compiler.explore.traces import START
-from cifc.compiler.simulate.replay import Entry
+from cifc.compiler.engines.explicit.replay import Entry
+from cifc.compiler.engines.traces import START
 from cifc.ir.diagnostics import error
 from cifc.ir.linear import Linear
+from cifc.ir.machine import data
+from cifc.ir.machine.terms import Term
 from cifc.ir.source import Source, Span
-from cifc.ir.terms import Term
 from cifc.ir.types import BOOL, EnumType, ListType, TupleType, Type
 from cifc.ir.values import Value
-from cifc.passes.emit.lowering import data
 from cifc.passes.emit.lowering.flatten import flatten
 from cifc.passes.emit.lowering.names import harmless
 from cifc.passes.emit.promela.code import Code

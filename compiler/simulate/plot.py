@@ -9,8 +9,8 @@ from itertools import groupby
 from math import nan
 from typing import TYPE_CHECKING
 
-from cifc.compiler.simulate.settings import needing
-from cifc.compiler.simulate.timed.machine import by_name
+from cifc.compiler.engines.timed.machine import by_name
+from cifc.compiler.engines.timed.settings import needing
 from cifc.compiler.simulate.trajectories import Row
 from cifc.ir.model import Variable
 from cifc.ir.types import IntType, RealType

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from cifc.compiler.explore.program import Generated, Site
-from cifc.compiler.simulate.timed.machine import Moment
-from cifc.compiler.simulate.timed.run import Transition
-from cifc.compiler.simulate.timed.subject import TimedSubject
+from cifc.compiler.engines.explicit.program import Generated, Site
+from cifc.compiler.engines.timed.machine import Moment
+from cifc.compiler.engines.timed.run import Transition
+from cifc.compiler.engines.timed.subject import TimedSubject
 from cifc.ir.exprs import Apply, Expr, Lit
 from cifc.ir.model import Io
 from cifc.ir.source import Span

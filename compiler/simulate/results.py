@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, assert_never
 
+from cifc.compiler.engines.timed.run import End, Runner
+from cifc.compiler.engines.timed.settings import needing
 from cifc.compiler.simulate.prints import Printer
-from cifc.compiler.simulate.settings import needing
-from cifc.compiler.simulate.timed.run import End, Runner
 from cifc.compiler.simulate.trajectories import Recorder, Row, heading
 from cifc.ir.types import (
     BoolType,

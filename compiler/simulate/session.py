@@ -6,9 +6,9 @@ from itertools import islice
 from random import Random
 from typing import NamedTuple
 
-from cifc.compiler.explore.machine import State
-from cifc.compiler.explore.traces import START
-from cifc.compiler.simulate.stepper import MOST_OPTIONS, Stepper
+from cifc.compiler.engines.explicit.machine import State
+from cifc.compiler.engines.explicit.stepper import MOST_OPTIONS, Stepper
+from cifc.compiler.engines.traces import START
 from cifc.ir.diagnostics import CifError
 from cifc.ir.values import Failure
 

@@ -13,11 +13,11 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator, Mapping
 
-from cifc.compiler.explore.subject import Subject
-from cifc.compiler.explore.traces import START
+from cifc.compiler.engines.explicit.replay import Entry
+from cifc.compiler.engines.explicit.stepper import label_written
+from cifc.compiler.engines.explicit.subject import Subject
+from cifc.compiler.engines.traces import START
 from cifc.compiler.simulate.counterexamples import read_counterexample
-from cifc.compiler.simulate.replay import Entry
-from cifc.compiler.simulate.stepper import label_written
 from cifc.ir import build
 from cifc.ir.ast import Token
 from cifc.ir.diagnostics import error

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Sequence
 from fnmatch import fnmatchcase
 from typing import NamedTuple
 
-from cifc.compiler.simulate.timed.run import Transition
-from cifc.compiler.simulate.timed.subject import TimedSubject
+from cifc.compiler.engines.timed.run import Transition
+from cifc.compiler.engines.timed.subject import TimedSubject
 from cifc.ir.composition import NAMELESS
 from cifc.ir.diagnostics import error
 from cifc.ir.model import Variable

@@ -9,7 +9,7 @@ from contextlib import suppress
 from functools import partial
 from random import Random
 
-from cifc.compiler.semantics.states import TIME, TooManyCases
+from cifc.compiler.engines.reference.states import TIME, TooManyCases
 from cifc.compiler.verify.matching import Match
 from cifc.compiler.verify.prover import Prover
 from cifc.compiler.verify.replay import NothingClaimed, Replay

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from cifc.compiler.api import Model, run_to
-from cifc.compiler.backends import emit_text, find_backend
+from cifc.compiler.driver.backends import emit_text, find_backend
 from cifc.compiler.pipeline import UserPass, blaming
 from cifc.compiler.verify.comparison import Progress, compare, mismatched
 from cifc.compiler.verify.matching import Match, match_stage, match_text

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from cifc.compiler.semantics.explicit import MOST_CASES, Explicit, Step, values_of
-from cifc.compiler.semantics.states import TooManyCases
+from cifc.compiler.engines.reference.explicit import MOST_CASES, Explicit, Step, values_of
+from cifc.compiler.engines.reference.states import TooManyCases
 from cifc.ir import build, walk
 from cifc.ir.composition import Composition, Edge
 from cifc.ir.evaluate import Bindings, State

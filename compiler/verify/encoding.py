@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from cifc.compiler.semantics.explicit import Explicit
-from cifc.compiler.semantics.states import TIME
+from cifc.compiler.engines.reference.explicit import Explicit
+from cifc.compiler.engines.reference.states import TIME
 from cifc.compiler.verify.expressions import Expressions
 from cifc.compiler.verify.formulas import Formula, unseen
 from cifc.compiler.verify.matching import Match

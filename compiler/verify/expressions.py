@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from typing import NamedTuple, assert_never
 
-from cifc.compiler.semantics.states import RECEIVED, TIME, FunctionValue, States
+from cifc.compiler.engines.reference.states import RECEIVED, TIME, FunctionValue, States
 from cifc.compiler.verify.formulas import Formula
 from cifc.compiler.verify.functions import fingerprint, is_identity
 from cifc.compiler.verify.operations import Operations

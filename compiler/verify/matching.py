@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from cifc.compiler.semantics.states import TIME
+from cifc.compiler.engines.reference.states import TIME
 from cifc.compiler.verify.data import kind_of
 from cifc.compiler.verify.locations import with_one_location
 from cifc.compiler.verify.renaming import Renaming, by_spelling

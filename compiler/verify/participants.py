@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple, assert_never
 
-from cifc.compiler.semantics.explicit import Explicit
-from cifc.compiler.semantics.terms import pairwise
+from cifc.compiler.engines.reference.explicit import Explicit
+from cifc.compiler.engines.reference.terms import pairwise
 from cifc.ir import walk
 from cifc.ir.composition import Atom, Automaton, Edge, Parallel, Scope, Term
 from cifc.ir.exprs import Lit

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from cifc.compiler.semantics.states import States, together
+from cifc.compiler.engines.reference.states import States, together
 from cifc.compiler.verify.results import Topic
 from cifc.ir import build
 from cifc.ir.composition import Location

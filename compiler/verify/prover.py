@@ -7,7 +7,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
 
-from cifc.compiler.semantics.states import TIME, TooManyCases
+from cifc.compiler.engines.reference.states import TIME, TooManyCases
 from cifc.compiler.verify.decomposition import case_split, difference
 from cifc.compiler.verify.encoding import Encoding, Question
 from cifc.compiler.verify.formulas import Formula, by_number

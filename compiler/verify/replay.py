@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import TypeVar, assert_never
 
-from cifc.compiler.semantics.explicit import Explicit, Step
-from cifc.compiler.semantics.states import TooManyCases
+from cifc.compiler.engines.reference.explicit import Explicit, Step
+from cifc.compiler.engines.reference.states import TooManyCases
 from cifc.compiler.verify.directed import Directed
 from cifc.compiler.verify.matching import Match
 from cifc.compiler.verify.results import Claim, Counterexample

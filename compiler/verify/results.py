@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import Literal, NamedTuple
 
-from cifc.compiler.semantics.states import TIME
+from cifc.compiler.engines.reference.states import TIME
 from cifc.ir.diagnostics import Diagnostic
 from cifc.ir.evaluate import State
 from cifc.ir.layout import filled

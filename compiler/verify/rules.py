@@ -13,8 +13,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from cifc.compiler.semantics.explicit import Explicit
-from cifc.compiler.semantics.states import RECEIVED
+from cifc.compiler.engines.reference.explicit import Explicit
+from cifc.compiler.engines.reference.states import RECEIVED
 from cifc.compiler.verify.expressions import Assigned, Expressions
 from cifc.compiler.verify.formulas import Formula
 from cifc.compiler.verify.operations import Operations

@@ -13,8 +13,8 @@ from math import prod
 from random import Random
 from typing import assert_never
 
-from cifc.compiler.semantics.explicit import Explicit
-from cifc.compiler.semantics.states import FunctionValue, TooManyCases
+from cifc.compiler.engines.reference.explicit import Explicit
+from cifc.compiler.engines.reference.states import FunctionValue, TooManyCases
 from cifc.ir import build
 from cifc.ir.evaluate import State
 from cifc.ir.types import (

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from cifc.compiler.semantics.states import TooManyCases
+from cifc.compiler.engines.reference.states import TooManyCases
 from cifc.compiler.verify.data import Data, kind_of
 from cifc.compiler.verify.formulas import Formula, Formulas
 from cifc.compiler.verify.models import ModelReader

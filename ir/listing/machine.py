@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections import Counter
 
-from cifc.ir import terms
 from cifc.ir.document import Block, Document
 from cifc.ir.layout import STEP, filled
 from cifc.ir.listing.common import sections
-from cifc.ir.machine import Failure, Machine, Step
-from cifc.ir.terms import FALSE, TRUE, Term, term_text
+from cifc.ir.machine import Failure, Machine, Step, terms
+from cifc.ir.machine.terms import FALSE, TRUE, Term, term_text
 from cifc.ir.types import EnumType, IntType, RealType
 
 _LARGEST_COPY = 16

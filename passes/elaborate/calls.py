@@ -55,7 +55,7 @@ def _user_call(checker: BaseChecker, function: Expr, call: ast.Call) -> Expr:
 
 
 def _check_format(call: ast.Call, args: list[Expr]) -> None:
-    from cifc.ir.formatting import decode
+    from cifc.ir.operations.formatting import decode
 
     pattern = args[0] if args else None
     if not (isinstance(pattern, Lit) and pattern.type is STRING):

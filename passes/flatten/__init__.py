@@ -8,11 +8,8 @@ Invariants become guards. A step that would fail is no step: its state is a `Fai
 The states and transitions are those of `cifc explore`. The size is that of the edges, times the
 length of the lists that they touch, plus for each edge the invariants whose variables it assigns.
 
-    flattening   the initial states, edges and inputs      controller   the same, to run in cycles
-    updates      the updates of an edge                    steps        guards and failures
-    expressions  the model's names, and its refusals       scope        an expression
-    operations   an operator; `reals` has those on reals   functions    a call; or else `tables`
-    blame        the source edge of a run-time error       start        one initial state, or none
+`common/flattening/` does the work, since back ends may also call it as a function. `controller`
+adds what a target needs to run in cycles.
 """
 
 from __future__ import annotations
@@ -20,9 +17,9 @@ from __future__ import annotations
 from cifc.ir.backend import Lowering
 from cifc.ir.linear import Linear
 from cifc.ir.machine import Machine
+from cifc.passes.common.flattening.flattening import Flattening
 from cifc.passes.common.options import Options
 from cifc.passes.flatten.controller import ControllerFlattening
-from cifc.passes.flatten.flattening import Flattening
 
 
 def flatten(model: Linear, options: Options) -> Machine:

@@ -10,29 +10,28 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 
-from cifc.ir import build, terms
+from cifc.ir import build
 from cifc.ir.analysis import Analysis
 from cifc.ir.diagnostics import Note, Warn, warning
 from cifc.ir.exprs import Expr
 from cifc.ir.keywords import harmless
 from cifc.ir.linear import LinearEdge
-from cifc.ir.machine import Check, Controller, Machine, Scalar, Step
+from cifc.ir.machine import Check, Controller, Machine, Scalar, Step, data, search, terms
+from cifc.ir.machine.bounds import failure_when
+from cifc.ir.machine.data import Flat, Unsupported
+from cifc.ir.machine.terms import FALSE, TRUE, Term, all_of, negation, operation
 from cifc.ir.model import Event, Variable
 from cifc.ir.node import replace
 from cifc.ir.source import Source, Span
-from cifc.ir.terms import FALSE, TRUE, Term, all_of, negation, operation
 from cifc.ir.types import REAL, EnumType, ListType, TupleType, Type
+from cifc.passes.common.flattening.blame import edge_with_guard
+from cifc.passes.common.flattening.expressions import CLOCK
+from cifc.passes.common.flattening.flattening import Flattening
+from cifc.passes.common.flattening.reals import not_finite
+from cifc.passes.common.flattening.steps import make_step, sharpened
+from cifc.passes.common.flattening.updates import Updates
 from cifc.passes.common.names import label_of
-from cifc.passes.emit.lowering import data, search
-from cifc.passes.emit.lowering.data import Flat, Unsupported
-from cifc.passes.emit.lowering.failures import failure_when
 from cifc.passes.flatten import overlaps
-from cifc.passes.flatten.blame import edge_with_guard
-from cifc.passes.flatten.expressions import CLOCK
-from cifc.passes.flatten.flattening import Flattening
-from cifc.passes.flatten.reals import not_finite
-from cifc.passes.flatten.steps import make_step, sharpened
-from cifc.passes.flatten.updates import Updates
 
 _SECONDS: Term = data.unknowns("cell", "#seconds", REAL)
 _NOWHERE = Span(Source("", ""), 0, 0)

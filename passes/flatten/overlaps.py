@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from itertools import combinations, islice
 
-from cifc.ir import terms
-from cifc.ir.machine import FEW_VALUES, Part, Step
-from cifc.ir.terms import FALSE, TRUE, Term, all_of, negation
-from cifc.passes.emit.lowering.failures import Known, knowing, simplified
+from cifc.ir.machine import FEW_VALUES, Part, Step, terms
+from cifc.ir.machine.bounds import Known, knowing, simplified
+from cifc.ir.machine.terms import FALSE, TRUE, Term, all_of, negation
 
 _MOST_CASES = 1_000
 _MOST_PAIRS = 2_000

@@ -15,7 +15,7 @@ from outside_tools import missing
 from support import ROOT, TRAIN_GATE, cli
 
 from cifc.compiler import Backend, compile_file
-from cifc.compiler.backends import BUILT_IN
+from cifc.compiler.driver.backends import BUILT_IN
 from cifc.compiler.testing import SAMPLES, check_backend
 from cifc.ir.diagnostics import error
 

@@ -4,7 +4,7 @@ import pytest
 from support import stage
 
 from cifc.compiler import CifError, load_string, run_to
-from cifc.compiler.predicate import read_predicates
+from cifc.compiler.driver.predicate import read_predicates
 from cifc.ir.text import expr_text
 
 MODEL = """

@@ -9,11 +9,11 @@ import pytest
 from support import ROOT, SMALL_MODELS, TRAIN_GATE, automaton, stage
 
 from cifc.compiler import CifError, compile_file, emit, load_file, load_string, run_to
-from cifc.compiler.checking import check_stage
-from cifc.compiler.explore import figures
+from cifc.compiler.driver.checking import check_stage
+from cifc.compiler.explore.api import figures
 from cifc.compiler.pipeline import STAGES
 from cifc.ir import walk
-from cifc.ir.json_format import FORMAT_VERSION
+from cifc.ir.json.format import FORMAT_VERSION
 from cifc.ir.node import fields
 
 MODELS = {path.stem: path for path in SMALL_MODELS}

@@ -11,9 +11,9 @@ from cifc.compiler import Diagnostic, Stage, load_file, run_to
 from cifc.compiler.pipeline import STAGES
 from cifc.ir.exprs import Expr, Ref
 from cifc.ir.linear import Linear, LinearEdge
+from cifc.ir.machine.terms import Term
 from cifc.ir.node import Node
 from cifc.ir.source import Span
-from cifc.ir.terms import Term
 from cifc.ir.types import BOOL
 
 MODULES = "ast composition sync predicates lits linear machine sts types exprs model diagnostics"

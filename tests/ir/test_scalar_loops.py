@@ -4,7 +4,7 @@ import pytest
 from support import stage
 
 from cifc.ir.evaluate import Evaluator
-from cifc.ir.scalar_loops import ScalarLoop
+from cifc.ir.evaluate.scalar_loops import ScalarLoop
 from cifc.ir.values import Failure
 
 BODIES = {

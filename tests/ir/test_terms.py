@@ -2,8 +2,8 @@
 
 import pytest
 
-from cifc.ir import terms
-from cifc.ir.terms import (
+from cifc.ir.machine import terms
+from cifc.ir.machine.terms import (
     FALSE,
     ONE,
     TRUE,

@@ -10,8 +10,8 @@ from hypothesis import HealthCheck, event, given, settings
 from hypothesis import strategies as st
 
 from cifc.compiler import CifError, load_string, verify
-from cifc.compiler.backends import find_backend
-from cifc.compiler.checking import check_stage
+from cifc.compiler.driver.backends import find_backend
+from cifc.compiler.driver.checking import check_stage
 from cifc.compiler.pipeline import run_passes
 from cifc.passes.common.options import Options
 

@@ -6,7 +6,7 @@ import pytest
 from support import TRAIN_GATE, diagnostics, stage
 
 from cifc.compiler import compile_string
-from cifc.compiler.explore import figures
+from cifc.compiler.explore.api import figures
 from cifc.ir.lits import Move
 from cifc.ir.text import expr_text
 

@@ -6,7 +6,7 @@ import pytest
 from support import automaton, errors, stage
 
 from cifc.compiler import compile_string, explore, load_string, verify
-from cifc.compiler.explore import figures
+from cifc.compiler.explore.api import figures
 
 VARIABLES = """var int i, j; var int[0..2] x, y; var bool b; var real r;
 var list int q, s; var tuple(int a, b) t;"""

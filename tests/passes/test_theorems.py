@@ -9,11 +9,11 @@ from random_models import core_model, random_model, seeds
 from support import stage
 
 from cifc.compiler import Stage, compile_string, run_to
-from cifc.compiler.backends import find_backend
-from cifc.compiler.semantics.explicit import Explicit, values_of
-from cifc.compiler.semantics.scope import Action, VariableScope
-from cifc.compiler.semantics.states import RECEIVED
-from cifc.compiler.semantics.symbolic import symbolic_system
+from cifc.compiler.driver.backends import find_backend
+from cifc.compiler.engines.reference.explicit import Explicit, values_of
+from cifc.compiler.engines.reference.scope import Action, VariableScope
+from cifc.compiler.engines.reference.states import RECEIVED
+from cifc.compiler.engines.reference.symbolic import symbolic_system
 from cifc.ir import build
 from cifc.ir.composition import Atom, Scope
 from cifc.ir.exprs import TRUE, New

@@ -5,7 +5,7 @@ from __future__ import annotations
 from cifc.ir.backend import Lowering
 from cifc.ir.linear import Linear
 from cifc.ir.machine import Machine
-from cifc.passes.flatten.flattening import Flattening
+from cifc.passes.common.flattening.flattening import Flattening
 
 __all__ = ["flatten"]
 

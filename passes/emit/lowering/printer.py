@@ -8,8 +8,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import ClassVar, assert_never
 
+from cifc.ir.machine.reals import is_real_op
 from cifc.ir.operators import AND, ATOM, COMPARE, PRECEDENCE
-from cifc.ir.reals import is_real_op
 from cifc.ir.types import BOOL, MIN_INT, EnumType
 from cifc.passes.emit.lowering.machine import Machine
 from cifc.passes.emit.lowering.names import NameTable, identifier

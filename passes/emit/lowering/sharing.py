@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from cifc.ir.terms import COPIES, Term, subterms
+from cifc.ir.machine.terms import COPIES, Term, subterms
 
 __all__ = ["sequenced", "shared_parts"]
 

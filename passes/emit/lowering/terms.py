@@ -1,3 +1,3 @@
 """The expressions of a `Machine`, under the name that back ends know."""
 
-from cifc.ir.terms import *  # noqa: F403
+from cifc.ir.machine.terms import *  # noqa: F403

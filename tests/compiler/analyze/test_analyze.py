@@ -11,8 +11,8 @@ from support import automaton, cli
 from traces import by_both, checked, of_kind
 
 from cifc.compiler import CifError, analyze, load_string, run_to
-from cifc.compiler.analyze import watch
 from cifc.compiler.analyze.verdicts import Verdicts
+from cifc.compiler.engines import watch
 
 JAMS = """plant press:
   controllable c_go, c_fix; uncontrollable u_jam, u_rattle;

@@ -7,8 +7,8 @@ from random_models import random_model, seeds
 from support import stage
 from traces import by_both, checked, outcome
 
-from cifc.compiler.analyze.symbolic import attempts, space
-from cifc.compiler.semantics.explicit import Explicit, values_of
+from cifc.compiler.engines.bdd import attempts, space
+from cifc.compiler.engines.reference.explicit import Explicit, values_of
 from cifc.ir.values import Failure
 
 

@@ -7,8 +7,8 @@ import re
 import pytest
 from support import TRAIN_GATE, cli
 
-from cifc.compiler.backends import BUILT_IN, find_backend
 from cifc.compiler.cli.commands import COMMANDS
+from cifc.compiler.driver.backends import BUILT_IN, find_backend
 from cifc.compiler.pipeline import STAGES
 
 WARNED = "event e; automaton a: alphabet e; location: initial; end"
@@ -143,7 +143,7 @@ def test_a_stage_cannot_be_dumped_from_a_later_one():
 
 
 def test_a_large_sts_is_left_out_of_all_and_refused_by_name(monkeypatch):
-    monkeypatch.setattr("cifc.compiler.semantics.symbolic.MOST_STATES", 3)
+    monkeypatch.setattr("cifc.compiler.engines.reference.symbolic.MOST_STATES", 3)
     everything = cli(TRAIN_GATE, "--dump-ir", "all", "--diagnostics", "json")
     assert (everything.code, codes(everything)) == (0, ["limit"])
     assert re.findall("// ---- (.*) ----", everything.out) == list(STAGES[:-1])

@@ -9,8 +9,8 @@ from state_spaces import state_space
 from support import TRAIN_GATE, cli, stage
 
 from cifc.compiler import CifError
-from cifc.compiler.explore import figures
-from cifc.compiler.explore.program import Program
+from cifc.compiler.engines.explicit.program import Program
+from cifc.compiler.explore.api import figures
 
 COUNTER = """automaton a:
   event up;

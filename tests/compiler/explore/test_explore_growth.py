@@ -5,7 +5,7 @@ import sys
 import pytest
 from support import stage
 
-from cifc.compiler.explore import figures
+from cifc.compiler.explore.api import figures
 
 
 def row(pattern, size, separator=" "):

@@ -8,7 +8,7 @@ from browser import Browser
 from outside_tools import require_tool
 from support import TRAIN_GATE, cli
 
-from cifc.compiler.backends import BUILT_IN
+from cifc.compiler.driver.backends import BUILT_IN
 from cifc.compiler.inspection.views import VIEWS
 from cifc.passes import flatten
 

@@ -12,7 +12,7 @@ from random_models import random_model, seeds
 from support import TRAIN_GATE, stage
 
 from cifc.compiler import CifError
-from cifc.compiler.semantics.explicit import Explicit, Step, values_of
+from cifc.compiler.engines.reference.explicit import Explicit, Step, values_of
 from cifc.compiler.verify.comparison import compare
 from cifc.compiler.verify.matching import match_stage
 from cifc.compiler.verify.replay import NothingClaimed, Replay

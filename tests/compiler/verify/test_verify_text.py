@@ -7,7 +7,7 @@ import pytest
 from support import SMALL_MODELS, cli
 
 from cifc.compiler import compile_string, load_file, load_string, verify
-from cifc.compiler.backends import find_backend
+from cifc.compiler.driver.backends import find_backend
 from cifc.ir.node import replace
 
 CIF = find_backend("cif")

@@ -4,7 +4,7 @@ import pytest
 from pairs import automata, edges_at
 from support import stage
 
-from cifc.compiler.explore import figures
+from cifc.compiler.explore.api import figures
 from cifc.ir import walk
 
 VARIABLES = "event e; input bool p; var int[0..3] x, y;"

@@ -4,7 +4,7 @@ import pytest
 from support import stage
 
 from cifc.compiler import load_string, run_to, verify
-from cifc.compiler.explore import figures
+from cifc.compiler.explore.api import figures
 from cifc.ir import walk
 from cifc.ir.exprs import Local
 from cifc.ir.lits import Move

@@ -4,7 +4,7 @@ import pytest
 from support import errors, stage
 
 from cifc.compiler import compile_string
-from cifc.compiler.explore import figures
+from cifc.compiler.explore.api import figures
 
 STEPPER = """automaton def Part():
   location p: initial; edge e goto q; location q: edge e goto r; location r: edge e goto p; end"""

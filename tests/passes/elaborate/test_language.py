@@ -4,7 +4,7 @@ import pytest
 from support import automaton, errors, stage
 
 from cifc.compiler import compile_string
-from cifc.compiler.explore import figures
+from cifc.compiler.explore.api import figures
 from cifc.ir.evaluate import Evaluator
 from cifc.ir.text import type_text
 from cifc.ir.values import Failure, show

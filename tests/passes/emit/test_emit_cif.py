@@ -4,7 +4,7 @@ import pytest
 from support import ROOT, SMALL_MODELS, automaton, diagnostics, stage
 
 from cifc.compiler import CifError, compile_string
-from cifc.compiler.explore import figures
+from cifc.compiler.explore.api import figures
 
 EVERYTHING = (ROOT / "tests" / "everything.cif").read_text()
 

@@ -6,7 +6,7 @@ import pytest
 from support import automaton, stage
 
 from cifc.compiler import compile_string, load_string, verify
-from cifc.compiler.explore import figures
+from cifc.compiler.explore.api import figures
 from cifc.ir import walk
 from cifc.ir.evaluate import Evaluator
 

@@ -54,7 +54,7 @@ def test_refusal_lists_every_place(target):
 
 
 def test_a_call_that_never_ends_is_refused(monkeypatch):
-    monkeypatch.setattr("cifc.passes.flatten.tables._MOST_STEPS", 1000)
+    monkeypatch.setattr("cifc.passes.common.flattening.tables._MOST_STEPS", 1000)
     model = "func int f(int n): while n = 0: n := 0; end return n; end\nvar int x = f(0);"
     assert list(refusals(model, "tla")) == [2]
 

@@ -4,7 +4,7 @@ import pytest
 from pairs import automata
 from support import diagnostics, stage
 
-from cifc.ir.terms import FALSE, TRUE, constant, substitute, term_text
+from cifc.ir.machine.terms import FALSE, TRUE, constant, substitute, term_text
 
 INPUTS = "input bool p, q; input int[0..3] x, y; input int[20..23] far; input real r;"
 VARIABLES = f"event e; {INPUTS} var int[0..3] n;"

@@ -5,11 +5,11 @@ from itertools import product
 import pytest
 from support import stage
 
-from cifc.ir import terms, walk
+from cifc.ir import walk
 from cifc.ir.evaluate import Evaluator
+from cifc.ir.machine import data, terms
 from cifc.ir.values import Failure
-from cifc.passes.emit.lowering import data
-from cifc.passes.flatten.expressions import Expressions
+from cifc.passes.common.flattening.expressions import Expressions
 
 CONTEXT = """enum Colour = red, green, blue; const set int ODD = {1, 3};
 func int letters(Colour c; bool loud): return size(fmt("%s", c)) + size(<string>loud); end

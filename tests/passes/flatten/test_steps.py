@@ -6,7 +6,7 @@ from pairs import automata
 from support import errors, stage
 
 from cifc.ir.backend import Backend, Lowering
-from cifc.ir.terms import number, substitute, term_text
+from cifc.ir.machine.terms import number, substitute, term_text
 
 VARIABLES = "event e; var bool p, q; var int[0..3] x, y;"
 TIMED = Backend("timed", ".txt", ("product",), str, lowering=Lowering(timed=True))
@@ -82,14 +82,14 @@ def test_time_is_a_cell_that_rises_and_a_derivative_may_fail():
 
 
 def test_a_recursion_ends_at_an_or_that_is_decided(monkeypatch):
-    monkeypatch.setattr("cifc.passes.flatten.tables.MOST_ROWS", 1)
+    monkeypatch.setattr("cifc.passes.common.flattening.tables.MOST_ROWS", 1)
     text = """func bool even(int n): return n <= 0 or not even(n - 1); end
     var int[0..4] x in any; marked even(x);"""
     assert machine_figures(machine(text + automata("marked;")))[3] == 3
 
 
 def test_each_call_on_constants_may_take_the_whole_number_of_steps(monkeypatch):
-    monkeypatch.setattr("cifc.passes.flatten.tables._MOST_STEPS", 20)
+    monkeypatch.setattr("cifc.passes.common.flattening.tables._MOST_STEPS", 20)
     calls = " or ".join(f"x = digits({10**k})" for k in range(9))
     text = f"""func int digits(int n): return size(<string>n); end
     var int[0..20] x in any; invariant {calls};"""

@@ -8,7 +8,7 @@ import pytest
 from support import ROOT, SMALL_MODELS, diagnostics, stage
 
 from cifc.compiler import CifError, Stage, compile_string
-from cifc.compiler.checking import shape
+from cifc.compiler.driver.checking import shape
 from cifc.ir.keywords import KEYWORDS
 
 ROUNDS = int(os.environ.get("CIFC_FUZZ", "1"))

@@ -3,7 +3,7 @@
 import pytest
 from support import stage
 
-from cifc.compiler.explore import figures
+from cifc.compiler.explore.api import figures
 from cifc.ir.node import replace
 from cifc.ir.text import expr_text
 from cifc.passes.common.options import Options

@@ -10,7 +10,7 @@ from walks import STRICT, texts
 
 from cifc.compiler import Backend, CifError, compile_string, emit, load_file, load_string, run_to
 from cifc.ir.backend import Lowering
-from cifc.ir.terms import term_text
+from cifc.ir.machine.terms import term_text
 
 BARRIER = ROOT / "examples" / "barrier" / "barrier.cif"
 

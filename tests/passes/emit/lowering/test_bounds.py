@@ -2,10 +2,10 @@
 
 import pytest
 
-from cifc.ir import terms
-from cifc.ir.terms import ONE, ZERO, all_of, any_of, constant, negation, operation
+from cifc.ir.machine import terms
+from cifc.ir.machine.bounds import bounds, bounds_in, common, knowing
+from cifc.ir.machine.terms import ONE, ZERO, all_of, any_of, constant, negation, operation
 from cifc.ir.types import INT
-from cifc.passes.emit.lowering.failures import bounds, bounds_in, common, knowing
 
 X, Y = (terms.unknown("cell", name, INT, 0, 9) for name in "xy")
 SMALL, LARGE = operation("<", X, constant(3)), operation(">", X, constant(7))

@@ -11,10 +11,10 @@ from support import errors, stage
 
 from cifc.compiler import CifError
 from cifc.ir.evaluate import Evaluator
+from cifc.ir.machine import data
 from cifc.ir.values import Failure
-from cifc.passes.emit.lowering import data
+from cifc.passes.common.flattening.expressions import Expressions
 from cifc.passes.emit.lowering.flatten import flatten
-from cifc.passes.flatten.expressions import Expressions
 
 INTS = [
     "({int} + {int})", "({int} - {int})", "({int} * {int})", "({int} div {int})",
@@ -98,7 +98,7 @@ def compare(text, states):
 
 
 def test_random_functions_are_inlined_exactly(monkeypatch):
-    monkeypatch.setattr("cifc.passes.flatten.tables.MOST_ROWS", 1)
+    monkeypatch.setattr("cifc.passes.common.flattening.tables.MOST_ROWS", 1)
     states = [{"x": x, "y": y} for x, y in product(range(-2, 4), range(3))]
     counts = Counter()
     for seed in range(50 * int(os.environ.get("CIFC_FUZZ", 1))):
@@ -132,9 +132,9 @@ TABULATED = {
 
 @pytest.mark.parametrize("name", [*BOUNDED, *TABULATED])
 def test_loops_and_recursion(name, monkeypatch):
-    monkeypatch.setattr("cifc.passes.flatten.functions.MOST_STATEMENTS", 100)
+    monkeypatch.setattr("cifc.passes.common.flattening.functions.MOST_STATEMENTS", 100)
     if name in BOUNDED:
-        monkeypatch.setattr("cifc.passes.flatten.tables.MOST_ROWS", 1)
+        monkeypatch.setattr("cifc.passes.common.flattening.tables.MOST_ROWS", 1)
     text = f"func int f(int n): {(BOUNDED | TABULATED)[name]} end"
     text += " var int[0..14] x; alg int result = f(x);"
     assert compare(text, [{"x": x} for x in range(15)])["value"] > 9
@@ -159,14 +159,14 @@ def test_a_guard_bounds_the_calls_after_it():
     ],
 )
 def test_the_rest_is_refused_by_name(function, words, monkeypatch):
-    monkeypatch.setattr("cifc.passes.flatten.functions.MOST_ROUNDS", 20)
+    monkeypatch.setattr("cifc.passes.common.flattening.functions.MOST_ROUNDS", 20)
     (found,) = errors(function + "var int x; marked sum(x) > 3;", backend="tla")
     assert (found.code, found.span.line) == ("unsupported", 2)
     assert words in found.message
 
 
 def test_an_endless_recursion_is_not_run_again_at_each_level_of_its_inlining(monkeypatch):
-    monkeypatch.setattr("cifc.passes.flatten.functions.MOST_ROUNDS", 20)
+    monkeypatch.setattr("cifc.passes.common.flattening.functions.MOST_ROUNDS", 20)
     runs, call = [], Evaluator._call
 
     def shallow(self, function, args):

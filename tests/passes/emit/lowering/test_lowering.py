@@ -10,11 +10,11 @@ from support import ROOT, stage
 
 from cifc.ir.diagnostics import CifError
 from cifc.ir.machine import Machine, Step
+from cifc.ir.machine.bounds import arithmetic_failure
 from cifc.ir.operations import binary
 from cifc.ir.types import INT, MAX_INT, MIN_INT
 from cifc.ir.values import Failure
 from cifc.passes.emit.lowering import terms
-from cifc.passes.emit.lowering.failures import arithmetic_failure
 from cifc.passes.emit.lowering.flatten import flatten
 from cifc.passes.emit.lowering.names import identifier
 from cifc.passes.emit.lowering.sharing import sequenced

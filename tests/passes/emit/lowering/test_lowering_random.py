@@ -8,7 +8,7 @@ from random_data import data_model
 from support import stage
 
 from cifc.compiler import CifError
-from cifc.compiler.explore import figures
+from cifc.compiler.explore.api import figures
 from cifc.passes.emit.lowering.flatten import flatten
 
 

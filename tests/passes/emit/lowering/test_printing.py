@@ -5,9 +5,9 @@ from typing import ClassVar
 import pytest
 from support import stage
 
-from cifc.ir import terms
+from cifc.ir.machine import terms
+from cifc.ir.machine.terms import ONE, all_of, any_of, constant, negation, operation
 from cifc.ir.node import replace
-from cifc.ir.terms import ONE, all_of, any_of, constant, negation, operation
 from cifc.ir.types import BOOL, INT, MIN_INT
 from cifc.passes.emit.lowering.flatten import flatten
 from cifc.passes.emit.lowering.printer import Infix, joined

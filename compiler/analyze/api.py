@@ -1,0 +1,62 @@
+"""The function `analyze` of `cifc.compiler`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import get_args
+
+from cifc.compiler.analyze import engines
+from cifc.compiler.analyze.questions import Questions
+from cifc.compiler.analyze.results import Analysis, Engine
+from cifc.compiler.analyze.verdicts import Verdicts
+from cifc.compiler.api import Model
+from cifc.compiler.engines.explicit.subject import stages_to_run
+from cifc.compiler.engines.space import Stopped
+from cifc.compiler.engines.watch import watched
+from cifc.compiler.pipeline import blaming
+from cifc.ir.diagnostics import Warn, error
+from cifc.ir.stack import on_large_stack, relayed
+
+TIMEOUT = 600
+MAX_MEMORY = 1_800
+
+
+@on_large_stack
+def analyze(
+    model: Model,
+    *,
+    never: Sequence[str] = (),
+    engine: Engine = "auto",
+    timeout: float = TIMEOUT,
+    max_memory: int = MAX_MEMORY,
+    warn: Warn | None = None,
+) -> Analysis:
+    """Decide the properties. After `timeout` seconds or `max_memory` MB, the rest are `unknown`."""
+    if engine not in get_args(Engine):
+        raise error("arguments", f"'{engine}' is not one of {', '.join(get_args(Engine))}", None)
+    if not (timeout > 0 and max_memory > 0):
+        raise error("arguments", "'timeout' and 'max_memory' must be more than 0", None)
+    relay = relayed(warn)
+    with blaming("analyzing"):
+        texts = [never] if isinstance(never, str) else never
+        questions = Questions(stages_to_run(model, relay), texts, relay)
+        return answer(questions, engine, timeout, max_memory)
+
+
+def answer(
+    questions: Questions,
+    engine: Engine,
+    timeout: float,
+    max_memory: int,
+    progress: Callable[[str], None] = lambda _: None,
+) -> Analysis:
+    verdicts = Verdicts(questions)
+    work = partial(engines.run, questions, engine, max_memory, verdicts)
+    try:
+        watched(
+            work, timeout, max_memory, lambda used: progress(f"{verdicts.activity}, {used:,.0f} MB")
+        )
+    except Stopped as limit:
+        return verdicts.analysis._replace(stopped=str(limit))
+    return verdicts.analysis

@@ -1,0 +1,1 @@
+"""What surrounds the pipeline: loading stages, finding back ends and placing their crashes."""

@@ -1,0 +1,1 @@
+"""What runs a linear form. The tools share these engines, and no engine knows a tool."""

@@ -1,0 +1,154 @@
+"""Reachability by saturation (Ciardo, Lüttgen and Siminiceanu, 2001).
+
+A relation belongs to the level of its topmost variable. A node is saturated when it is closed under
+all relations at or below its level. Nodes are saturated from the bottom up, so a relation is
+applied to small diagrams, and those stay close to their final size.
+
+A counter would need a round for each value. A level that takes many rounds therefore also gets
+relations that make 2, 4, 8, ... steps at once.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+from cifc.compiler.engines.bdd.relations import Relation, clustered
+from cifc.compiler.engines.bdd.variables import Bdd, Cells, State, Variables, width
+
+_CLUSTER_NODES = 200
+_MANY_ROUNDS = 24
+_COUNTER_BITS = 6
+_MOST_DOUBLED_NODES = 10_000
+_MOST_DOUBLINGS = 64
+
+_History = list[tuple[Bdd, Relation | None]]
+"""Sets, each with what was applied to it: a relation, or for None, the levels below."""
+
+
+class Saturation:
+    def __init__(
+        self,
+        variables: Variables,
+        relations: Iterable[Relation],
+        backward: bool = False,
+        leaps: bool = True,
+    ) -> None:
+        self._may_leap = leaps
+        self._variables = variables
+        self._backward = backward
+        levels: dict[int, dict[Cells, list[Relation]]] = {}
+        for relation in relations:
+            levels.setdefault(relation.top, {}).setdefault(relation.writes, []).append(relation)
+        self._tops = sorted(levels)
+        self._relations = [
+            [one for alike in levels[top].values() for one in clustered(alike, _CLUSTER_NODES)]
+            for top in self._tops
+        ]
+        self._leaps: list[list[Relation]] = [[] for _ in self._tops]
+        self._known: list[dict[tuple[Bdd, Bdd], Bdd]] = [{} for _ in self._tops]
+
+    def closure(self, states: Bdd, within: Bdd, rank: int = 0) -> Bdd:
+        """All states of `within` that these lead to, or going backward, that lead to these.
+
+        No step may lead out of `within`, except going backward without `leaps`. Only the levels
+        from `rank` on take part.
+        """
+        if states == within or rank == len(self._tops) or not states.satisfiable():
+            return states
+        known = self._known[rank]
+        if (found := known.get((states, within))) is not None:
+            return found
+        level = _top(states, within)
+        if level < self._tops[rank]:
+            high, low = _cofactors(states, level)
+            high_within, low_within = _cofactors(within, level)
+            found = self._variables.at_level[level].ite(
+                self.closure(high, high_within, rank), self.closure(low, low_within, rank)
+            )
+        else:
+            found = self._fixed_point(states, within, rank)
+        known[states, within] = known[found, within] = found
+        return found
+
+    def _fixed_point(
+        self, states: Bdd, within: Bdd, rank: int, history: _History | None = None
+    ) -> Bdd:
+        rounds, tick = 0, self._variables.tick
+        while True:
+            if history is not None:
+                history.append((states, None))
+            saturated = states = self.closure(states, within, rank + 1)
+            for relation in self._relations[rank] + self._leaps[rank]:
+                if states == within:
+                    return states
+                if history is not None:
+                    history.append((states, relation))
+                if tick():
+                    for known in self._known:
+                        known.clear()
+                if self._backward:
+                    states |= relation.before(states) & within
+                else:
+                    states |= relation.after(states)
+            if states == saturated:
+                return states
+            if (rounds := rounds + 1) >= _MANY_ROUNDS and self._may_leap:
+                self._leap_further(rank)
+
+    def _leap_further(self, rank: int) -> None:
+        self._variables.check()
+        leaps = self._leaps[rank] or self._counting(rank)
+        self._leaps[rank] = [
+            leap.doubled()
+            if leap.size <= _MOST_DOUBLED_NODES and leap.doublings < _MOST_DOUBLINGS
+            else leap
+            for leap in leaps
+        ]
+
+    def _counting(self, rank: int) -> list[Relation]:
+        """The relations of a level that write a wide cell, alone and with those that they need."""
+        own = self._relations[rank]
+        counting = [r for r in own if max(map(width, r.writes)) >= _COUNTER_BITS]
+        below = [relation for level in self._relations[rank:] for relation in level]
+        loops = []
+        for relation in counting:
+            needed = [other for other in below if not other.writes.isdisjoint(relation.cells)]
+            if len(needed) > 1:
+                loops += clustered(needed, _MOST_DOUBLED_NODES)
+        return counting + loops
+
+    def way_back(self, states: Bdd, within: Bdd, end: State) -> Iterator[State]:
+        """The states before `end` on a path from `states`, from the last. It need not be short."""
+        variables = self._variables
+        cube = variables.only(end)
+
+        def back_to(states: Bdd, within: Bdd, rank: int) -> Iterator[State]:
+            nonlocal end, cube
+            while (level := _top(states, within)) < self._tops[rank]:
+                side = 0 if (cube & variables.at_level[level]).satisfiable() else 1
+                states, within = _cofactors(states, level)[side], _cofactors(within, level)[side]
+            history: _History = []
+            self._fixed_point(states, within, rank, history)
+            for earlier, relation in reversed(history):
+                if (earlier & cube).satisfiable():
+                    continue
+                if relation is None:
+                    yield from back_to(earlier, within, rank + 1)
+                    continue
+                last = {cell: end[cell] for cell in relation.cells}
+                first = variables.pick(relation.before(cube) & earlier, last)
+                for values in relation.way_back(first, last):
+                    yield (end := {**end, **values})
+                cube = cube.exists(variables.cube(relation.cells)) & variables.only(first)
+
+        return iter(()) if (states & cube).satisfiable() else back_to(states, within, 0)
+
+
+def _top(states: Bdd, within: Bdd) -> int:
+    own, other = states.node_level(), within.node_level()
+    assert own is not None
+    return own if other is None or own < other else other
+
+
+def _cofactors(states: Bdd, level: int) -> tuple[Bdd, Bdd]:
+    return (states.node_level() == level and states.cofactors()) or (states, states)

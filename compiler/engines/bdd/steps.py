@@ -1,0 +1,67 @@
+"""A relation for each step of the machine.
+
+A step with a costly operation, such as a product of wide integers, is known only in some states.
+It has no transitions in the others, and learns those as the search gets there.
+"""
+
+from __future__ import annotations
+
+from functools import cache, partial
+
+from cifc.compiler.engines.bdd.encoding import Encoding
+from cifc.compiler.engines.bdd.relations import Relation, joined
+from cifc.compiler.engines.bdd.system import System
+from cifc.compiler.engines.bdd.variables import Bdd, Cells, Variables, width
+
+_MOST_BITS_AHEAD = 10
+
+
+class Steps:
+    """`each` is by the number of the step. `moving` has all that change the state, joined."""
+
+    def __init__(
+        self, system: System, variables: Variables, encoding: Encoding, initial: Bdd
+    ) -> None:
+        self._system, self._variables = system, variables
+        self._known = dict.fromkeys(system.costly, variables.false)
+        self.each: list[Relation] = []
+        for number, step in enumerate(system.steps):
+            bdd = variables.false if number in self._known else encoding.relation(step)
+            cells = system.cells_of(step)
+            self.each.append(Relation(variables, bdd, cells, frozenset(step.updates)))
+        if not self.extend_to(initial):
+            self._join()
+
+    def _join(self) -> None:
+        self.moving = joined(step for step in self.each if step.writes)
+
+    def known_among(self, states: Bdd) -> Bdd:
+        return self._variables.all_of([states, *self._known.values()])
+
+    def extend_to(self, states: Bdd) -> bool:
+        """Learn the steps of these states, and say whether any were not known."""
+        variables = self._variables
+        new = states & ~self.known_among(states)
+        if not new.satisfiable():
+            return False
+        care = cache(partial(self._around, new))
+        encoding = Encoding(variables, care)
+        for number, known in self._known.items():
+            here, old = variables.all_of(map(care, self._system.costly[number])), self.each[number]
+            if not here.imp(known).valid():
+                bdd = old.bdd | encoding.relation(self._system.steps[number]) & here
+                self.each[number] = Relation(variables, bdd, old.cells, old.writes)
+                self._known[number] |= here
+        self._join()
+        return True
+
+    def _around(self, states: Bdd, cells: Cells) -> Bdd:
+        """Their values and as many again nearby, so that a counter needs few rounds."""
+        variables = self._variables
+        values = variables.projected(states, cells)
+        if len(cells) > 2:
+            return values
+        others = sum(width(cell) for cell in variables.cells if cell not in cells)
+        ahead = min((variables.count(values) >> others).bit_length(), _MOST_BITS_AHEAD)
+        lowest = [bit for c in cells for bit in variables.bits(c)[: (ahead + 1) // len(cells)]]
+        return values.exists(variables.all_of(lowest))

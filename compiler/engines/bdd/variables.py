@@ -1,0 +1,194 @@
+"""The variables of the decision diagrams, and sets of states over them.
+
+A cell holds its distance from its least value, in bits. Each bit has three neighbouring variables:
+its value before a step, after it, and between two steps that are joined into one.
+"""
+
+from __future__ import annotations
+
+import operator
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cache, reduce
+from math import inf
+from typing import NamedTuple
+
+from oxidd.bcdd import BCDDFunction, BCDDManager
+from oxidd.util import BooleanOperator
+
+from cifc.ir.machine.terms import Term
+
+Bdd = BCDDFunction
+AND, IMPLIES = BooleanOperator.AND, BooleanOperator.IMP
+OLD, BETWEEN, NEW = range(3)
+NARROW, WIDE = 4, 8  # in bits: a node per value always does for the first, and never above the last
+
+Cells = frozenset[Term]
+State = Mapping[Term, int]
+"""From a cell to its distance from its least value."""
+
+_WORK_PER_TICK = 20
+_TICKS_PER_CHECK = 128
+_SMALL_DIAGRAM = 100
+_FEW_NODES = 2**21
+_IDLE_STACK_BYTES = 2**20  # OxiDD would reserve a gigabyte for a thread that gets no work here
+
+
+def width(unknown: Term) -> int:
+    return (unknown.high - unknown.low).bit_length()
+
+
+class Room(NamedTuple):
+    """How many nodes there may be at once, entries in the cache, and `work` in all."""
+
+    nodes: int
+    cache: int
+    work: float
+
+
+class OverBudget(Exception):
+    """There has been more work than the `Room` allows."""
+
+
+class Variables:
+    """`blocks` are in their order from the top. The members of a block interleave their bits.
+
+    `work` counts the nodes that were made and the steps that were applied. Unlike time, it is the
+    same on every run, and so is all that is decided by it.
+    """
+
+    def __init__(self, blocks: Sequence[Sequence[Term]], room: Room) -> None:
+        os.environ.setdefault("OXIDD_STACK_SIZE", str(_IDLE_STACK_BYTES))
+        self._manager = manager = BCDDManager(room.nodes, room.cache, 1)
+        self._room = room
+        self._ticks = self._collected = 0
+        self._collect_at = min(max(_FEW_NODES, 2 * room.cache), room.nodes * 3 // 4)
+        self.true, self.false = manager.true(), manager.false()
+        self._levels: dict[Term, list[int]] = {term: [] for block in blocks for term in block}
+        count = 0
+        for block in blocks:
+            for bit in reversed(range(max(map(width, block)))):
+                for term in block:
+                    if bit < width(term):
+                        self._levels[term].insert(0, count)
+                        count += 3
+        self.at_level = [manager.var(number) for number in manager.add_vars(count)]
+        self.top = {term: levels[-1] for term, levels in self._levels.items()}
+        self.cells = self.ordered(term for term in self._levels if term.op == "cell")
+        self._every_cell = frozenset(self.cells)
+        self._cell_bits = sum(map(width, self.cells))
+        self.equal = cache(self._equal)
+        self.cube = cache(self._cube)
+        self.domain = cache(self._domain)
+        self.holds = cache(self._holds)
+
+    @property
+    def work(self) -> int:
+        return self._collected + self._manager.num_inner_nodes() + _WORK_PER_TICK * self._ticks
+
+    def tick(self) -> bool:
+        """Called for each application of a relation. It says whether memory is running short."""
+        self._ticks += 1
+        return self._ticks % _TICKS_PER_CHECK == 0 and self.check()
+
+    def check(self) -> bool:
+        """Free the nodes that are no longer used, if it is time to; or raise `OverBudget`."""
+        if self.work > self._room.work:
+            raise OverBudget
+        if (nodes := self._manager.num_inner_nodes()) <= self._collect_at:
+            return False
+        self._collected += (freed := self._manager.gc())
+        self._collect_at = min(
+            max(self._collect_at, 3 * (nodes - freed)), self._room.nodes * 3 // 4
+        )
+        return nodes - freed > self._room.nodes // 4
+
+    def allow_any_work(self) -> None:
+        self._room = self._room._replace(work=inf)
+
+    def ordered(self, terms: Iterable[Term]) -> list[Term]:
+        return sorted(terms, key=self.top.__getitem__)
+
+    def bits(self, unknown: Term, when: int = OLD) -> list[Bdd]:
+        """From the least significant."""
+        return [self.at_level[level + when] for level in self._levels[unknown]]
+
+    def all_of(self, parts: Iterable[Bdd]) -> Bdd:
+        return reduce(operator.and_, _from_the_bottom(parts), self.true)
+
+    def any_of(self, parts: Iterable[Bdd]) -> Bdd:
+        return reduce(operator.or_, _from_the_bottom(parts), self.false)
+
+    def _cube(self, terms: Cells, when: int = OLD) -> Bdd:
+        """The variables of these cells or choices, as a quantifier takes them."""
+        return self.all_of([bit for term in terms for bit in self.bits(term, when)])
+
+    def _equal(self, cells: Cells, one: int, other: int) -> Bdd:
+        pairs = [zip(self.bits(c, one), self.bits(c, other), strict=True) for c in cells]
+        return self.all_of([a.equiv(b) for own in pairs for a, b in own])
+
+    def _domain(self, terms: Cells) -> Bdd:
+        """That each holds a value of its range, where its bits have room for more."""
+        return self.all_of([self.at_most(term, term.high - term.low) for term in terms])
+
+    def at_most(self, term: Term, code: int) -> Bdd:
+        result = self.true
+        for position, bit in enumerate(self.bits(term)):
+            result = bit.imp(result) if code >> position & 1 else bit.imp_strict(result)
+        return result
+
+    def _holds(self, cell: Term, code: int, when: int = OLD) -> Bdd:
+        cube = self.true
+        for position, bit in enumerate(self.bits(cell, when)):
+            cube &= bit if code >> position & 1 else ~bit
+        return cube
+
+    def only(self, state: State, cells: Iterable[Term] | None = None, when: int = OLD) -> Bdd:
+        """The states that agree with this one, on `cells` or on all that it has."""
+        cells = state if cells is None else cells
+        return self.all_of([self.holds(cell, state[cell], when) for cell in cells])
+
+    def pick(self, states: Bdd, near: State, when: int = OLD) -> dict[Term, int]:
+        """Values for the cells of `near` in one of the states, like those in `near` if they can."""
+        found = states.pick_cube_dd_set(self.only(near, when=when)).pick_cube()
+        assert found is not None
+        state = dict(near)
+        for cell, code in near.items():
+            for position, level in enumerate(self._levels[cell]):
+                if (value := found[level + when]) is not None:
+                    code = code & ~(1 << position) | value << position
+            state[cell] = code
+        return state
+
+    def projected(self, states: Bdd, cells: Cells) -> Bdd:
+        """The values that these cells have in the states."""
+        return states.exists(self.cube(self._every_cell).exists(self.cube(cells)))
+
+    def projections(
+        self, states: Bdd, supports: Sequence[Cells], exactly: bool = False
+    ) -> Iterator[tuple[int, Bdd]]:
+        """For each support by its number, the states over it and perhaps some other cells.
+
+        Halving the supports again and again costs little more than one projection.
+        """
+
+        def among(numbers: list[int], states: Bdd, cells: Cells) -> Iterator[tuple[int, Bdd]]:
+            needed = frozenset().union(*[supports[number] for number in numbers])
+            states = states.exists(self._cube(cells - needed))
+            if len(numbers) <= 1 or (not exactly and states.node_count() < _SMALL_DIAGRAM):
+                yield from ((number, states) for number in numbers)
+            else:
+                yield from among(numbers[: len(numbers) // 2], states, needed)
+                yield from among(numbers[len(numbers) // 2 :], states, needed)
+
+        middles = [sum(map(self.top.__getitem__, cells)) / max(len(cells), 1) for cells in supports]
+        order = sorted(range(len(supports)), key=middles.__getitem__)
+        return among(order, states, self._every_cell) if order else iter(())
+
+    def count(self, states: Bdd) -> int:
+        return states.sat_count(len(self.at_level)) >> (len(self.at_level) - self._cell_bits)
+
+
+def _from_the_bottom(parts: Iterable[Bdd]) -> list[Bdd]:
+    """In this order, joining each to those before it takes little more than its own size."""
+    return sorted(parts, key=lambda part: -(part.node_level() or 0))

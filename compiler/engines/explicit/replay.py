@@ -1,0 +1,93 @@
+"""Following a trace. Events need not tell which state is next, so it keeps all that can be."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from cifc.compiler.engines.explicit.machine import State
+from cifc.compiler.engines.explicit.reasons import Reasons
+from cifc.compiler.engines.explicit.stepper import Stepper
+from cifc.ir.diagnostics import CifError, Note, error
+from cifc.ir.source import Span
+from cifc.ir.values import Failure, Value
+
+
+class Entry(NamedTuple):
+    """`values` has at least all that the event changes, if the trace tells that."""
+
+    event: str
+    span: Span
+    values: Mapping[str, Value] | None = None
+
+
+class Position(NamedTuple):
+    """The states that a trace may be in, and the events that are enabled in any of them."""
+
+    states: list[State]
+    enabled: list[str]
+    deadlocks: int
+
+
+class Replay:
+    def __init__(self, stepper: Stepper, max_states: int) -> None:
+        self._stepper = stepper
+        self._max_states = max_states
+        self._current: State | None = None
+        self._taken: list[str] = []
+
+    def positions(self, trace: Sequence[Entry]) -> Iterator[Position]:
+        """The position at the start, and after each event up to one that is not enabled."""
+        try:
+            position = self._position(self._stepper.machine.initial_states(), None)
+            yield position
+            for entry in trace:
+                if entry.event not in position.enabled:
+                    raise self._not_enabled(entry, position.states)
+                position = self._position(self._targets(position.states, entry), entry.span)
+                yield position
+        except Failure as failure:
+            raise self._stepper.subject.error(failure, self._current, self._taken) from None
+
+    def _targets(self, states: list[State], entry: Entry) -> Iterator[State]:
+        event, is_reached, decode = entry.event, False, self._stepper.machine.decode
+        for state in states:
+            self._current = state
+            for target in self._stepper.steps(state, event, self._max_states).get(event, ()):
+                if entry.values is None or decode(target) == {**decode(state), **entry.values}:
+                    is_reached = True
+                    yield target
+        if not is_reached:
+            message = f"'{event}' does not lead to the state that the trace has after it"
+            raise error("trace", message, entry.span)
+        self._taken.append(event)
+
+    def _position(self, reached: Iterable[State], span: Span | None) -> Position:
+        states: dict[State, None] = {}
+        for state in reached:
+            states[state] = None
+            if len(states) > self._max_states:
+                message = (
+                    f"the trace may be in more than {self._max_states:,} states "
+                    f"{'after this event' if span else 'at its start'}; raise '--max-states'"
+                )
+                raise error("state-limit", message, span)
+        enabled: set[str] = set()
+        deadlocks = 0
+        for state in states:
+            self._current = state
+            steps = self._stepper.steps(state)
+            enabled.update(steps)
+            deadlocks += not steps
+        return Position(list(states), sorted(enabled), deadlocks)
+
+    def _not_enabled(self, entry: Entry, states: list[State]) -> CifError:
+        message = f"'{entry.event}' is not enabled at step {len(self._taken) + 1}"
+        if not states:
+            return error("trace", f"{message}: the model has no initial state", entry.span)
+        if len(states) > 1:
+            message += f", in any of the {len(states):,} states; the notes are about the first"
+        self._current = states[0]
+        reasons = Reasons(self._stepper, states[0], entry.event).all()
+        notes = [Note(span or entry.span, text) for span, text in reasons]
+        return error("trace", message, entry.span, *notes)
