@@ -63,7 +63,7 @@ def public_modules():
 def test_built_in_back_ends_use_nothing_private():
     shared = (*(f"{name}." for name in public_modules()), "cifc.passes.emit.lowering.")
     for path in (ROOT / "passes" / "emit").rglob("*.py"):
-        if path.parent.name == "lowering":
+        if path.parent.name == "lowering" or path.name == "composition.py":  # no back ends
             continue
         own = ".".join(("cifc", *path.relative_to(ROOT).parts[:3])).removesuffix(".py")
         own = own.replace("emit.core", "emit.cif")  # `core` is a dialect of `cif`

@@ -187,7 +187,9 @@ class Layout(Wrapper):
             text = self._after(text + " der ", definition, inner)
         return f"{self.annotations(variable.annotations, indent)}{text};"
 
-    def invariant(self, invariant: Invariant, name: str | None, indent: str) -> str:
+    def invariant(
+        self, invariant: Invariant, name: str | None, indent: str, mark: str = "@"
+    ) -> str:
         text = indent + (invariant.kind or "invariant") + (f" {name}: " if name else " ")
         event = self.printer.name(invariant.event) if invariant.event else ""
         text += f"{event} needs " if invariant.effect == "needs" else ""
@@ -196,7 +198,7 @@ class Layout(Wrapper):
             tail = f"disables {event}"
             fits = len(text) - text.rfind("\n") + len(tail) < WIDTH
             text += f" {tail}" if fits else f"\n{indent}{STEP}{tail}"
-        return f"{self.annotations(invariant.annotations, indent)}{text};"
+        return f"{self.annotations(invariant.annotations, indent, mark)}{text};"
 
     def io(self, io: Io, indent: str) -> str:
         text = ""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from cifc.ir.composition import Automaton, Edge, Equation
+from cifc.ir.composition import Atom, Automaton, Edge, Equation, Scope, Term
 from cifc.ir.document import Block
 from cifc.ir.keywords import escaped
 from cifc.ir.layout import STEP, Layout, filled
@@ -21,6 +21,15 @@ def event_text(event: str | None, role: str = "sync") -> str:
 def event_set(head: str, events: Sequence[str], indent: str = "") -> Block:
     words = [escaped(event) + "," for event in events]
     return Block(filled(words, f"{indent}{head} {{", indent + STEP).removesuffix(",") + "}")
+
+
+def term_text(term: Term, nested: bool = False) -> str:
+    if isinstance(term, Atom):
+        return escaped(term.automaton)
+    if isinstance(term, Scope):
+        return f"sync {{{', '.join(map(escaped, term.events))}}} ({term_text(term.term)})"
+    text = " || ".join(term_text(part, nested=True) for part in term.terms)
+    return f"({text})" if nested else text
 
 
 def sections(*parts: Iterator[Block] | Sequence[Block]) -> list[Block]:

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from cifc.ir import composition
-from cifc.ir.composition import Composition, Term
+from cifc.ir.composition import Composition
 from cifc.ir.document import Block, Document
 from cifc.ir.exprs import FALSE, TRUE
 from cifc.ir.keywords import escaped
 from cifc.ir.layout import STEP, filled
 from cifc.ir.linear import Linear, LinearEdge
-from cifc.ir.listing.common import Writer, event_set, event_text, sections
+from cifc.ir.listing.common import Writer, event_set, event_text, sections, term_text
 from cifc.ir.lits import Choice, Exclusive, Lits, Move, Stay, Step, Together, Transition, leaves
 from cifc.ir.predicates import Table, Tabulated
 from cifc.ir.sync import Action, AllOf, Parties, Party, Synchronized
@@ -19,18 +18,9 @@ from cifc.ir.sync import Action, AllOf, Parties, Party, Synchronized
 _WIDEST_VECTOR = 8
 
 
-def _term(term: Term, nested: bool = False) -> str:
-    if isinstance(term, composition.Atom):
-        return escaped(term.automaton)
-    if isinstance(term, composition.Scope):
-        return f"sync {{{', '.join(map(escaped, term.events))}}} ({_term(term.term)})"
-    text = " || ".join(_term(part, nested=True) for part in term.terms)
-    return f"({text})" if nested else text
-
-
 def composition_document(model: Composition) -> Document:
     writer = Writer(model.declarations)
-    system = Block(filled(_term(model.term).split(" "), "system ", STEP) + ";")
+    system = Block(filled(term_text(model.term).split(" "), "system ", STEP) + ";")
     automata = map(writer.automaton, model.automata)
     return sections(writer.declarations(), writer.conditions(model.conditions), *automata, [system])
 

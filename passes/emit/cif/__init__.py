@@ -8,12 +8,11 @@ from __future__ import annotations
 from cifc.ir.backend import Backend
 from cifc.ir.document import Block, Document, render
 from cifc.ir.linear import Linear
-from cifc.ir.types import Type, without_ranges
 from cifc.passes.emit.cif.automaton import Automaton
 from cifc.passes.emit.cif.groups import Groups
 from cifc.passes.emit.cif.names import Names
 from cifc.passes.emit.cif.narrowing import narrow
-from cifc.passes.emit.cif.printer import ScopedPrinter
+from cifc.passes.emit.cif.printer import identities
 
 
 def document(model: Linear, core: bool) -> Document:
@@ -34,19 +33,13 @@ def document(model: Linear, core: bool) -> Document:
 
 def _blocks(model: Linear, names: Names, core: bool) -> Document:
     automaton = Automaton(model, names, core)
-    blocks = Groups(model.declarations, names).document()
+    inputs = [variable for variable in model.declarations.variables if variable.kind == "input"]
+    blocks = Groups(model.declarations, names, inputs).document()
     if blocks:
         blocks.append(Block(""))
     blocks += automaton.blocks()
-    blocks += [_identity(names, name, to) for to, name in names.conversions.items()]
+    blocks += identities(names)
     return blocks
-
-
-def _identity(names: Names, name: str, to: Type) -> Block:
-    printer = ScopedPrinter(names, "", ["given", "result"])
-    result, given = printer.type(to), printer.type(without_ranges(to))
-    body = f"  {result} result;\n  result := given;\n  return result;"
-    return Block(f"\nfunc {result} {name}({given} given):\n{body}\nend")
 
 
 CIF = Backend(

@@ -138,9 +138,10 @@ class Automaton:
                 yield Block(text, (variable.span,))
 
     def _invariants(self, positions: range, indent: str) -> Iterator[Block]:
+        mark = "@@" if indent == INNER else "@"  # the first is for an invariant in a location
         for position in positions:
             invariant = self._model.conditions.invariants[position]
-            text = self._layout.invariant(invariant, self._invariant_names[position], indent)
+            text = self._layout.invariant(invariant, self._invariant_names[position], indent, mark)
             yield Block(f"{indent}// {describe_span(invariant.span)}\n{text}", (invariant.span,))
 
     def _first_in_location(self) -> int:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import assert_never
 
@@ -10,7 +10,7 @@ from cifc.ir.document import Block, Document
 from cifc.ir.keywords import escaped
 from cifc.ir.layout import STEP, Layout, filled
 from cifc.ir.model import Alias, Constant, Declarations, Enum, Event, Function, Io, Variable
-from cifc.passes.emit.cif.names import Names, split
+from cifc.passes.emit.cif.names import GroupedNames, split
 from cifc.passes.emit.cif.printer import ScopedPrinter
 
 _Item = Event | Variable | Constant | Enum | Alias | Function | Io
@@ -18,20 +18,21 @@ _DEEPEST = 20
 
 
 class Groups:
-    def __init__(self, declarations: Declarations, names: Names) -> None:
+    def __init__(
+        self, declarations: Declarations, names: GroupedNames, variables: Sequence[Variable]
+    ) -> None:
         self._names = names
         self._annotations = {group.name: group.annotations for group in declarations.groups}
         self._items: dict[str, list[_Item]] = {"": []}
         self._inner: dict[str, list[str]] = {}
         d = declarations
         enums = [enum for enum in d.enums if enum.type not in names.pointer_types]
-        inputs = [variable for variable in d.variables if variable.kind == "input"]
         files = {(io.scope, io.clauses[0].word): io for io in reversed(d.io) if io.declares_file}
         for io in reversed(files.values()):
             self._group(io.scope).append(io)
         for enum in enums:
             self._group(split(enum.type.name)[0]).append(enum)
-        for items in (d.aliases, d.constants, d.events, inputs, d.functions):
+        for items in (d.aliases, d.constants, d.events, variables, d.functions):
             for item in items:
                 self._group(split(item.name)[0]).append(item)
         for group in d.groups:
@@ -63,12 +64,18 @@ class Groups:
                 for item in run:
                     yield Block(self._item(item, layout, group, indent), (item.span,))
         for inner in self._inner.get(group, ()):
-            head = f"{indent}group {escaped(split(inner)[1])}:"
-            if marks := self._annotations.get(inner):
-                head = Layout(ScopedPrinter(self._names, inner)).annotations(marks, indent) + head
-            yield Block(head)
-            yield from self._body(inner, indent + STEP if len(indent) < _DEEPEST else indent)
-            yield Block(indent + "end")
+            yield from self._component(inner, indent)
+
+    def _head(self, name: str) -> str:
+        return "group"
+
+    def _component(self, name: str, indent: str) -> Iterator[Block]:
+        head = f"{indent}{self._head(name)} {escaped(split(name)[1])}:"
+        if marks := self._annotations.get(name):
+            head = Layout(ScopedPrinter(self._names, name)).annotations(marks, indent) + head
+        yield Block(head)
+        yield from self._body(name, indent + STEP if len(indent) < _DEEPEST else indent)
+        yield Block(indent + "end")
 
     def _item(self, item: _Item, layout: Layout, group: str, indent: str) -> str:
         if isinstance(item, Io):
@@ -80,7 +87,9 @@ class Groups:
             case Enum():
                 return layout.enum(item, name, list(map(escaped, item.type.literals)), indent)
             case Variable():
-                return layout.variable(item, "input", name, indent)
+                return layout.variable(
+                    item, "var" if item.kind == "shared" else item.kind, name, indent
+                )
             case Function():
                 hidden = [variable.local.name for variable in (*item.parameters, *item.variables)]
                 inside = Layout(ScopedPrinter(self._names, group, hidden))
@@ -95,4 +104,6 @@ class Groups:
 
 def _plain_event(item: _Item) -> str | None:
     """The keyword of an event that can share its declaration."""
-    return (item.control or "event") if isinstance(item, Event) and not item.annotations else None
+    if isinstance(item, Event) and not item.annotations and item.type is None:
+        return item.control or "event"
+    return None

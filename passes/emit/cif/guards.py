@@ -9,10 +9,11 @@ be evaluated in any order, so one that can fail has all that comes before it as 
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from cifc.ir import build, walk
 from cifc.ir.analysis import Analysis
+from cifc.ir.composition import Equation
 from cifc.ir.exprs import TIME, And, Chain, Compare, Expr, Implies, Lit, Not, Or, Ref
 from cifc.ir.model import Declarations
 from cifc.ir.types import RealType
@@ -21,16 +22,19 @@ _MOST_PREMISES = 16  # each repeats the guard so far
 
 
 class Guards:
-    def __init__(self, declarations: Declarations) -> None:
+    def __init__(self, declarations: Declarations, equations: Iterable[Equation] = ()) -> None:
+        """`equations` are those of the locations, if the model still has any."""
         self._analysis = Analysis(declarations)
         variables = declarations.variables
         self._pointers = {variable.name for variable in variables if variable.kind == "pointer"}
         continuous = [variable for variable in variables if variable.kind == "cont"]
         self.timed_names = {name for v in continuous for name in (v.name, v.defined)}
-        values = {v.name: v.definition for v in variables if v.kind == "alg" and v.definition}
-        uses = {name: walk.names_used(value) for name, value in values.items()}
+        values = {v.name: [v.definition] for v in variables if v.kind == "alg" and v.definition}
+        for equation in equations:
+            values.setdefault(equation.variable, []).append(equation.value)
+        uses = {name: walk.names_used(*some) for name, some in values.items()}
         for name, *_ in walk.dependency_order(uses):
-            if self.is_timed(values[name]):
+            if any(map(self.is_timed, values[name])):
                 self.timed_names.add(name)
 
     def is_timed(self, expr: Expr) -> bool:

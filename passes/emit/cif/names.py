@@ -34,7 +34,10 @@ def _owner(pointer_type: EnumType) -> str | None:
     return None if suffix.startswith("locations") else owner
 
 
-def _grouped_names(declarations: Declarations, pointer_types: Container[Type]) -> Iterable[str]:
+def declared_names(
+    declarations: Declarations, pointer_types: Container[Type] = ()
+) -> Iterable[str]:
+    """The names that stay in their groups in any case."""
     d = declarations
     yield from (item.name for items in (d.events, d.constants, d.aliases) for item in items)
     yield from (function.name for function in d.functions)
@@ -47,28 +50,49 @@ def _grouped_names(declarations: Declarations, pointer_types: Container[Type]) -
             yield from (literal_name(enum.type, literal) for literal in enum.type.literals)
 
 
-class Names:
-    def __init__(self, model: Linear) -> None:
-        declarations = model.declarations
-        pointers = [v.type for v in declarations.variables if v.kind == "pointer"]
-        self.pointer_types = Counter(of for of in pointers if isinstance(of, EnumType))
+class GroupedNames:
+    """Names that stay in their groups. With `has_state`, the groups hold variables too."""
+
+    def __init__(
+        self, declarations: Declarations, names: Iterable[str], has_state: bool = False
+    ) -> None:
+        self.has_state = has_state
         self.members: dict[str, set[str]] = {"": set()}
-        for name in _grouped_names(declarations, self.pointer_types):
+        for name in names:
             while name:
                 name, last = split(name)
                 self.members.setdefault(name, set()).add(last)
         self.top = NameTable(self.members[""])
-        self.automaton = self.top.fresh("M")
+        self.automaton = ""
         self.inside = NameTable()
+        self.pointer_types: Counter[EnumType] = Counter()
+        self.constants = {constant.name for constant in declarations.constants}
+        # Whether the text has a constant that may need `shielding`. The printers find that out.
+        self.has_folded = any(constant.type == INT for constant in declarations.constants)
+        self.conversions: dict[Type, str] = {}
+
+    def conversion(self, to: Type) -> str:
+        """The name of an identity function, which is the only way to widen a static type in CIF."""
+        if to not in self.conversions:
+            self.conversions[to] = self.top.fresh("same")
+        return self.conversions[to]
+
+
+class Names(GroupedNames):
+    """Adds the names inside the one automaton."""
+
+    def __init__(self, model: Linear) -> None:
+        declarations = model.declarations
+        pointers = [v.type for v in declarations.variables if v.kind == "pointer"]
+        pointer_types = Counter(of for of in pointers if isinstance(of, EnumType))
+        super().__init__(declarations, declared_names(declarations, pointer_types))
+        self.pointer_types = pointer_types
+        self.automaton = self.top.fresh("M")
         state = [variable.name for variable in declarations.variables if variable.kind != "input"]
         prefixes = seed_prefixes(declarations)
         for name in sorted(state, key=lambda name: ("." in name, name)):  # a plain name stays
             self.inside.claim(name, prefixes.get(name, "") + name)
         self._claim_locations()
-        self.constants = {constant.name for constant in declarations.constants}
-        # Whether the text has a constant that may need `shielding`. The printers find that out.
-        self.has_folded = any(constant.type == INT for constant in declarations.constants)
-        self.conversions: dict[Type, str] = {}
 
     def _claim_locations(self) -> None:
         """A location keeps its name where it can, and otherwise gets that of its owner before it.
@@ -91,9 +115,3 @@ class Names:
                 self.inside.claim((of.name, literal), f"{prefix}_{literal}")
         for of in types:
             self.inside.claim(of.name, of.name)
-
-    def conversion(self, to: Type) -> str:
-        """The name of an identity function, which is the only way to widen a static type in CIF."""
-        if to not in self.conversions:
-            self.conversions[to] = self.top.fresh("same")
-        return self.conversions[to]

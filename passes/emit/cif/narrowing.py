@@ -6,38 +6,61 @@ parameter is a variable, `1 div x` would be rejected, even in a branch that is n
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from contextlib import suppress
+from functools import reduce
 
 from cifc.ir import build, walk
+from cifc.ir.composition import Composition, Equation
 from cifc.ir.exprs import Apply, Expr, Ref
 from cifc.ir.linear import Linear, LinearEdge
 from cifc.ir.model import Clause, Declarations, Io
 from cifc.ir.node import replace
-from cifc.ir.types import INT
+from cifc.ir.types import INT, merge
 from cifc.ir.values import Failure
 
 _STATIC = ("svgcopy id", "svgmove id", "svgout id", "svgin id", "pre", "post", "to", ",")
 
 
 def narrow(model: Linear) -> Linear:
-    plain = {
-        variable.name: variable.definition
-        for variable in model.declarations.variables
-        if variable.kind == "alg" and variable.type == INT and variable.definition
-    }
-    narrowed: dict[str, Expr] = {}
-    rewrite = walk.substitution(lambda e: narrowed.get(e.name, e) if type(e) is Ref else e)
-    uses = {name: walk.names_used(value) for name, value in plain.items()}
-    for name, *_ in walk.dependency_order(uses):
-        if (of := rewrite(plain[name]).type) != INT:
-            narrowed[name] = Ref(name, of)
-    if not narrowed:
+    rewrite = _narrowing(model.declarations)
+    if rewrite is None:
         return model
     edges = tuple([_narrow_edge(edge, rewrite) for edge in model.edges])
-    declarations = model.declarations
-    io = tuple([_without_calls(each, declarations, rewrite) for each in declarations.io])
-    rest = replace(model, edges=(), declarations=replace(declarations, io=io))
+    rest = replace(model, edges=(), declarations=_with_static_values(model.declarations, rewrite))
     return replace(walk.map_exprs(rest, rewrite), edges=edges)
+
+
+def narrow_composition(model: Composition) -> Composition:
+    locations = [location for automaton in model.automata for location in automaton.locations]
+    rewrite = _narrowing(model.declarations, [e for place in locations for e in place.equations])
+    if rewrite is None:
+        return model
+    declarations = _with_static_values(model.declarations, rewrite)
+    return walk.map_exprs(replace(model, declarations=declarations), rewrite)
+
+
+def _narrowing(
+    declarations: Declarations, equations: Iterable[Equation] = ()
+) -> walk.Rewrite | None:
+    """Gives each name the type that CIF will infer. None if that changes nothing."""
+    variables = [v for v in declarations.variables if v.kind == "alg" and v.type == INT]
+    plain = {v.name: [v.definition] if v.definition else [] for v in variables}
+    for equation in equations:
+        if equation.variable in plain:
+            plain[equation.variable].append(equation.value)
+    narrowed: dict[str, Expr] = {}
+    rewrite = walk.substitution(lambda e: narrowed.get(e.name, e) if type(e) is Ref else e)
+    uses = {name: walk.names_used(*values) for name, values in plain.items() if values}
+    for name, *_ in walk.dependency_order(uses):
+        if (of := reduce(merge, [rewrite(value).type for value in plain[name]])) != INT:
+            narrowed[name] = Ref(name, of)
+    return rewrite if narrowed else None
+
+
+def _with_static_values(declarations: Declarations, rewrite: walk.Rewrite) -> Declarations:
+    io = tuple([_without_calls(each, declarations, rewrite) for each in declarations.io])
+    return replace(declarations, io=io)
 
 
 def is_static(io: Io, clause: Clause) -> bool:

@@ -4,29 +4,36 @@ from __future__ import annotations
 
 from collections.abc import Container, Iterable, Sequence
 
+from cifc.ir.composition import NAMELESS
+from cifc.ir.document import Block
 from cifc.ir.exprs import FALSE, TRUE, And, Apply, Chain, Compare, Expr, Local, Or, Ref
 from cifc.ir.keywords import escaped
 from cifc.ir.text import POSTFIX, UNARY, Printer, Text
-from cifc.ir.types import BoolType, EnumType, IntType, same
-from cifc.passes.emit.cif.names import Names, literal_name, split
+from cifc.ir.types import BoolType, EnumType, IntType, same, without_ranges
+from cifc.passes.emit.cif.names import GroupedNames, literal_name, split
 from cifc.passes.emit.lowering.names import NameTable
 
 
 class ScopedPrinter(Printer):
     """Prints the shortest name that works in a group, or with None for it, in the automaton."""
 
-    def __init__(self, names: Names, group: str | None, local_names: Sequence[str] = ()) -> None:
+    def __init__(
+        self, names: GroupedNames, group: str | None, local_names: Sequence[str] = ()
+    ) -> None:
         super().__init__()
         self._names = names
         self._group = group
         self._hidden = set(local_names)
+        self._reads_state = group is None or names.has_state
         self._locals = NameTable()
         self._spelled: dict[str | tuple[str, str], str] = {}
 
     def name(self, absolute: str) -> str:
         spelled = self._spelled.get(absolute)
         if spelled is None:
-            spelled = self._spelled[absolute] = escaped(self._name(absolute))
+            is_nameless = absolute.endswith(NAMELESS)  # the only location of its automaton
+            spelled = "true" if is_nameless else escaped(self._name(absolute))
+            self._spelled[absolute] = spelled
         return spelled
 
     def _name(self, absolute: str) -> str:
@@ -67,7 +74,7 @@ class ScopedPrinter(Printer):
         return escaped(self._locals[name] if name in self._locals else name)  # noqa: SIM401
 
     def operation(self, expr: Chain | Apply) -> Text:
-        if self._group is None and _is_folded(expr, self._names.constants):
+        if self._reads_state and _is_folded(expr, self._names.constants):
             self._names.has_folded = True
         return Printer.operation(self, expr)
 
@@ -92,6 +99,17 @@ class ScopedPrinter(Printer):
             return Printer.comparison(self, expr)
         text, level = self.equivalence(left, right)
         return (text, level) if expr.op == "=" else (f"not ({text})", UNARY)
+
+
+def identities(names: GroupedNames) -> list[Block]:
+    """The functions that the printers have called to widen a type."""
+    printer = ScopedPrinter(names, "", ["given", "result"])
+    blocks = []
+    for to, name in names.conversions.items():
+        result, given = printer.type(to), printer.type(without_ranges(to))
+        body = f"  {result} result;\n  result := given;\n  return result;"
+        blocks.append(Block(f"\nfunc {result} {name}({given} given):\n{body}\nend"))
+    return blocks
 
 
 def is_cast(retyping: Apply) -> bool:

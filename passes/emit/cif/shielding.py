@@ -14,6 +14,7 @@ from collections.abc import Sequence
 from operator import is_
 
 from cifc.ir import build, walk
+from cifc.ir.composition import Composition
 from cifc.ir.evaluate import Evaluator, State
 from cifc.ir.exprs import Apply, Chain, Expr
 from cifc.ir.linear import Linear
@@ -34,14 +35,33 @@ def shielded(model: Linear) -> Linear:
         replace(edge, guard=shield.expr(edge.guard), updates=shield.updates(edge.updates))
         for edge in model.edges
     ]
-    variables = tuple(map(shield.variable, model.declarations.variables))
-    io = tuple(map(shield.io, model.declarations.io))
     return replace(
         model,
-        declarations=replace(model.declarations, variables=variables, io=io),
+        declarations=shield.declarations(model.declarations),
         edges=tuple(edges),
         conditions=walk.map_exprs(model.conditions, shield.expr),
         urgent=walk.map_exprs(model.urgent, shield.expr),
+    )
+
+
+def shielded_composition(model: Composition) -> Composition:
+    shield = _Shield(model.declarations)
+    automata = []
+    for automaton in model.automata:
+        edges = [
+            replace(
+                edge,
+                guard=shield.expr(edge.guard),
+                updates=shield.updates(edge.updates),
+                sent=edge.sent and shield.expr(edge.sent),
+            )
+            for edge in automaton.edges
+        ]
+        locations = walk.map_exprs(automaton.locations, shield.expr)
+        automata.append(replace(automaton, locations=locations, edges=tuple(edges)))
+    conditions = walk.map_exprs(model.conditions, shield.expr)
+    return Composition(
+        shield.declarations(model.declarations), conditions, tuple(automata), model.term
     )
 
 
@@ -76,7 +96,11 @@ class _Shield:
     def expr(self, expr: Expr) -> Expr:
         return self._both(expr)[0]
 
-    def variable(self, variable: Variable) -> Variable:
+    def declarations(self, old: Declarations) -> Declarations:
+        variables = tuple(map(self._variable, old.variables))
+        return replace(old, variables=variables, io=tuple(map(self._io, old.io)))
+
+    def _variable(self, variable: Variable) -> Variable:
         of, values, definition = variable.type, variable.values, variable.definition
         return replace(
             variable,
@@ -84,7 +108,7 @@ class _Shield:
             definition=definition and self._value(definition, of),
         )
 
-    def io(self, io: Io) -> Io:
+    def _io(self, io: Io) -> Io:
         clauses = [each if is_static(io, each) else self._clause(each) for each in io.clauses]
         return replace(io, clauses=tuple(clauses))
 
