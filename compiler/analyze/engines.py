@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import partial
 from math import prod
 
+from cifc.compiler.analyze.edges import is_mark
 from cifc.compiler.analyze.questions import Questions
 from cifc.compiler.analyze.results import Engine
 from cifc.compiler.analyze.verdicts import Verdicts
@@ -36,21 +36,25 @@ def run(questions: Questions, engine: Engine, megabytes: int, verdicts: Verdicts
 def _symbolic(questions: Questions, engine: Engine, megabytes: int, verdicts: Verdicts) -> bool:
     """False if the model is left to the explicit engine, as it has no finite encoding."""
     from cifc.compiler.engines.bdd.attempts import Attempts
+    from cifc.compiler.engines.bdd.space import SymbolicSpace
+    from cifc.compiler.engines.bdd.system import System
 
+    marks = {v.name for v in questions.linear.declarations.variables if is_mark(v.name)}
     try:
-        attempts = Attempts(questions, megabytes, partial(verdicts.decide, "symbolic"))
+        system = System(questions.linear, {p.expr: p for p in questions.predicates}, marks)
     except CifError:
         _refuse_time(questions)
         if engine == "symbolic":
             raise
         return False
+    attempts = Attempts(system, megabytes, lambda m: verdicts.decide("symbolic", SymbolicSpace(m)))
     if attempts.in_source_order():
         return True
     if engine == "auto" and attempts.has_wide_numbers and _has_few_states(questions, verdicts):
         return True
     if attempts.in_other_orders():
         return True
-    attempts.nearby()
+    attempts.aside(lambda model: verdicts.decide("symbolic", SymbolicSpace(model, nearby=True)))
     if not attempts.to_the_end():
         raise out_of_memory(megabytes)
     return True

@@ -1,9 +1,15 @@
 """The symbolic engine: sets of states as binary decision diagrams, on OxiDD.
 
-system, encoding, vectors    the machine; its terms and steps as diagrams; arithmetic on bits
+A tool makes a `System`, and gives `attempts.solve` the work that it has for a `SymbolicModel`.
+
+flattening, system           the machine, with its events, predicates and run-time errors
+encoding, vectors            its terms and steps as diagrams; arithmetic on bits
 order, linear_order          the order of the variables
 variables, relations, steps  sets of states; images; a relation for each step
-free, saturation             the parts that need no search; the search of the rest
-shortest, runs, shortening   counterexamples
-space, attempts              the answers under one order; trying orders
+model, step_set              what tools call: conditions; images, closures and paths over some steps
+reachability, free           the reachable states; the parts that need no search
+saturation                   the search behind every closure
+shortest, runs, shortening   paths
+attempts                     trying orders
+space                        the reachable states in the form that the explicit engine has too
 """

@@ -5,34 +5,46 @@ from __future__ import annotations
 import gc
 from collections.abc import Callable
 from math import inf
+from typing import TypeVar
 
 from oxidd.util import DDMemoryError
 
-from cifc.compiler.analyze.questions import Questions
+from cifc.compiler.engines.bdd.model import SymbolicModel
 from cifc.compiler.engines.bdd.order import Blocks, Dependencies, better_orders, source_order
-from cifc.compiler.engines.bdd.space import SymbolicSpace
 from cifc.compiler.engines.bdd.system import System
 from cifc.compiler.engines.bdd.variables import WIDE, OverBudget, Room, Variables, width
+from cifc.compiler.engines.watch import out_of_memory
 
 _FIRST = Room(nodes=2**22, cache=2**18, work=60_000)
 _WORK_PER_STEP = 200
 _TRIAL = Room(nodes=2**23, cache=2**19, work=1_500_000)
-_WORK_NEARBY = 1_500_000
 _MOST_TRIALS = 2
 _LARGEST_CACHE = 2**22
 _BYTES_PER_NODE = 48  # with its share of the tables, and of what saturation remembers
 
-Decide = Callable[[SymbolicSpace], None]
+Job = Callable[[SymbolicModel], None]
+Result = TypeVar("Result")
+
+
+def solve(system: System, megabytes: int, work: Callable[[SymbolicModel], Result]) -> Result:
+    """What `work` returns. If it takes long it is stopped, and called again under another order.
+
+    It raises `Stopped` if the diagrams do not fit in memory.
+    """
+    results: list[Result] = []
+    attempts = Attempts(system, megabytes, lambda model: results.append(work(model)))
+    if attempts.in_source_order() or attempts.in_other_orders() or attempts.to_the_end():
+        return results[0]
+    raise out_of_memory(megabytes)
 
 
 class Attempts:
-    """Each calls `decide`, which keeps what it finds, and says whether that came to its end."""
+    """Each attempt does the `job` under some order, and says whether that came to its end."""
 
-    def __init__(self, questions: Questions, megabytes: int, decide: Decide) -> None:
-        self._questions = questions
-        self._system = System(questions)
+    def __init__(self, system: System, megabytes: int, job: Job) -> None:
+        self._system = system
         self._nodes = megabytes * 10**6 // _BYTES_PER_NODE
-        self._decide = decide
+        self._job = job
         self._known: Dependencies | None = None
         self._best = source_order(self._system)
 
@@ -54,9 +66,9 @@ class Attempts:
             orders.insert(0 if self.has_wide_numbers else len(orders), interleaved)
         return any(self._attempt(order, _TRIAL) for order in orders)
 
-    def nearby(self) -> None:
-        """Look for faults close to the initial states, in case all states are too many."""
-        self._attempt(self._best, _TRIAL._replace(work=inf), _WORK_NEARBY)
+    def aside(self, job: Job) -> None:
+        """Do another job, which limits its own work, under the best order so far."""
+        self._attempt(self._best, _TRIAL._replace(work=inf), job)
 
     def to_the_end(self) -> bool:
         """It fails only for want of memory."""
@@ -64,20 +76,16 @@ class Attempts:
             self._best, Room(self._nodes, min(self._nodes // 4, _LARGEST_CACHE), inf)
         )
 
-    def _attempt(self, blocks: Blocks, room: Room, nearby: int = 0) -> bool:
-        space = None
-        if room.nodes > _TRIAL.nodes or nearby:
+    def _attempt(self, blocks: Blocks, room: Room, other: Job | None = None) -> bool:
+        model = None
+        if room.nodes > _TRIAL.nodes or other:
             gc.collect()  # the diagrams of earlier attempts
         try:
             variables = Variables(blocks, room._replace(nodes=min(room.nodes, self._nodes)))
-            space = SymbolicSpace(self._questions, self._system, variables)
-            if nearby:
-                space.search_nearby(nearby)
-            else:
-                space.search()
-            self._decide(space)
+            model = SymbolicModel(self._system, variables)
+            (other or self._job)(model)
         except (OverBudget, DDMemoryError):
-            if space and (reduction := space.reduction):
+            if model and (reduction := model.reachability.reduction):
                 core = [relation.cells for relation in reduction.core]
                 self._known = Dependencies(core, [group.cells for group in reduction.groups])
             return False

@@ -45,6 +45,13 @@ class Relation:
         moved = states.apply_exists(AND, self._same, self._old)
         return moved.apply_exists(AND, self.bdd, self._new)
 
+    def restricted(self, sources: Bdd) -> Relation:
+        """Only its transitions that start in these states."""
+        if (bdd := self.bdd & sources) == self.bdd:
+            return self
+        cells = self.cells | self.variables.support(sources)
+        return Relation(self.variables, bdd, cells, self.writes)
+
     def union(self, other: Relation) -> Relation:
         writes = self.writes | other.writes
         bdd = self._framed(writes) | other._framed(writes)

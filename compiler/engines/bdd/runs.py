@@ -6,8 +6,11 @@ it reads are brought to such values, by paths of their own that are followed in 
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
+from typing import NamedTuple
+
+from oxidd.util import DDMemoryError
 
 from cifc.compiler.engines.bdd.free import Group
 from cifc.compiler.engines.bdd.relations import Relation
@@ -18,9 +21,39 @@ from cifc.compiler.engines.space import LONGEST_TRACE, TraceTooLong
 from cifc.ir.machine.terms import Term
 
 _WORK_IN_A_GROUP = 50_000
+_WORK_FOR_A_SHORTEST_PATH = 600_000
 
 Move = tuple[int, State]
 """The number of a step, and the values that it gives to the cells that it writes."""
+
+
+class Path(NamedTuple):
+    start: State
+    moves: list[Move]
+    is_shortest: bool
+
+    @property
+    def end(self) -> State:
+        return {**self.start, **{c: code for _, new in self.moves for c, code in new.items()}}
+
+    def then(self, other: Path) -> Path:
+        """This path, followed by one that starts at its end."""
+        return Path(self.start, self.moves + other.moves, is_shortest=False)
+
+
+def shortest_path(
+    variables: Variables, steps: Mapping[int, Relation], search: BreadthFirst, goal: Bdd
+) -> Path | None:
+    """None if there is none, or if it takes too much work or memory to find."""
+    try:
+        states = search.path(goal, _WORK_FOR_A_SHORTEST_PATH)
+    except DDMemoryError:
+        return None
+    if not states:
+        return None
+    run = Run(variables, steps, (), states[0])
+    run.follow(states, 0)
+    return Path(states[0], run.moves, is_shortest=True)
 
 
 def some_path(search: Saturation, start: Bdd, within: Bdd, end: State) -> list[State]:
@@ -35,14 +68,18 @@ class Run:
     """`moves` lead from the state that it started in to `state`."""
 
     def __init__(
-        self, variables: Variables, steps: Sequence[Relation], groups: Sequence[Group], start: State
+        self,
+        variables: Variables,
+        steps: Mapping[int, Relation],
+        groups: Sequence[Group],
+        start: State,
     ) -> None:
         self._variables = variables
         self._steps = steps
         self._groups = groups
         self._rank = {cell: rank for rank, group in enumerate(groups) for cell in group.cells}
         self._writers: dict[Term, list[int]] = {}
-        for number, step in enumerate(steps):
+        for number, step in steps.items():
             for cell in step.writes:
                 self._writers.setdefault(cell, []).append(number)
         self.state = dict(start)

@@ -26,14 +26,18 @@ _History = list[tuple[Bdd, Relation | None]]
 
 
 class Saturation:
+    """A `confined` search keeps each path inside the set `within` that it is given. Otherwise the
+    caller promises that no step leads out of that set, which saves work.
+    """
+
     def __init__(
         self,
         variables: Variables,
         relations: Iterable[Relation],
         backward: bool = False,
-        leaps: bool = True,
+        confined: bool = False,
     ) -> None:
-        self._may_leap = leaps
+        self._confined = confined
         self._variables = variables
         self._backward = backward
         levels: dict[int, dict[Cells, list[Relation]]] = {}
@@ -44,14 +48,13 @@ class Saturation:
             [one for alike in levels[top].values() for one in clustered(alike, _CLUSTER_NODES)]
             for top in self._tops
         ]
-        self._leaps: list[list[Relation]] = [[] for _ in self._tops]
+        self._leaps: dict[tuple[int, Bdd | None], list[Relation]] = {}
         self._known: list[dict[tuple[Bdd, Bdd], Bdd]] = [{} for _ in self._tops]
 
     def closure(self, states: Bdd, within: Bdd, rank: int = 0) -> Bdd:
         """All states of `within` that these lead to, or going backward, that lead to these.
 
-        No step may lead out of `within`, except going backward without `leaps`. Only the levels
-        from `rank` on take part.
+        The states must be a part of `within`. Only the levels from `rank` on take part.
         """
         if states == within or rank == len(self._tops) or not states.satisfiable():
             return states
@@ -74,11 +77,12 @@ class Saturation:
         self, states: Bdd, within: Bdd, rank: int, history: _History | None = None
     ) -> Bdd:
         rounds, tick = 0, self._variables.tick
+        place = rank, within if self._confined else None
         while True:
             if history is not None:
                 history.append((states, None))
             saturated = states = self.closure(states, within, rank + 1)
-            for relation in self._relations[rank] + self._leaps[rank]:
+            for relation in self._relations[rank] + self._leaps.get(place, []):
                 if states == within:
                     return states
                 if history is not None:
@@ -88,17 +92,21 @@ class Saturation:
                         known.clear()
                 if self._backward:
                     states |= relation.before(states) & within
+                elif self._confined:
+                    states |= relation.after(states) & within
                 else:
                     states |= relation.after(states)
             if states == saturated:
                 return states
-            if (rounds := rounds + 1) >= _MANY_ROUNDS and self._may_leap:
-                self._leap_further(rank)
+            if (rounds := rounds + 1) >= _MANY_ROUNDS:
+                self._leap_further(*place)
 
-    def _leap_further(self, rank: int) -> None:
+    def _leap_further(self, rank: int, within: Bdd | None) -> None:
+        """In a confined search a leap must not jump over a state that is not `within`."""
         self._variables.check()
-        leaps = self._leaps[rank] or self._counting(rank)
-        self._leaps[rank] = [
+        if (leaps := self._leaps.get((rank, within))) is None:
+            leaps = [r if within is None else r.restricted(within) for r in self._counting(rank)]
+        self._leaps[rank, within] = [
             leap.doubled()
             if leap.size <= _MOST_DOUBLED_NODES and leap.doublings < _MOST_DOUBLINGS
             else leap

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 
 from cifc.compiler.engines.bdd.relations import Relation
 from cifc.compiler.engines.bdd.runs import Move
@@ -13,10 +13,16 @@ _MOST_MOVES_REPLAYED = 100_000
 
 class Shortening:
     def __init__(
-        self, variables: Variables, steps: Sequence[Relation], start: State, goal: Bdd
+        self,
+        variables: Variables,
+        steps: Mapping[int, Relation],
+        start: State,
+        goal: Bdd,
+        within: Bdd | None = None,
     ) -> None:
         self._variables, self._steps, self._start, self._goal = variables, steps, start, goal
         self._possible: dict[tuple[int, tuple[int, ...], tuple[int, ...]], bool] = {}
+        self._within = within
         self._budget = _MOST_MOVES_REPLAYED
 
     def of(self, moves: list[Move]) -> list[Move]:
@@ -60,4 +66,8 @@ class Shortening:
             if not self._possible[key]:
                 return False
             state |= values
+            if self._within is not None:
+                self._budget -= len(state)
+                if not (self._within & variables.only(state)).satisfiable():
+                    return False
         return (self._goal & variables.only(state)).satisfiable()

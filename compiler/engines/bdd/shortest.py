@@ -22,7 +22,8 @@ _Move = Callable[[Relation, Bdd], Bdd]
 class _Layers:
     """The states at each distance from a set, in one direction."""
 
-    def __init__(self, start: Bdd, move: _Move) -> None:
+    def __init__(self, start: Bdd, move: _Move, within: Bdd) -> None:
+        self._within = within
         self.layers, self.seen, self.move = [start], start, move
         self.size = start.node_count()
 
@@ -30,12 +31,13 @@ class _Layers:
         seen = self.seen
         for relation in relations:
             seen |= self.move(relation, self.layers[-1])
+        seen &= self._within
         self.layers.append(seen & ~self.seen)
         self.seen, self.size = seen, self.layers[-1].node_count()
 
 
 class BreadthFirst:
-    """The relations and `initial` are over `cells`."""
+    """The relations and `initial` are over `cells`. A path stays `within` those states."""
 
     def __init__(
         self,
@@ -43,12 +45,14 @@ class BreadthFirst:
         relations: Iterable[Relation],
         initial: Bdd,
         cells: Iterable[Term],
+        within: Bdd | None = None,
     ) -> None:
+        self._within = variables.true if within is None else within
         self._zero = dict.fromkeys(cells, 0)
         self._variables = variables
         by_place = sorted(relations, key=lambda r: min(map(variables.top.__getitem__, r.writes)))
         self._relations = clustered(by_place, _CLUSTER_NODES)
-        self._forward = _Layers(initial, Relation.after)
+        self._forward = _Layers(initial, Relation.after, self._within)
 
     def nearby(self, work: int) -> Bdd:
         """The states that are found with this much work."""
@@ -67,12 +71,12 @@ class BreadthFirst:
         return max(work - (self._variables.work - before), 1)
 
     def path(self, goal: Bdd, work: int) -> list[State] | None:
-        """To a goal that can be reached, unless it takes more than this much work to find."""
-        forward, backward = self._forward, _Layers(goal, Relation.before)
+        """To the goal, unless there is none or it takes more than this much work to find."""
+        forward, backward = self._forward, _Layers(goal, Relation.before, self._within)
         found = forward.seen & goal
         while not found.satisfiable():
             side = forward if forward.size <= backward.size else backward
-            if not (work := self._grow(side, work)):
+            if not side.layers[-1].satisfiable() or not (work := self._grow(side, work)):
                 return None
             found = forward.layers[-1] & backward.layers[-1]
         distance, found = next(

@@ -33,7 +33,7 @@ class Steps:
             self._join()
 
     def _join(self) -> None:
-        self.moving = joined(step for step in self.each if step.writes)
+        self.moving = joined(step for step in self.each if step.writes and step.bdd.satisfiable())
 
     def known_among(self, states: Bdd) -> Bdd:
         return self._variables.all_of([states, *self._known.values()])

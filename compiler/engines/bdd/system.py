@@ -2,53 +2,68 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
 from functools import cached_property
 from itertools import accumulate
+from typing import Literal, NamedTuple
 
-from cifc.compiler.analyze.questions import Questions
 from cifc.compiler.engines.bdd.encoding import costly_cells
+from cifc.compiler.engines.bdd.flattening import TARGET as _TARGET
+from cifc.compiler.engines.bdd.flattening import SymbolicFlattening
 from cifc.compiler.engines.bdd.variables import NARROW, Cells, State, width
-from cifc.ir.backend import Lowering
 from cifc.ir.diagnostics import CifError
-from cifc.ir.exprs import Expr, Not
+from cifc.ir.linear import Linear
 from cifc.ir.machine import Step, data
-from cifc.ir.machine.terms import ZERO, Term, in_order, negation, substitute, subterms
+from cifc.ir.machine.terms import FALSE, ZERO, Term, in_order, substitute, subterms
 from cifc.ir.model import Predicate
 from cifc.ir.node import replace
 from cifc.ir.types import BoolType, EnumType, ListType, TupleType, Type
 from cifc.ir.values import Value
-from cifc.passes.common.flattening.flattening import Flattening
 from cifc.passes.common.names import label_of
 
-_TARGET = "symbolic"
+Kind = Literal["controllable", "uncontrollable", "neither", "input"]
+
+
+class Action(NamedTuple):
+    """What a step stands for, and the states in which it has a run-time error.
+
+    `event` is the name of an event or of an input that changes. It is None for `tau`.
+    """
+
+    event: str | None
+    kind: Kind
+    guard_fails: Term
+    update_fails: Term
 
 
 class System:
-    """`steps` and `start` are without the variables that only tell which edge is taken.
+    """The machine of a linear automaton, with the predicates that a tool will ask about.
 
-    It raises a `CifError` for a model that has no finite encoding.
+    `actions[n]` belongs to `steps[n]`. The variables in `recorders` are never read, and only record
+    something about a step. They are no part of the state, so `steps` and `start` leave them out.
+    The constructor raises a `CifError` for a model that has no finite encoding.
     """
 
-    def __init__(self, questions: Questions) -> None:
-        linear = questions.linear
-        negated = [Predicate(Not((p.expr,)), p.span) for p in questions.predicates]
+    def __init__(
+        self,
+        linear: Linear,
+        predicates: Mapping[Hashable, Predicate] | None = None,
+        recorders: Collection[str] = (),
+    ) -> None:
+        flattening = SymbolicFlattening(linear)
+        self.predicates = {name: flattening.condition(p) for name, p in (predicates or {}).items()}
         try:
-            machine = Flattening(linear, _TARGET, Lowering(enumerates=False)).machine(negated)
+            self.machine = machine = flattening.machine()
         except CifError as refusal:
             raise CifError(
                 replace(d, message=d.message.replace(f"'--emit {_TARGET}'", "the symbolic engine"))
                 for d in refusal.diagnostics
             ) from None
-        asked = {predicate.span for predicate in negated}  # their errors are not the model's
-        failures = [failure for failure in machine.failures if failure.span not in asked]
-        self.machine = replace(machine, failures=tuple(failures))
-        self.predicates: dict[Expr, Term] = {
-            predicate.expr: negation(not_true.condition)
-            for predicate, not_true in zip(questions.predicates, machine.never, strict=True)
-        }
+        self.declared = [
+            v for v in linear.declarations.variables if v.kind != "alg" and v.name not in recorders
+        ]
         self.variables = {
-            v.name: (data.unknowns("cell", v.name, v.type), v.type) for v in questions.variables
+            v.name: (data.unknowns("cell", v.name, v.type), v.type) for v in self.declared
         }
         self.owners = {
             cell: name
@@ -56,10 +71,31 @@ class System:
             for cell in data.scalars(value)
             if cell.op == "cell"
         }
-        self.inputs = {label_of(v.name) for v in questions.variables if v.kind == "input"}
+        self.pointers = {v.name for v in self.declared if v.kind == "pointer"}
+        self.inputs = {label_of(v.name) for v in self.declared if v.kind == "input"}
         self.start = self._without_marks(machine.start)
         self.steps = list(map(self._without_marks, machine.steps))
+        self.actions = list(_actions(linear, machine.steps))
         self.cells = self._by_component()
+
+    def numbers(self, *kinds: Kind) -> list[int]:
+        """The steps of these kinds."""
+        return [number for number, action in enumerate(self.actions) if action.kind in kinds]
+
+    @cached_property
+    def by_event(self) -> dict[str | None, list[int]]:
+        """The steps of each event or input that has any."""
+        found: dict[str | None, list[int]] = {}
+        for number, action in enumerate(self.actions):
+            found.setdefault(action.event, []).append(number)
+        return found
+
+    @cached_property
+    def failures(self) -> list[Term]:
+        """The conditions under which a step or the marking has a run-time error."""
+        found = [term for each in self.actions for term in (each.guard_fails, each.update_fails)]
+        found += [failure.condition for failure in self.machine.failures]
+        return [term for term in found if term is not FALSE]
 
     def _by_component(self) -> list[Term]:
         """The cells of each component together, and an input before the first that needs it."""
@@ -98,10 +134,11 @@ class System:
         return frozenset([cell for cell in cells if cell.op == "cell"])
 
     @cached_property
-    def _questions(self) -> list[Term]:
+    def _conditions(self) -> list[Term]:
         machine = self.machine
-        failures = [f.condition for f in (*machine.failures, machine.start_failure) if f]
-        return [machine.marked, *self.predicates.values(), *failures]
+        start = [machine.start_failure.condition] if machine.start_failure else []
+        predicates = [term for condition in self.predicates.values() for term in condition]
+        return [machine.marked, *predicates, *self.failures, *start]
 
     @cached_property
     def unknowns(self) -> list[Term]:
@@ -119,7 +156,7 @@ class System:
             for cell in sorted(step.updates, key=position.__getitem__):
                 place([cell, *(r for r in step.updates[cell].reads if r.op == "choice")], 0)
         levels = [level for step in choosing for level in step.levels]
-        tests = [*self._questions, *(level.test for level in levels)]
+        tests = [*self._conditions, self.machine.invariant, *(level.test for level in levels)]
         quantified = reversed(list(subterms(tests, into_loops=True)))  # from the outermost
         for level in levels + [level for term in quantified for level in term.levels]:
             neighbours = [places[read] for read in level.test.reads if read in places]
@@ -140,24 +177,40 @@ class System:
     def numeric_terms(self) -> list[Term]:
         """All terms that read a wide number."""
         steps = (self.start, *self.steps) if self._numbers else ()
-        return self._numeric(self._questions + _terms(*steps))
+        return self._numeric(self._conditions + _terms(*steps))
+
+    @cached_property
+    def has_costly_operation(self) -> bool:
+        return any(map(costly_cells, self.numeric_terms + self._numeric([self.machine.invariant])))
 
     @cached_property
     def costly(self) -> dict[int, list[Cells]]:
         """From the number of a step to the cells of each costly operation in it."""
-        if not any(map(costly_cells, self.numeric_terms)):
+        if not self.has_costly_operation:
             return {}
         each = [map(costly_cells, self._numeric(_terms(step))) for step in self.steps]
         found = [list(dict.fromkeys(filter(None, own))) for own in each]
         return {number: own for number, own in enumerate(found) if own}
 
     def tests(self, of_steps: bool) -> Iterator[Term]:
-        """The terms of the questions, of the initial states, and perhaps of the steps."""
+        """The terms of the predicates and failures, of the initial states, and perhaps of the steps."""
         steps = (self.start, *self.steps) if of_steps else (self.start,)
-        return subterms(self._questions + _terms(*steps), into_loops=True)
+        return subterms(self._conditions + _terms(*steps), into_loops=True)
 
     def values(self, state: State, names: Iterable[str]) -> dict[str, Value]:
         return {name: _value(*self.variables[name], state) for name in names}
+
+
+def _actions(linear: Linear, steps: Iterable[Step]) -> Iterator[Action]:
+    labels: dict[str, tuple[str | None, Kind]] = {label_of(None): (None, "neither")}
+    for event in linear.declarations.events:
+        labels[label_of(event.name)] = event.name, event.control or "neither"
+    for variable in linear.declarations.variables:
+        if variable.kind == "input":
+            labels[label_of(variable.name)] = variable.name, "input"
+    for step in steps:
+        guard, update = [check.fails for check in step.checks] or (FALSE, FALSE)
+        yield Action(*labels[step.label], guard, update)
 
 
 def _terms(*steps: Step) -> list[Term]:

@@ -164,6 +164,17 @@ class Variables:
         """The values that these cells have in the states."""
         return states.exists(self.cube(self._every_cell).exists(self.cube(cells)))
 
+    def support(self, states: Bdd) -> Cells:
+        """The cells on which it depends whether a state is one of these."""
+
+        def among(cells: list[Term], states: Bdd) -> list[Term]:
+            if states.exists(self._cube(frozenset(cells))) == states:
+                return []
+            half = len(cells) // 2
+            return among(cells[:half], states) + among(cells[half:], states) if half else cells
+
+        return frozenset(among(self.cells, states))
+
     def projections(
         self, states: Bdd, supports: Sequence[Cells], exactly: bool = False
     ) -> Iterator[tuple[int, Bdd]]:

@@ -7,7 +7,7 @@ from random_models import random_model, seeds
 from support import stage
 from traces import by_both, checked, outcome
 
-from cifc.compiler.engines.bdd import attempts, space
+from cifc.compiler.engines.bdd import attempts, runs
 from cifc.compiler.engines.reference.explicit import Explicit, values_of
 from cifc.ir.values import Failure
 
@@ -105,7 +105,7 @@ def test_the_engines_and_the_rules_agree(seed, monkeypatch):
     text, unsafe, goal = with_questions(seed)
     never = [".".join(unsafe)]
     found = by_both(text, never=never)
-    monkeypatch.setattr(space, "_WORK_FOR_A_SHORTEST_PATH", 0)
+    monkeypatch.setattr(runs, "_WORK_FOR_A_SHORTEST_PATH", 0)
     monkeypatch.setattr(attempts, "_FIRST", attempts._FIRST._replace(work=-(10**9)))
     the_hard_way = checked(text, never=never, engine="symbolic")
     assert outcome(the_hard_way) == outcome(found)

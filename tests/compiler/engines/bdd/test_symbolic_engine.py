@@ -13,7 +13,7 @@ from support import automaton, cli
 from traces import by_both, checked, of_kind, outcome
 
 from cifc.compiler import analyze, load_string
-from cifc.compiler.engines.bdd import attempts, space
+from cifc.compiler.engines.bdd import attempts, runs
 from cifc.compiler.engines.bdd.linear_order import Hyperedge, _Hypergraph, arrangements
 
 PANEL = """
@@ -91,7 +91,7 @@ def test_a_counter_takes_no_round_per_value():
 
 
 def test_a_trace_through_leaps_has_every_step(monkeypatch):
-    monkeypatch.setattr(space, "_WORK_FOR_A_SHORTEST_PATH", 0)
+    monkeypatch.setattr(runs, "_WORK_FOR_A_SHORTEST_PATH", 0)
     found = by_both(automaton("edge e when x < 300 do x := x + 1;", "disc int[0..300] x;"))
     assert of_kind(found, "no-deadlock").trace.events == ["e"] * 300
 
@@ -110,7 +110,7 @@ def test_free_parts_give_exact_counts_of_any_size():
 
 @pytest.mark.parametrize("work", [0, 10**6])
 def test_a_trace_moves_the_free_parts_that_its_steps_need(work, monkeypatch):
-    monkeypatch.setattr(space, "_WORK_FOR_A_SHORTEST_PATH", work)
+    monkeypatch.setattr(runs, "_WORK_FOR_A_SHORTEST_PATH", work)
     fuse = """plant fuse:
       location whole: initial; marked; edge when p2.lamp.on and p0.lamp.off goto blown;
       location blown;
@@ -123,7 +123,7 @@ def test_a_trace_moves_the_free_parts_that_its_steps_need(work, monkeypatch):
 
 @seeds(12)
 def test_networks_in_which_much_is_free(seed, monkeypatch):
-    monkeypatch.setattr(space, "_WORK_FOR_A_SHORTEST_PATH", 0)
+    monkeypatch.setattr(runs, "_WORK_FOR_A_SHORTEST_PATH", 0)
     random = Random(seed)
     sizes = [random.choice([2, 2, 3]) for _ in range(5)]
 
