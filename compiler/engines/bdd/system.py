@@ -193,7 +193,7 @@ class System:
         return {number: own for number, own in enumerate(found) if own}
 
     def tests(self, of_steps: bool) -> Iterator[Term]:
-        """The terms of the predicates and failures, of the initial states, and perhaps of the steps."""
+        """The terms of the predicates, failures and initial states, and perhaps of the steps."""
         steps = (self.start, *self.steps) if of_steps else (self.start,)
         return subterms(self._conditions + _terms(*steps), into_loops=True)
 

@@ -39,7 +39,7 @@ def successors(state, event):
 
 
 def model_of(text):
-    linear = run_to(load_string(text), "simplified").ir
+    linear = run_to("simplified", load_string(text)).ir
     guards = {e.event: Predicate(e.guard, e.span) for e in linear.edges}
     return solve(System(linear, guards), 500, lambda model: model.keep_order() or model)
 
