@@ -10,7 +10,6 @@ from typing import cast
 from cifc.compiler.cli import waits
 from cifc.compiler.cli.diagnostics import printable
 from cifc.compiler.cli.output import write_styled
-from cifc.compiler.cli.spelling import nearest
 from cifc.compiler.engines.explicit.machine import State
 from cifc.compiler.engines.explicit.reasons import Reasons
 from cifc.compiler.engines.explicit.stepper import MOST_OPTIONS, Stepper, label_written
@@ -20,6 +19,7 @@ from cifc.compiler.engines.timed.subject import TimedSubject, time_text
 from cifc.compiler.engines.traces import START
 from cifc.compiler.simulate.session import Option, Session
 from cifc.ir.stack import on_calling_thread
+from cifc.passes.common.spelling import nearest
 
 _SMALL_STATE = 20
 _FEW_TARGETS = 8

@@ -4,15 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from cifc.passes.common.spelling import nearest
+
 _MOST_LISTED = 40
-
-
-def nearest(word: str, valid: Sequence[str], most: int = 1) -> list[str]:
-    """The best first. An absolute name that ends in the word is nearer than any other."""
-    from difflib import get_close_matches
-
-    endings = [name for name in valid if name.endswith("." + word)]
-    return list(dict.fromkeys([*endings, *get_close_matches(word, valid, most)]))[:most]
 
 
 def no_such(what: str, word: str, valid: Sequence[str]) -> str:

@@ -13,7 +13,8 @@ from cifc.compiler.cli.commands import COMMANDS, COMPLETING, command_name, load
 from cifc.compiler.cli.completion import COMPLETIONS, words_so_far
 from cifc.compiler.cli.console import WRONG_USAGE, Console
 from cifc.compiler.cli.options import Command, parameters
-from cifc.compiler.cli.spelling import nearest, no_such
+from cifc.compiler.cli.spelling import no_such
+from cifc.passes.common.spelling import nearest
 
 _UsageError: Any = typer.BadParameter.__base__  # typer does not export it
 

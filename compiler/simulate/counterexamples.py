@@ -11,15 +11,16 @@ from collections.abc import Mapping
 
 from cifc.compiler.engines.explicit.replay import Entry
 from cifc.compiler.engines.traces import START
+from cifc.ir.backend import Lowering
 from cifc.ir.diagnostics import error
+from cifc.ir.keywords import harmless
 from cifc.ir.linear import Linear
 from cifc.ir.machine import data
 from cifc.ir.machine.terms import Term
 from cifc.ir.source import Source, Span
 from cifc.ir.types import BOOL, EnumType, ListType, TupleType, Type
 from cifc.ir.values import Value
-from cifc.passes.emit.lowering.flatten import flatten
-from cifc.passes.emit.lowering.names import harmless
+from cifc.passes.common.flattening.flattening import Flattening
 from cifc.passes.emit.promela.code import Code
 from cifc.passes.emit.tla.terms import Terms
 
@@ -59,7 +60,7 @@ def _spin_steps(source: Source, model: Linear) -> list[Entry]:
         message = "this is from SPIN, but it is no whole trail; give what 'spin -t -p -g' prints"
         raise error("trace", message, Span(source, 0, 0))
     has_changes = any(line["name"] and line.start() < end.start() for line in lines)
-    machine = flatten(model, "promela")
+    machine = Flattening(model, "promela", Lowering()).machine()
     code = Code(machine)
     named = {code.text(cell): cell for cell in machine.cells}
     labels = {harmless(label): label for label in machine.labels}
@@ -86,7 +87,7 @@ def _spin_steps(source: Source, model: Linear) -> list[Entry]:
 def _tlc_steps(source: Source, model: Linear) -> list[Entry]:
     """TLC prints each state whole. Of several counterexamples, this takes the first."""
     name = re.search(r" of module (\w+)>", source.text)
-    terms = Terms(flatten(model, "tla"), name[1] if name else "model")
+    terms = Terms(Flattening(model, "tla", Lowering()).machine(), name[1] if name else "model")
     labels = {action: label for label, action in terms.actions.items()}
     named = {field: cell for cell, field in terms.fields.items()}
     steps: list[Entry] = []

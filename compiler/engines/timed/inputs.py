@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import math
 import os
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from cifc.ir import build
@@ -18,25 +17,18 @@ from cifc.ir.source import Source, Span
 from cifc.ir.text import expr_text, type_text
 from cifc.ir.types import BoolType, EnumType, IntType, RealType, StringType
 from cifc.ir.values import Value
+from cifc.passes.common.spreadsheets import Numbers, Row, first_row, named, rows_below
 from cifc.passes.common.strings import string_value
 from cifc.passes.parse.files import read_source
 
-_SEPARATORS = ",;\t|"
 _TRUTH = {"true": True, "false": False, "1": True, "0": False}
 _MOST_NAMED = 5
-_NUMBER = r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?"
-_THOUSANDS = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
 _STRING = r'"([^"\\]|\\[nt"\\])*"'
 
 
 class Change(NamedTuple):
     time: float
     values: dict[str, Value]
-    span: Span
-
-
-class _Row(NamedTuple):
-    cells: list[str]
     span: Span
 
 
@@ -53,10 +45,10 @@ def read_inputs(
     missing = [variable for name, variable in variables.items() if name not in initial]
     defaults = {variable.name: build.default_value(variable.type) for variable in missing}
     if missing:
-        named = [f"{v.name} = {expr_text(defaults[v.name])}" for v in missing[:_MOST_NAMED]]
-        more = f" and {len(missing) - len(named):,} more" if len(missing) > len(named) else ""
+        listed = [f"{v.name} = {expr_text(defaults[v.name])}" for v in missing[:_MOST_NAMED]]
+        more = f" and {len(missing) - len(listed):,} more" if len(missing) > len(listed) else ""
         cause = f"'{table.path}' has no value at time 0" if table else "there is no '--inputs'"
-        message = f"{cause}, so inputs start with their default values: {', '.join(named)}{more}"
+        message = f"{cause}, so inputs start with their default values: {', '.join(listed)}{more}"
         warn(warning("input-values", message, missing[0].span))
     given = {name: build.constant(value, variables[name].type) for name, value in initial.items()}
     known = {name: value.value for name, value in defaults.items() if isinstance(value, Lit)}
@@ -83,36 +75,12 @@ def _check_code_page(table: Source, changes: list[Change], warn: Warn) -> None:
             warn(warning("input-values", message, span))
 
 
-def _rows(source: Source, separator: str) -> Iterator[_Row]:
-    """Those that have something in them."""
-    import csv
-
-    lines = [line + "\n" for line in source.lines]
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    start = done = 0
-    try:
-        for cells in reader:
-            end = start + sum(map(len, lines[done : reader.line_num]))
-            if any(trimmed := [cell.replace("\u200b", "").strip() for cell in cells]):
-                yield _Row(trimmed, Span(source, start, end - 1))
-            start, done = end, reader.line_num
-    except csv.Error as problem:
-        raise _fault(f"this is not CSV: {problem}", Span(source, start, start)) from None
-
-
-def _named(cell: str, names: Collection[str]) -> str:
-    """The name that a cell stands for, or "". Letter case counts only where it has to."""
-    name = cell.replace("$", "")
-    alike = [name] if name in names else [n for n in names if n.casefold() == name.casefold()]
-    return alike[0] if len(alike) == 1 else ""
-
-
-def _is_time(heading: str) -> bool:
+def is_time(heading: str) -> bool:
     return bool(re.fullmatch(r"(?i)time\s*([(\[].*[)\]])?", heading))
 
 
-def _is_header(row: _Row) -> bool:
-    return sum(map(bool, row.cells)) > 1 and any(map(_is_time, row.cells))
+def _is_header(row: Row) -> bool:
+    return sum(map(bool, row.cells)) > 1 and any(map(is_time, row.cells))
 
 
 def _fault(message: str, span: Span) -> CifError:
@@ -123,33 +91,26 @@ class _Table:
     """The header is the first row with `time` beside another cell. It tells the separator."""
 
     def __init__(self, source: Source, variables: dict[str, Variable], warn: Warn) -> None:
-        readers = {separator: _rows(source, separator) for separator in _SEPARATORS}
-        headers = {
-            separator: header
-            for separator, rows in readers.items()
-            if (header := next(filter(_is_header, rows), None))
-        }
-        if not headers:
+        header = first_row(source, _is_header, "input-values")
+        if header is None:
             message = "this table needs a row of headings: 'time', and the input variables' names"
             raise _fault(message, Span(source, 0, 0))
-        separator = min(headers, key=lambda each: headers[each].span.start)
-        self._header, self._rows = headers[separator], list(readers[separator])
-        self._time = next(n for n, cell in enumerate(self._header.cells) if _is_time(cell))
+        self._header, self._rows = header, rows_below(header, "input-values")
+        self._time = next(n for n, cell in enumerate(self._header.cells) if is_time(cell))
         self._columns = self._match(variables, warn)
         numeric = [n for n, v in self._columns.items() if isinstance(v.type, IntType | RealType)]
         places = self._time, *numeric
-        numbers = [row.cells[n] for row in self._rows for n in places if n < len(row.cells)]
-        clear = "".join([cell for cell in numbers if not re.fullmatch(_THOUSANDS, cell)])
-        self._marks = set(clear) & {".", ","} or ({"."} if separator == "," else set())
+        cells = [row.cell(n) for row in self._rows for n in places]
+        self._numbers = Numbers(cells, header.separator == ",", "input-values")
 
     def _match(self, variables: dict[str, Variable], warn: Warn) -> dict[int, Variable]:
         columns: dict[int, Variable] = {}
         unknown = []
         for number, heading in enumerate(self._header.cells):
-            variable = variables.get(_named(heading, variables))
+            variable = variables.get(named(heading, variables))
             if number == self._time or not heading:
                 continue
-            if variable in columns.values() or (_is_time(heading) and not variable):
+            if variable in columns.values() or (is_time(heading) and not variable):
                 raise _fault(f"there are two columns for '{heading}'", self._header.span)
             if variable:
                 columns[number] = variable
@@ -170,15 +131,15 @@ class _Table:
         """An empty cell leaves its variable as it is. Of rows for one time, the last counts."""
         changes: list[Change] = []
         width = max(number for number, cell in enumerate(self._header.cells, 1) if cell)
-        for cells, span in self._rows:
+        for cells, span, _ in self._rows:
             if any(cells[width:]):
                 raise _fault("this row has more cells than there are headings", span)
             cells = cells + [""] * width
-            time = self._number(cells[self._time], "the time", span)
+            time = self._numbers.read(cells[self._time], "the time", span)
             if time < (changes[-1].time if changes else 0):
                 raise _fault("the times must start at 0 or later, and may not go back", span)
             values = {
-                variable.name: self._value(cells[number], variable, span)
+                variable.name: cell_value(cells[number], variable, self._numbers, span)
                 for number, variable in self._columns.items()
                 if cells[number]
             }
@@ -186,41 +147,29 @@ class _Table:
             changes.append(Change(time, earlier | values, span))
         return changes
 
-    def _number(self, cell: str, what: str, span: Span) -> float:
-        """The decimal mark is the one that the table uses where there can be no doubt."""
-        text = cell.replace("\u2212", "-").replace(",", ".")
-        if not re.fullmatch(_NUMBER, text, re.ASCII) or not math.isfinite(float(text)):
-            raise _fault(f"{what} must be a plain number, and '{cell}' is not", span)
-        if re.fullmatch(_THOUSANDS, cell) and self._marks != {cell[-4]}:
-            message = (
-                f"'{cell}' may have a decimal mark or a mark for thousands; write "
-                f"{cell[:-4]}{cell[-3:]} or {cell}0 for {what}"
-            )
-            raise _fault(message, span)
-        return float(text) + 0.0
 
-    def _value(self, cell: str, variable: Variable, span: Span) -> Value:
-        """A string stands as it is, or as a CIF literal, which is how a run writes it."""
-        name, of = f"'{variable.name}'", variable.type
-        match of:
-            case BoolType():
-                if cell.lower() in _TRUTH:
-                    return _TRUTH[cell.lower()]
-                wanted = "true, false, 1 or 0"
-            case EnumType(_, literals):
-                if literal := _named(cell, literals):
-                    return literal
-                wanted = f"one of {', '.join(literals)}"
-            case IntType(low, high):
-                number = self._number(cell, name, span)
-                if number.is_integer() and low <= number <= high:
-                    return int(number)
-                wanted = f"of the type {type_text(of)}"
-            case RealType():
-                return self._number(cell, name, span)
-            case StringType():
-                return string_value(Token(cell, span)) if re.fullmatch(_STRING, cell) else cell
-            case _:
-                message = f"a table cannot give {name} a value of the type {type_text(of)}"
-                raise error("unsupported", message, span)
-        raise _fault(f"{name} must be {wanted}, and '{cell}' is not", span)
+def cell_value(cell: str, variable: Variable, numbers: Numbers, span: Span) -> Value:
+    """A string stands as it is, or as a CIF literal, which is how a run writes it."""
+    name, of = f"'{variable.name}'", variable.type
+    match of:
+        case BoolType():
+            if cell.lower() in _TRUTH:
+                return _TRUTH[cell.lower()]
+            wanted = "true, false, 1 or 0"
+        case EnumType(_, literals):
+            if literal := named(cell, literals):
+                return literal
+            wanted = f"one of {', '.join(literals)}"
+        case IntType(low, high):
+            number = numbers.read(cell, name, span)
+            if number.is_integer() and low <= number <= high:
+                return int(number)
+            wanted = f"of the type {type_text(of)}"
+        case RealType():
+            return numbers.read(cell, name, span)
+        case StringType():
+            return string_value(Token(cell, span)) if re.fullmatch(_STRING, cell) else cell
+        case _:
+            message = f"a table cannot give {name} a value of the type {type_text(of)}"
+            raise error("unsupported", message, span)
+    raise _fault(f"{name} must be {wanted}, and '{cell}' is not", span)
