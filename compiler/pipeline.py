@@ -6,7 +6,8 @@ from importlib import import_module
 from typing import Any, NamedTuple
 
 from cifc.ir.backend import Backend
-from cifc.ir.diagnostics import CifError, Code, error
+from cifc.ir.composition import Composition
+from cifc.ir.diagnostics import CifError, Code, Diagnostic, Warn, error
 from cifc.ir.limits import deep_recursion
 from cifc.ir.node import Node, Record
 from cifc.ir.source import Source
@@ -63,6 +64,20 @@ PASSES = (
 )
 # fmt: on
 STAGES = tuple(step.stage for step in PASSES)
+
+
+class _ToolPass(Record):
+    """A pass that a tool runs on the composition, before the others. It gives a composition."""
+
+    name: str
+    view: str  # what `--dump-ir` calls the result
+    result: str
+
+
+TOOL_PASSES = (
+    _ToolPass("abstract-time", "untimed", "timers as counters, for 'analyze --abstract-time'"),
+    _ToolPass("separate-requirements", "separated", "requirements that only watch, for synthesis"),
+)
 
 
 def roots() -> dict[str, type[Node]]:
@@ -136,6 +151,25 @@ def run_passes(
             if extra.after == step.stage:
                 ir = _run_user_pass(extra, ir)
         yield Stage(step.stage, ir)
+
+
+def run_tool_pass(name: str, given: Composition | Sequence[Composition], warn: Warn) -> Composition:
+    """Run one of the `TOOL_PASSES`. Its module and its function both have its name."""
+    module = name.replace("-", "_")
+    run = getattr(import_module(f"cifc.passes.{module}"), module)
+    with blaming(f"the pass '{name}'"):
+        result: Composition = run(given, Options(warn))
+    return result
+
+
+def stages_to_run(start: Source | Stage, warn: Warn) -> Iterator[Stage]:
+    """The stages up to the linear automaton that the engines run."""
+
+    def relay(diagnostic: Diagnostic) -> None:
+        if diagnostic.code != "mixed-kinds":  # it is about synthesis on the output
+            warn(diagnostic)
+
+    return run_passes(start, Options(relay, forms=("product", "merged", "factored")))
 
 
 def _run_user_pass(extra: UserPass, ir: Ir) -> Ir:

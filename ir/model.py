@@ -10,6 +10,7 @@ from cifc.ir.source import Span
 from cifc.ir.types import EnumType, Type
 
 Kind = Literal["plant", "requirement", "supervisor"]
+REQUIRED = ("requirement", "supervisor")  # the kinds that restrict a plant
 Control = Literal["controllable", "uncontrollable"]
 
 
@@ -73,11 +74,15 @@ class Invariant(Record):
 
 @final
 class Conditions(Record):
-    """Three conjunctions. An empty one is true."""
+    """Three conjunctions, of which an empty one is true, and the predicates of `--never`.
+
+    Those restrict nothing. They are questions: no reachable state should satisfy one.
+    """
 
     initial: tuple[Predicate, ...] = ()
     invariants: tuple[Invariant, ...] = ()
     marked: tuple[Predicate, ...] = ()
+    never: tuple[Predicate, ...] = ()
 
 
 @final

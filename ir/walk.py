@@ -59,6 +59,11 @@ def names_used(*exprs: Expr) -> list[str]:
     return names
 
 
+def names_in(root: object) -> list[str]:
+    """The variables, constants and functions that a node or a tuple of nodes mentions."""
+    return [node.name for node in nodes(root) if type(node) is Ref]
+
+
 def nodes(root: object) -> Iterator[Node]:
     """Every node in a node or a tuple of nodes, but not the types. A shared one comes once."""
     pending = [root]

@@ -3,7 +3,8 @@
 from cifc.compiler import CifError, analyze, load_string
 from cifc.compiler.engines.explicit.replay import Replay
 from cifc.compiler.engines.explicit.stepper import Stepper
-from cifc.compiler.engines.explicit.subject import Subject, stages_to_run
+from cifc.compiler.engines.explicit.subject import Subject
+from cifc.compiler.pipeline import stages_to_run
 from cifc.compiler.simulate.traces import read_trace
 from cifc.ir.source import Source
 

@@ -11,10 +11,9 @@ from cifc.compiler.analyze.questions import Questions
 from cifc.compiler.analyze.results import Analysis, Engine
 from cifc.compiler.analyze.verdicts import Verdicts
 from cifc.compiler.api import Model
-from cifc.compiler.engines.explicit.subject import stages_to_run
 from cifc.compiler.engines.space import Stopped
 from cifc.compiler.engines.watch import watched
-from cifc.compiler.pipeline import blaming
+from cifc.compiler.pipeline import blaming, stages_to_run
 from cifc.ir.diagnostics import Warn, error
 from cifc.ir.stack import on_large_stack, relayed
 

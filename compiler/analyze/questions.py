@@ -7,7 +7,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from cifc.compiler.analyze.edges import Marks, is_mark
-from cifc.compiler.engines.explicit.subject import Subject, stages_to_run
+from cifc.compiler.engines.explicit.subject import Subject
+from cifc.compiler.pipeline import stages_to_run
 from cifc.ir import build
 from cifc.ir.diagnostics import Warn
 from cifc.ir.exprs import FALSE, TRUE, Expr

@@ -13,7 +13,7 @@ from cifc.compiler.cli.diagnostics import printable
 from cifc.compiler.cli.options import DiagnosticsOption, JsonOption, ModelArgument, Option
 from cifc.compiler.cli.output import write_files, write_styled
 from cifc.compiler.cli.progress import progress_line
-from cifc.compiler.engines.explicit.subject import stages_to_run
+from cifc.compiler.pipeline import stages_to_run
 from cifc.ir.limits import count_text
 from cifc.ir.source import Span
 

@@ -11,8 +11,8 @@ from cifc.compiler.cli.console import Console
 from cifc.compiler.cli.output import make_folder, write_code, write_files
 from cifc.compiler.cli.spelling import no_such
 from cifc.compiler.inspection.focus import excerpt, only_event, syntax_of_event
-from cifc.compiler.inspection.views import STS, VIEWS, symbolic_view
-from cifc.compiler.pipeline import STAGES, last_stage
+from cifc.compiler.inspection.views import STS, TOOL_VIEWS, VIEWS, symbolic_view
+from cifc.compiler.pipeline import STAGES, last_stage, run_tool_pass
 from cifc.ir.ast import Program
 from cifc.ir.backend import Backend
 from cifc.ir.composition import Composition
@@ -91,8 +91,11 @@ def _named(request: Request, suffix: str, console: Console) -> list[str]:
 def _views(
     stages: Iterator[Stage], named: list[str], final: str, for_event: bool, console: Console
 ) -> Iterator[Stage]:
-    """The stages up to the last that is needed, or if none is named up to `final`; then the STS."""
-    needs = {name: STAGES.index("composition" if name == STS else name) for name in named}
+    """The stages up to the last that is needed, or if none is named up to `final`.
+
+    The views of the composition follow. Those of the tools' passes come only if they are named.
+    """
+    needs = {name: STAGES.index(name if name in STAGES else "composition") for name in named}
     last = max(needs.values(), default=STAGES.index(final))
     first = next(stages)
     start = STAGES.index(first.name)
@@ -109,13 +112,17 @@ def _views(
         for stage in chain([first], islice(stages, max(last - start, 0))):
             yield stage
             reached = STAGES.index(stage.name)
-            if isinstance(stage.ir, Composition) and (STS in named or not named):
+            if isinstance(stage.ir, Composition):
                 composition = stage.ir
     except CifError as refusal:  # only the back end's own stages may be missing from 'all'
         if named or reached < STAGES.index("simplified"):
             raise
         _leave_out(STAGES[reached + 1], refusal, console)
-    if composition:
+    if composition is None:
+        return
+    for name in filter(TOOL_VIEWS.__contains__, named):
+        yield Stage(name, run_tool_pass(TOOL_VIEWS[name], composition, console.report))
+    if STS in named or not named:
         try:
             yield symbolic_view(composition, by_name=bool(named))
         except CifError as refusal:
@@ -167,7 +174,8 @@ def _steps_of(machine: Machine, name: str, console: Console) -> Machine:
 
 def _text(view: Stage, suffix: str) -> str:
     if suffix != ".dot":
-        return view.json() if suffix == ".json" else view.text()
+        resumable = Stage("composition", view.ir) if view.name in TOOL_VIEWS else view
+        return resumable.json() if suffix == ".json" else view.text()
     from cifc.compiler.inspection.pictures import draw
 
     assert not isinstance(view.ir, Program | Machine)

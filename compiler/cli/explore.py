@@ -11,9 +11,10 @@ from cifc.compiler.cli.options import DiagnosticsOption, JsonOption, ModelArgume
 from cifc.compiler.cli.output import Content, write_files
 from cifc.compiler.cli.progress import progress_line
 from cifc.compiler.engines.explicit.search import MAX_STATES, Exploration
-from cifc.compiler.engines.explicit.subject import Subject, stages_to_run
+from cifc.compiler.engines.explicit.subject import Subject
 from cifc.compiler.explore.api import Explored, summary, too_many_states
 from cifc.compiler.explore.formats import FORMATS
+from cifc.compiler.pipeline import stages_to_run
 from cifc.ir.values import Failure
 
 _COUNTS = ("initial", "states", "transitions", "marked", "deadlocks")

@@ -7,7 +7,7 @@ from cifc.compiler.cli.console import Console
 from cifc.compiler.cli.options import Argument
 from cifc.compiler.cli.output import write_code
 from cifc.compiler.cli.spelling import no_such
-from cifc.compiler.inspection.views import STS, VIEWS
+from cifc.compiler.inspection.views import STS, TOOL_VIEWS, VIEWS
 from cifc.compiler.pipeline import roots
 from cifc.ir.json.format import FORMAT_VERSION
 from cifc.ir.json.schemas import json_schema
@@ -25,6 +25,7 @@ def command(stage: _StageArgument) -> None:
     """
     console = Console("cifc", "text")
     classes = roots() | {STS: Sts}
+    stage = "composition" if stage in TOOL_VIEWS else stage
     if stage not in classes:
         console.wrong_usage(no_such("stage", stage, VIEWS))
     with console.running("schema"):

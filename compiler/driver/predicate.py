@@ -1,9 +1,9 @@
-"""A predicate in the source's own names, such as that of `--never`, over the linear automaton.
+"""A predicate in the source's own names, such as that of `--never`, over a stage.
 
     a.crit and level > LIMIT     =>     a = crit and level > LIMIT
 
 It is read as if it stood at the top of the model. The names come from the declarations of the
-linear automaton, so a stage's JSON serves as well as the source.
+stage, so a stage's JSON serves as well as the source.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ from cifc.ir.evaluate import Evaluator
 from cifc.ir.exprs import TRUE, At, Expr, Lit, Ref
 from cifc.ir.linear import Linear
 from cifc.ir.lits import Lits
-from cifc.ir.model import Predicate
+from cifc.ir.model import Declarations, Predicate
 from cifc.ir.predicates import Tabulated
 from cifc.ir.source import Span
 from cifc.ir.sync import Synchronized
@@ -32,7 +32,7 @@ from cifc.passes.parse.files import make_source
 
 
 def read_predicates(
-    texts: Iterable[str], linear: Linear, earlier: object = None, name: str = "--never"
+    texts: Iterable[str], model: Composition | Linear, earlier: object = None, name: str = "--never"
 ) -> tuple[Predicate, ...]:
     """The typed predicates, or a `CifError` with places in a source that is called `name`.
 
@@ -40,7 +40,7 @@ def read_predicates(
     automata with one location, of which `simplified` keeps only those that have an edge.
     """
     with blaming(f"reading '{name}'"):
-        names = _Names(linear, earlier)
+        names = _Names(model, earlier)
         found = [names.problems.attempt(names.top, names.read, text, name) for text in texts]
         names.problems.raise_any()
     return tuple(filter(None, found))
@@ -64,17 +64,18 @@ def _locations(ir: object) -> Iterator[tuple[str, Iterable[str], Span]]:
 class _Names(Meanings):
     """The scopes of the source, made again from absolute names, for the type checker."""
 
-    def __init__(self, linear: Linear, earlier: object) -> None:
+    def __init__(self, model: Composition | Linear, earlier: object) -> None:
         super().__init__(Scope(None, "group", None), Problems(), (), Checker)
-        declarations = linear.declarations
+        declarations = model.declarations
+        self._is_linear = isinstance(model, Linear)
         self._evaluator = Evaluator(declarations)
         self._pointers = {v.name: v.type for v in declarations.variables if v.kind == "pointer"}
         self._types: dict[Symbol, Type] = {}
         self._scopes = {"": self.top}
-        for automaton, locations, span in (*_locations(earlier), *_locations(linear)):
+        for automaton, locations, span in (*_locations(earlier), *_locations(model)):
             if automaton not in self._scopes:
                 self._add_automaton(automaton, locations, span)
-        self._add_declarations(linear)
+        self._add_declarations(declarations)
 
     def read(self, text: str, name: str) -> Predicate:
         source = make_source(name, text)
@@ -93,14 +94,13 @@ class _Names(Meanings):
         return reference
 
     def _with_pointer(self, leaf: Expr) -> Expr:
-        if not isinstance(leaf, At):
+        if not (self._is_linear and isinstance(leaf, At)):
             return leaf
         if (of := self._pointers.get(leaf.automaton)) is None:
             return TRUE  # it has just this location
         return build.compare("=", Ref(leaf.automaton, of), Lit(leaf.location, of))
 
-    def _add_declarations(self, linear: Linear) -> None:
-        declarations = linear.declarations
+    def _add_declarations(self, declarations: Declarations) -> None:
         for variable in declarations.variables:
             if variable.kind != "pointer":
                 name, kind = _last(variable.name, variable.span), variable.kind
@@ -117,8 +117,9 @@ class _Names(Meanings):
         for function in declarations.functions:
             of = FuncType(function.result, tuple(p.local.type for p in function.parameters))
             self._add(function.name, ast.Function(_last(function.name, function.span), (), ()), of)
+        of_pointers = {of.name for of in self._pointers.values() if isinstance(of, EnumType)}
         for enum in declarations.enums:
-            if "#" not in enum.type.name:  # else it is the type of a pointer
+            if enum.type.name not in of_pointers:
                 self._add_enum(enum.type, enum.span)
 
     def _add_enum(self, of: EnumType, span: Span) -> None:

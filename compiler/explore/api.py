@@ -7,8 +7,8 @@ from typing import Literal, NamedTuple
 
 from cifc.compiler.api import Model
 from cifc.compiler.engines.explicit.search import MAX_STATES, Exploration, Figures
-from cifc.compiler.engines.explicit.subject import Subject, stages_to_run
-from cifc.compiler.pipeline import blaming
+from cifc.compiler.engines.explicit.subject import Subject
+from cifc.compiler.pipeline import blaming, stages_to_run
 from cifc.ir.diagnostics import CifError, Warn, error
 from cifc.ir.linear import Linear
 from cifc.ir.stack import on_large_stack, relayed

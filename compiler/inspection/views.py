@@ -1,17 +1,18 @@
-"""All that can be dumped: the stages of the pipeline, and the side view that no pass reads."""
+"""All that can be dumped: the stages, the results of the tools' passes, and the side view."""
 
 from __future__ import annotations
 
 from math import prod
 
-from cifc.compiler.pipeline import STAGES, blaming
+from cifc.compiler.pipeline import STAGES, TOOL_PASSES, blaming
 from cifc.ir.composition import Composition
 from cifc.ir.diagnostics import error
 from cifc.ir.stages import Stage
 
 STS = "sts"
 _FITTED = STAGES.index("fitted")
-VIEWS = (*STAGES[:_FITTED], STS, *STAGES[_FITTED:])
+TOOL_VIEWS = {step.view: step.name for step in TOOL_PASSES}
+VIEWS = (*STAGES[:_FITTED], STS, *STAGES[_FITTED:], *TOOL_VIEWS)
 """In the order of their numbers in a `--dump-dir`."""
 
 _MOST_VECTORS = 10_000

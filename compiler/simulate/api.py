@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from cifc.compiler.api import Model
-from cifc.compiler.engines.explicit.subject import Subject, stages_to_run
+from cifc.compiler.engines.explicit.subject import Subject
 from cifc.compiler.engines.timed.settings import ATOL, MAX_BURST, RTOL, Method, Settings
-from cifc.compiler.pipeline import blaming
+from cifc.compiler.pipeline import blaming, stages_to_run
 from cifc.ir.diagnostics import Warn, error
 from cifc.ir.stack import on_large_stack, relayed
 

@@ -84,6 +84,7 @@ class Writer(Layout):
         yield from self.predicates("initial", conditions.initial)
         yield from self.invariants(conditions.invariants)
         yield from self.predicates("marked", conditions.marked)
+        yield from self.predicates("never", conditions.never)
 
     def source_edge(self, head: str, edge: Edge, indent: str) -> str:
         """`head`, then all that the edge says apart from its event and its locations."""

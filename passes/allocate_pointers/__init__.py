@@ -38,6 +38,7 @@ def allocate_pointers(model: Lits, options: Options) -> Linear:
         (*(p for table in tables for p in _initial(table, pointers)), *outside.initial),
         _in_order([outside.invariants, *inside], declarations),
         (*outside.marked, *(_marked(table, pointers) for table in tables)),
+        outside.never,
     )
     urgent = [
         Predicate(_there(pointers, table, row.location, predicate.expr), predicate.span)

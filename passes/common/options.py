@@ -7,7 +7,6 @@ from typing import Literal, final, get_args
 from cifc.ir.backend import Backend, Form
 from cifc.ir.diagnostics import Warn
 from cifc.ir.limits import EDGES
-from cifc.ir.model import Predicate
 from cifc.ir.node import Record
 
 EdgeForm = Literal["auto", "product", "merged", "factored"]
@@ -18,7 +17,7 @@ EDGE_FORMS: tuple[str, ...] = get_args(EdgeForm)
 class Options(Record):
     """`forms` are those that the back end can express. `warn` receives the warnings.
 
-    Only the passes after `simplify` need the `backend` itself, and the predicates of `never`.
+    Only the passes after `simplify` need the `backend` itself.
     """
 
     warn: Warn
@@ -26,7 +25,6 @@ class Options(Record):
     forms: tuple[Form, ...] = ("product", "merged")
     max_edges: int = EDGES
     backend: Backend | None = None
-    never: tuple[Predicate, ...] = ()
 
     @property
     def for_controller(self) -> bool:

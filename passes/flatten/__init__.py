@@ -28,4 +28,4 @@ def flatten(model: Linear, options: Options) -> Machine:
     lowering = backend.lowering or Lowering()
     if lowering.controller:
         return ControllerFlattening(model, backend.name, lowering).controller(options.warn)
-    return Flattening(model, backend.name, lowering).machine(options.never)
+    return Flattening(model, backend.name, lowering).machine(model.conditions.never)

@@ -38,6 +38,7 @@ def simplify(model: Linear, options: Options) -> Linear:
         tuple(initial),
         tuple([invariant for invariant in invariants if _says_something(invariant)]),
         tuple([p for p in marked if p.expr == FALSE][:1] or marked),
+        simplifier.keep(model.conditions.never),
     )
     return Linear(
         _declarations(model.declarations, values.fixed, definitions, simplifier),

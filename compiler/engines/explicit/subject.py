@@ -9,18 +9,16 @@ from typing import TYPE_CHECKING
 from cifc.compiler.engines.explicit.expressions import Unsupported
 from cifc.compiler.engines.explicit.machine import Machine, State
 from cifc.compiler.engines.explicit.program import Site
-from cifc.compiler.pipeline import run_passes
 from cifc.ir import walk
 from cifc.ir.composition import Atom, Automaton, Composition, Parallel
-from cifc.ir.diagnostics import CifError, Code, Diagnostic, Note, Warn, warning
+from cifc.ir.diagnostics import CifError, Code, Diagnostic, Note, warning
 from cifc.ir.exprs import Apply, Lit, Ref
 from cifc.ir.linear import Linear, Origin
 from cifc.ir.node import replace
-from cifc.ir.source import Source, Span
+from cifc.ir.source import Span
 from cifc.ir.stages import Stage
 from cifc.ir.sync import Synchronized
 from cifc.ir.values import Failure, OverLimit, Value
-from cifc.passes.common.options import Options
 
 if TYPE_CHECKING:
     from cifc.compiler.engines.reference.states import States
@@ -28,14 +26,6 @@ if TYPE_CHECKING:
 _LONGEST_TRACE = 1_000
 _MOST_NOTES = 20
 _CODES: dict[type, Code] = {Unsupported: "unsupported", OverLimit: "limit"}
-
-
-def stages_to_run(start: Source | Stage, warn: Warn) -> Iterator[Stage]:
-    def relay(diagnostic: Diagnostic) -> None:
-        if diagnostic.code != "mixed-kinds":  # it is about synthesis on the output
-            warn(diagnostic)
-
-    return run_passes(start, Options(relay, forms=("product", "merged", "factored")))
 
 
 class Subject:

@@ -211,7 +211,7 @@ def test_ctrl_c_again_and_again_ends_quietly(tmp_path):
         ("cifc m", []),
         (
             "cifc m.cif --dump-ir lits,s",
-            [f"lits,s{end}" for end in ("ync", "olved", "implified", "ts")],
+            [f"lits,s{end}" for end in ("ync", "olved", "implified", "ts", "eparated")],
         ),
         ("cifc m.cif --emit c", ["cif", "core", "c"]),
         ("cifc m.cif --edges f", ["factored"]),
