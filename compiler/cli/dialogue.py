@@ -97,7 +97,7 @@ class Dialogue:
         """In a pipe, each line is echoed, so that the output reads as the terminal would."""
         is_terminal = sys.stdin.isatty() and sys.stdout.isatty()
         if is_terminal:
-            self._complete_names()
+            complete_with([*self._commands, "quit", *self._stepper.events])
         while True:
             try:
                 line = on_calling_thread(input, "> ").strip()
@@ -114,18 +114,6 @@ class Dialogue:
             if not is_terminal:
                 say(line)
             yield line
-
-    def _complete_names(self) -> None:
-        def complete(start: str, number: int) -> str | None:
-            names = [*self._commands, "quit", *self._stepper.events]
-            return [*(name for name in names if name.startswith(start)), None][number]
-
-        with suppress(ImportError):
-            import readline
-
-            readline.set_completer(complete)
-            readline.set_completer_delims(" ")
-            readline.parse_and_bind("tab: complete")
 
     def _show(self) -> None:
         say()
@@ -284,3 +272,18 @@ def _count(argument: str) -> int | None:
     if not (count := _number(argument or "1")):
         say(f"'{argument}' is not a number of steps.")
     return count
+
+
+def complete_with(names: list[str]) -> None:
+    """Let the Tab key complete these names, if this Python has a line editor."""
+
+    def complete(start: str, number: int) -> str | None:
+        return [*(name for name in names if name.startswith(start)), None][number]
+
+    with suppress(ImportError):
+        import readline
+
+        readline.set_completer(complete)
+        readline.set_completer_delims(" ")
+        is_libedit = "libedit" in (readline.__doc__ or "")  # as on macOS
+        readline.parse_and_bind("bind ^I rl_complete" if is_libedit else "tab: complete")

@@ -16,6 +16,7 @@ from cifc.compiler.explore.api import Explored, summary, too_many_states
 from cifc.compiler.explore.formats import FORMATS
 from cifc.compiler.pipeline import stages_to_run
 from cifc.ir.values import Failure
+from cifc.passes.parse.files import file_identity
 
 _COUNTS = ("initial", "states", "transitions", "marked", "deadlocks")
 
@@ -80,7 +81,7 @@ def command(
 
 
 def _same_place(path: str, other: str) -> bool:
-    return os.path.realpath(path) == os.path.realpath(other)
+    return file_identity(path) == file_identity(other)
 
 
 def _search(

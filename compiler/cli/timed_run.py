@@ -21,6 +21,7 @@ from cifc.compiler.simulate.prints import STDERR, STDOUT, Printer
 from cifc.compiler.simulate.results import final_values
 from cifc.compiler.simulate.trajectories import Recorder, csv_header, csv_row
 from cifc.ir.diagnostics import CifError, error, warning
+from cifc.passes.parse.files import file_identity
 
 
 class Request(NamedTuple):
@@ -113,8 +114,8 @@ class _Report:
                 message = f"cannot write '{path}': there is no such folder"
                 raise error("unwritable-file", message, None)
         paths = [*filter(is_file, [*asked, *printed]), *filter(None, [self._request.inputs])]
-        places = [os.path.realpath(path) for path in paths]
-        for path, place in sorted(zip(paths, places, strict=True)):
+        places = [file_identity(path) for path in paths]
+        for path, place in sorted(zip(paths, places, strict=True), key=lambda pair: pair[0]):
             if places.count(place) > 1:
                 self._console.wrong_usage(f"'{path}' would be used for two things")
 

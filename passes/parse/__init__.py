@@ -6,7 +6,6 @@ This is the only pass that reads files. After a syntax error, `recovery` looks f
 
 from __future__ import annotations
 
-import os
 import posixpath
 from collections import deque
 
@@ -16,13 +15,13 @@ from cifc.ir.node import replace
 from cifc.ir.source import Source
 from cifc.passes.common.options import Options
 from cifc.passes.parse.declarations import DeclarationParser
-from cifc.passes.parse.files import find_import, read_source
+from cifc.passes.parse.files import file_identity, find_import, read_source
 
 
 def parse(source: Source, options: Options) -> ast.Program:
     files = []
     errors: list[Diagnostic] = []
-    seen = {os.path.realpath(source.path)}
+    seen = {file_identity(source.path)}
     pending = deque([(source, "", 0)])
     while pending:
         source, folder, depth = pending.popleft()
@@ -39,7 +38,7 @@ def parse(source: Source, options: Options) -> ast.Program:
         for wanted in imports:
             try:
                 path = find_import(wanted, options.warn)
-                if (identity := os.path.realpath(path)) in seen:
+                if (identity := file_identity(path)) in seen:
                     continue
                 seen.add(identity)
                 if depth == limits.IMPORT_DEPTH:

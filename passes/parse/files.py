@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import os
+import sys
 from typing import BinaryIO
 
 from cifc.ir import ast, limits
@@ -16,6 +17,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_IGNORE_CASE = ("darwin", "win32")  # as their file systems do by default
 _JSON_BYTES = 64 * limits.FILE_BYTES  # a stage is far larger than its source
 
 
@@ -69,6 +71,28 @@ def read_source(path: str, imported_at: Span | None = None) -> Source:
         reason = str(getattr(problem, "strerror", None) or problem).lower()
         place = imported_at or _start_of(path)
         raise error("unreadable-file", f"cannot read '{path}': {reason}", place) from None
+
+
+def file_identity(path: str) -> object:
+    """A value that is equal for two paths of one file, whether that exists yet or not.
+
+    Resolving links is not enough, since macOS keeps the letter case that it is given.
+    """
+    real = os.path.realpath(path)
+    folder, name = os.path.split(real)
+    around = _number(folder)
+    if around is None:
+        return os.path.normcase(real)
+    return around, _number(real) or (name.casefold() if sys.platform in _IGNORE_CASE else name)
+
+
+def _number(path: str) -> tuple[int, int] | None:
+    """None if there is no such file, or if its file system does not number files."""
+    try:
+        status = os.stat(path)
+    except OSError:
+        return None
+    return (status.st_dev, status.st_ino) if status.st_ino else None
 
 
 def _ignoring_case(path: str) -> list[str]:
