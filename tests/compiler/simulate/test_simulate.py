@@ -205,6 +205,20 @@ def test_reasons_beyond_guards(text, reason):
     assert line.split(": ", 1)[1] == reason
 
 
+def test_why_looks_through_algebraic_variables_to_what_decides_them():
+    text = """
+        automaton key: location out: initial; location turned; end
+        automaton tank: disc int[0..9] level = 7; location: initial; end
+        alg int room = 9 - tank.level;
+        alg bool full = room < 3;
+        alg bool may_fill = key.turned or (not full and key.out);
+        event e; automaton pump: location: initial; edge e when may_fill; end"""
+    (line,) = answer(text, "why e")[1:]
+    assert line.endswith("is false (may_fill = false, since key is in out, tank.level = 7)")
+    (line,) = answer(text.replace("key.turned or ", ""), "why e")[1:]
+    assert line.endswith("is false (may_fill = false, since tank.level = 7)")
+
+
 def test_a_late_stage_is_explained_by_its_linear_edges():
     dumped = cli("-", "--dump-ir", "simplified", "--format", "json", stdin=LIFT).out
     (line,) = answer(dumped, "open", "why up")[1:]
