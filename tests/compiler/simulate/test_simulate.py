@@ -163,7 +163,8 @@ def test_nonsense_gets_one_plain_line(line):
             ["up", "up", "why open"],
             [
                 "18:11: the step would break the invariant 'high': "
-                "'not (lift.opened and lift.top)' is false (lift is in opened, lift.top = true)"
+                "'not (lift.opened and lift.top)' is false "
+                "(lift is in opened, lift.top = true, since lift.floor_ = 2)"
             ],
         ),
     ],
