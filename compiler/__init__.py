@@ -3,9 +3,7 @@
 Each name is imported when it is first used, so a run loads no tool that it does not need.
 """
 
-import sys
 from importlib import import_module
-from types import ModuleType
 
 TYPE_CHECKING = False  # `typing` is slow to import, and the command is not yet ready for Ctrl-C
 if TYPE_CHECKING:
@@ -40,22 +38,24 @@ __all__ = [
 ]
 
 
-class _Library(ModuleType):
-    def __getattr__(self, name: str) -> object:
-        if name not in __all__:
-            raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
-        for home in ("cifc.ir.diagnostics", "cifc.compiler.api"):
-            if hasattr(module := import_module(home), name):
-                return getattr(module, name)
-        return getattr(import_module(f"cifc.compiler.{name}.api"), name)  # a tool
+_TOOLS = ("analyze", "explore", "lint", "simulate", "verify")
 
-    def __setattr__(self, name: str, value: object) -> None:
-        """Importing a tool's folder must not put it in the place of the tool's function."""
-        if not (name in __all__ and isinstance(value, ModuleType)):
-            super().__setattr__(name, value)
-
-    def __dir__(self) -> list[str]:
-        return [*super().__dir__(), *__all__]
+# A tool's function has the name of its folder. Python binds that name to the folder when it first
+# imports it, which would hide the function. So the folders, whose `__init__` has no code, are
+# imported here, and their names are given up again.
+for _tool in _TOOLS:
+    import_module(f"{__name__}.{_tool}")
+    del globals()[_tool]
 
 
-sys.modules[__name__].__class__ = _Library
+def __getattr__(name: str) -> object:
+    if name in _TOOLS:
+        return getattr(import_module(f"{__name__}.{name}.api"), name)
+    for home in ("cifc.ir.diagnostics", f"{__name__}.api") if name in __all__ else ():
+        if hasattr(module := import_module(home), name):
+            return getattr(module, name)
+    raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return [*globals(), *__all__]

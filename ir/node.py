@@ -7,10 +7,8 @@ define each class and hashes a whole tree on every look-up. A record's construct
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cache
 from importlib import import_module
 from operator import attrgetter
-from types import CodeType, FunctionType
 from typing import Any, ClassVar, NoReturn, TypeVar, dataclass_transform
 
 __all__ = ["Node", "Record", "fields", "record", "replace"]
@@ -31,10 +29,15 @@ def _refuse_change(node: object, name: str, *value: object) -> NoReturn:
 
 
 class Node(PydanticType):
-    """Equal fields make equal nodes. A subclass is made by `Record` or `@record`."""
+    """Equal fields make equal nodes. A subclass is made by `Record` or `@record`.
+
+    A class may name its last fields in `_provenance`. Those only say where in the source a node
+    came from: they are copied and saved with it, but not compared, and no traversal enters them.
+    """
 
     __slots__ = ("_hash",)
     __match_args__: ClassVar[Any] = ()
+    _provenance: ClassVar[tuple[str, ...]] = ()
     _defaults: ClassVar[dict[str, object]]
     _values: ClassVar[Callable[[object], object]]
 
@@ -58,7 +61,7 @@ class Node(PydanticType):
             return _equal(self, other)
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return type(self), tuple(fields(self).values())
+        return type(self), (*_field_values(self), *_provenance_values(self))
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({', '.join(map(repr, fields(self).values()))})"
@@ -89,16 +92,19 @@ def _equal(a: Any, b: Any) -> bool:
     return True
 
 
-_with_constructor: list[Any] = []
 _N = TypeVar("_N", bound=Node)
+_OWN_TO_A_CLASS = ("__dict__", "__weakref__")
 
 
-def _with_fields(name: str, bases: tuple[type, ...], body: dict[str, Any]) -> Any:
-    """A class with a field for each annotation."""
-    hints = body.get("__annotations__", {})
+def _with_fields(name: str, bases: tuple[type, ...], body: dict[str, Any], plain: type) -> Any:
+    """A class with a field for each annotation of the class `plain`, which has the same body."""
+    hints = plain.__annotations__
     names = tuple([field for field, hint in hints.items() if "ClassVar" not in str(hint)])
-    body["_defaults"] = {field: body.pop(field) for field in names if field in body}
-    body["_values"] = staticmethod(attrgetter(*names, "__class__"))
+    defaults = {field: body.pop(field) for field in names if field in body}
+    if tuple(defaults) != names[len(names) - len(defaults) :]:
+        raise TypeError(f"{name} has a field without a default after one that has a default")
+    compared = names[: len(names) - len(body.get("_provenance", ()))]
+    body["_defaults"], body["_values"] = defaults, staticmethod(attrgetter(*compared, "__class__"))
     body["__slots__"] = body["__match_args__"] = names
     body["__init__"] = _first_call
     return type(name, bases, body)
@@ -107,9 +113,8 @@ def _with_fields(name: str, bases: tuple[type, ...], body: dict[str, Any]) -> An
 @dataclass_transform(frozen_default=True)
 def record(cls: type[_N]) -> type[_N]:
     """Make a field of each annotation of a class."""
-    body = {**vars(cls), "__annotations__": cls.__annotations__}
-    del body["__dict__"], body["__weakref__"]
-    made: type[_N] = _with_fields(cls.__name__, cls.__bases__, body)
+    body = {key: value for key, value in vars(cls).items() if key not in _OWN_TO_A_CLASS}
+    made: type[_N] = _with_fields(cls.__name__, cls.__bases__, body, cls)
     return made
 
 
@@ -117,66 +122,48 @@ class _RecordMaker(type):
     def __new__(cls, name: str, bases: tuple[type, ...], body: dict[str, Any]) -> Any:
         if bases == (Node,):  # `Record` itself
             return super().__new__(cls, name, bases, body)
-        return _with_fields(name, tuple([Node if b is Record else b for b in bases]), body)
+        plain = type(name, (), body)  # only a finished class tells its annotations in every Python
+        return _with_fields(name, tuple([Node if b is Record else b for b in bases]), body, plain)
 
 
 @dataclass_transform(frozen_default=True)
 class Record(Node, metaclass=_RecordMaker):
-    """`class C(Record)` is `@record class C(Node)`, defined in half the time.
+    """`class C(Record)` is the same as `@record class C(Node)`.
 
     Like `NamedTuple`, it only makes the class, and is not among its bases.
     """
 
 
-def _guard_against_changes(wanted: bool) -> None:
-    """Without the guard, a node is made in half the time.
-
-    The command does without it until it loads a plug-in: mypy and the tests hold cifc's own code.
-    """
-    for method in ("__setattr__", "__delattr__"):
-        setattr(Node, method, _refuse_change if wanted else getattr(object, method))
-    while _with_constructor:
-        _with_constructor.pop().__init__ = _first_call
-
-
-@cache
-def _constructor(count: int, is_guarded: bool) -> CodeType:
-    """Compiling is slow, so all classes with as many fields share the code."""
-    store = "set_{0}(self, field_{0})" if is_guarded else "self.field_{0} = field_{0}"
-    parameters = "".join([f", field_{n}" for n in range(count)])
-    stores = "; ".join(map(store.format, range(count)))
-    scope: dict[str, Any] = {}
-    exec(f"def __init__(self{parameters}): {stores or 'pass'}", scope)
-    code: CodeType = scope["__init__"].__code__
-    return code
-
-
 def _first_call(node: Node, /, *args: object, **named: object) -> None:
-    """Write the constructor of the node's class, then run it."""
+    """Write the constructor of the node's class, as `dataclasses` would, and then run it."""
     cls: Any = type(node)
-    names, is_guarded = cls.__match_args__, cls.__setattr__ is _refuse_change
-    code = _constructor(len(names), is_guarded).replace(
-        co_varnames=("self", *names), co_names=names
-    )
-    setters = {name: getattr(cls, name).__set__ for name in names} if is_guarded else {}
-    cls.__init__ = FunctionType(code, setters, None, tuple(cls._defaults.values()))
-    _with_constructor.append(cls)
+    names = cls.__match_args__
+    scope = {f"_set_{name}": getattr(cls, name).__set__ for name in names}
+    stores = "; ".join([f"_set_{name}(_node, {name})" for name in names])
+    exec(f"def __init__(_node, {', '.join(names)}): {stores or 'pass'}", scope)
+    cls.__init__ = scope["__init__"]
+    cls.__init__.__defaults__ = tuple(cls._defaults.values())
     cls.__init__(node, *args, **named)
 
 
 def _field_values(node: Any) -> tuple[Any, ...]:
+    """The values of the fields, without the provenance."""
     values: tuple[Any, ...] = node._values(node)[:-1] if node.__match_args__ else ()
     return values
 
 
+def _provenance_values(node: Node) -> list[Any]:
+    return [getattr(node, name) for name in node._provenance]
+
+
 def fields(node: Node) -> dict[str, Any]:
-    """From the name of each field to its value."""
-    return dict(zip(node.__match_args__, _field_values(node), strict=True))
+    """From the name of each field to its value. Those that only give provenance are left out."""
+    return dict(zip(node.__match_args__, _field_values(node), strict=False))
 
 
 def replace(node: _N, /, **changes: object) -> _N:
     """A copy of `node` with some fields changed."""
-    values = list(_field_values(node))
+    values = [*_field_values(node), *_provenance_values(node)]
     for name, value in changes.items():
         if name not in node.__match_args__:
             raise TypeError(f"{type(node).__name__} has no field '{name}'")

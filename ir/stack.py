@@ -6,12 +6,12 @@ given a larger one, so the work moves to such a thread while its caller waits.
 
 from __future__ import annotations
 
-import _thread  # `threading` and `queue` would add to the time of every start
 import sys
-from _queue import Empty, SimpleQueue
+import threading
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial, wraps
+from queue import Empty, SimpleQueue
 from typing import Any, ParamSpec, TypeVar
 
 from cifc.ir.limits import deep_recursion
@@ -23,8 +23,8 @@ _SECONDS_ASLEEP = 0.1  # on Windows, Ctrl-C does not end a wait
 _P = ParamSpec("_P")
 _T = TypeVar("_T")
 
-_starting = _thread.allocate_lock()
-_worker = _thread._local()
+_starting = threading.Lock()
+_worker = threading.local()
 
 
 class _Call:
@@ -98,14 +98,16 @@ def _run_on_new_thread(work: _Call) -> bool:
 
 def start_thread(run: Callable[[], None]) -> int | None:
     """A thread with a large stack, unless the system has none to give. Nothing waits for it."""
+    thread = threading.Thread(target=run, daemon=True)
     with _starting:
-        before = _thread.stack_size(_STACK_BYTES)
+        before = threading.stack_size(_STACK_BYTES)
         try:
-            return _thread.start_new_thread(run, ())
+            thread.start()
+            return thread.ident
         except RuntimeError:
             return None
         finally:
-            _thread.stack_size(before)
+            threading.stack_size(before)
 
 
 def interrupt(thread: int) -> None:

@@ -9,7 +9,7 @@ from typing import Any, TypeVar, get_args
 from cifc.ir import build
 from cifc.ir.exprs import Apply, Chain, Derivative, Expr, Local, Ref
 from cifc.ir.model import Assign, Branch, Event, IfUpdate, Update
-from cifc.ir.node import Node, _field_values
+from cifc.ir.node import Node, _field_values, _provenance_values
 from cifc.ir.source import Span
 from cifc.ir.types import Type
 
@@ -167,7 +167,7 @@ def map_exprs(item: _T, rewrite: Rewrite) -> _T:
             return map_updates((item,), rewrite)[0]
         old = _field_values(item)
         new = [visit(part) if part and type(part) not in _WITHOUT_EXPRS else part for part in old]
-        return item if all(map(is_, new, old)) else type(item)(*new)
+        return item if all(map(is_, new, old)) else type(item)(*new, *_provenance_values(item))
 
     result: _T = visit(item)
     return result

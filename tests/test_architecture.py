@@ -2,6 +2,8 @@
 
 import ast
 import re
+import subprocess
+import sys
 
 import pytest
 from support import ROOT, cli
@@ -58,6 +60,17 @@ def public_modules():
             package = name.rpartition(".")[0] or package
             found.append(name if "." in name else f"{package}.{name}")
     return found
+
+
+@pytest.mark.parametrize("first", ["", "from cifc.compiler import *"])
+def test_every_public_module_can_be_imported_in_every_way(first):
+    lines = [first]
+    for name in public_modules():
+        package, _, last = name.rpartition(".")
+        lines += [f"import {name} as a, {name}", f"from {package} import {last} as b"]
+        lines.append(f"assert a is b is {name}")
+    lines.append("assert all(callable(getattr(cifc.compiler, n)) for n in cifc.compiler.__all__)")
+    subprocess.run([sys.executable, "-c", "\n".join(lines)], check=True)
 
 
 def test_built_in_back_ends_use_nothing_private():

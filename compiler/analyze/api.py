@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import get_args
 
-from cifc.compiler.analyze import engines
+from cifc.compiler.analyze import engines, results
 from cifc.compiler.analyze.questions import Questions
 from cifc.compiler.analyze.results import Analysis, Engine
 from cifc.compiler.analyze.verdicts import Verdicts
@@ -41,6 +41,10 @@ def analyze(
         texts = [never] if isinstance(never, str) else never
         questions = Questions(stages_to_run(model, relay), texts, relay)
         return answer(questions, engine, timeout, max_memory)
+
+
+# `cifc.compiler.analyze` is this function, and `cifc.compiler.analyze.results` is public too.
+vars(analyze)["results"] = results
 
 
 def answer(

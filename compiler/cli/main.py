@@ -4,33 +4,9 @@ import gc
 import io
 import os
 import sys
-from collections.abc import Sequence
-from importlib.machinery import BuiltinImporter, ModuleSpec, SourceFileLoader
 
 _INTERRUPTED = 130
 _PIPE_CLOSED = 141
-_PACKAGES = ("cifc.ir.", "cifc.passes.", "cifc.compiler.")
-
-
-class _OwnModules:
-    """Finds cifc's modules without the search through every kind of importer and file.
-
-    A compilation loads over a hundred, and that search is a twentieth of a small one's time.
-    """
-
-    @staticmethod
-    def find_spec(
-        name: str, path: Sequence[str] | None = None, target: object = None
-    ) -> ModuleSpec | None:
-        if not (path and name.startswith(_PACKAGES)):
-            return None
-        stem = f"{path[0]}{os.sep}{name.rpartition('.')[2]}"
-        for file, inside in ((stem + ".py", None), (f"{stem}{os.sep}__init__.py", [stem])):
-            if os.access(file, os.R_OK):
-                spec = ModuleSpec(name, SourceFileLoader(name, file), origin=file)
-                spec.has_location, spec.submodule_search_locations = True, inside
-                return spec
-        return None  # as in a zip file
 
 
 def _prepare_streams() -> None:
@@ -61,9 +37,6 @@ def _tell_unraisable(problem: "sys.UnraisableHookArgs") -> None:
 
 
 def _run() -> int:
-    from cifc.ir.node import _guard_against_changes
-
-    _guard_against_changes(False)
     from cifc.compiler.cli.app import run
     from cifc.compiler.cli.output import is_closed_pipe
 
@@ -73,8 +46,6 @@ def _run() -> int:
     except OSError as problem:  # such as a full disk: if it could be told, it has been
         code = _PIPE_CLOSED if is_closed_pipe(problem) else 1
         _give_up_writing()
-    finally:
-        _guard_against_changes(True)  # the caller may be a program
     return code
 
 
@@ -82,7 +53,6 @@ def main() -> int:
     try:
         sys.unraisablehook = _tell_unraisable
         gc.disable()  # the IR is trees that stay alive: collecting only costs time
-        sys.meta_path.insert(sys.meta_path.index(BuiltinImporter), _OwnModules)  # after any hooks
         _prepare_streams()
         code = _run()
         gc.freeze()  # nor should the interpreter collect them on its way out

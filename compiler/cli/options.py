@@ -5,7 +5,7 @@ can be read without importing typer. Both `quick` and `with_typer` work from it.
 """
 
 from collections.abc import Callable
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Any, Literal, get_args, get_type_hints
 
 from cifc.passes.common.options import EdgeForm
 
@@ -35,9 +35,10 @@ class Parameter:
 
 
 def parameters(command: Command) -> list[Parameter]:
-    names = [name for name in command.__annotations__ if name != "return"]
+    hints = get_type_hints(command, include_extras=True)
+    names = [name for name in hints if name != "return"]
     required = len(names) - len(command.__defaults__ or ())
-    return [Parameter(n, command.__annotations__[n], i < required) for i, n in enumerate(names)]
+    return [Parameter(name, hints[name], i < required) for i, name in enumerate(names)]
 
 
 MODEL_HELP = "A .cif file, a stage's JSON, or - for standard input."

@@ -11,7 +11,6 @@ from cifc.compiler.pipeline import blaming, crashed, last_stage, reach
 from cifc.ir.backend import Backend, Form
 from cifc.ir.diagnostics import CifError, Warn, error, warning
 from cifc.ir.linear import Linear
-from cifc.ir.node import _guard_against_changes
 from cifc.ir.stages import Stage
 from cifc.passes.common.options import Options
 
@@ -49,8 +48,6 @@ def installed() -> dict[str, list[str]]:
 
 def load_backend(name: str, reference: str) -> Backend:
     module, _, attribute = reference.partition(":")
-    if reference not in BUILT_IN.values():
-        _guard_against_changes(True)
     try:
         found = attrgetter(attribute)(import_module(module))
     except (Exception, SystemExit) as crash:

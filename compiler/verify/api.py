@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 
 from cifc.compiler.api import Model
 from cifc.compiler.pipeline import UserPass
+from cifc.compiler.verify import results
 from cifc.compiler.verify.compilation import Verifier
 from cifc.compiler.verify.results import Verdict
 from cifc.ir.backend import Backend
@@ -40,3 +41,7 @@ def verify(
     if linear is not None:
         return verifier.check_stage(linear)
     return verifier.check_compilation(backend, edges, passes)
+
+
+# `cifc.compiler.verify` is this function, and `cifc.compiler.verify.results` is public too.
+vars(verify)["results"] = results

@@ -220,7 +220,6 @@ def test_the_helper_catches_a_faulty_back_end(emit, refuses, told):
 
 
 def test_a_plug_in_cannot_change_a_node_in_the_command_either(tmp_path):
-    """The command runs cifc's own code without the guard."""
     emit = "lambda model: setattr(model.edges[0].guard.args[0].args[1], 'value', 'x')"
     (tmp_path / "mine.py").write_text(f"{PLUG_INS}\nCHANGES = backend({emit})")
     command = [sys.executable, "-m", "cifc.compiler", TRAIN_GATE, "--emit", "mine:CHANGES"]

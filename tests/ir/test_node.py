@@ -1,10 +1,10 @@
-"""Records, however they are defined, and whether or not changes are guarded against."""
+"""Records, however they are defined."""
 
 import pickle
 
 import pytest
 
-from cifc.ir.node import Node, Record, _guard_against_changes, fields, record, replace
+from cifc.ir.node import Node, Record, fields, record, replace
 
 
 class ByBase(Record):
@@ -29,15 +29,28 @@ def test_a_record(cls):
 
 
 @pytest.mark.parametrize("cls", [ByBase, ByDecorator])
-def test_the_guard_also_holds_for_what_was_made_without_it(cls):
-    _guard_against_changes(False)
-    try:
-        before = cls(1)
-    finally:
-        _guard_against_changes(True)
-    assert before == cls(1)
-    for node in (before, cls(1)):
-        with pytest.raises(AttributeError, match="immutable"):
-            node.x = 2
-        with pytest.raises(AttributeError, match="immutable"):
-            del node.x
+def test_a_record_cannot_be_changed(cls):
+    with pytest.raises(AttributeError, match="immutable"):
+        cls(1).x = 2
+    with pytest.raises(AttributeError, match="immutable"):
+        del cls(1).x
+
+
+def test_a_field_without_a_default_cannot_follow_one_that_has_it():
+    with pytest.raises(TypeError, match="without a default"):
+
+        class Wrong(Record):
+            x: int = 1
+            y: int
+
+
+class Placed(Record):
+    x: int
+    line: int = 0
+    _provenance = ("line",)
+
+
+def test_provenance_is_kept_and_not_compared():
+    node = Placed(1, 7)
+    assert {Placed(1): "found"}[node] == "found"
+    assert replace(node, x=2).line == pickle.loads(pickle.dumps(node)).line == 7

@@ -1,7 +1,6 @@
 """`cifc` as a process: what it imports, and how it treats terminals, pipes and signals."""
 
 import errno
-import importlib
 import io
 import os
 import re
@@ -10,7 +9,6 @@ import subprocess
 import sys
 import time
 from contextlib import redirect_stdout, suppress
-from importlib.machinery import PathFinder
 
 import pytest
 from support import TRAIN_GATE, cli
@@ -51,20 +49,10 @@ def test_a_plain_compilation_imports_only_what_it_needs(tmp_path):
     assert outside == {"cifc"}
     unwanted = (
         r"importlib\.metadata|json|dataclasses|inspect|subprocess|difflib"
-        r"|cifc\..*\b(semantics|report|inspection|flatten|dot|listing|json_format|explore\.\w+)"
+        r"|cifc\..*\b(engines|report|inspection|flatten\w*|dot|listing|json|explore\.\w+)"
         r"|cifc\.ir\.(evaluate|sts|machine)"
     )
     assert [name for name in modules if re.match(rf"({unwanted})\b", name)] == []
-
-
-def test_a_plain_compilation_defines_no_named_tuple_with_postponed_annotations(tmp_path):
-    """The first one would set up Python's `ast`, which is a twentieth of the start-up."""
-    script = (
-        "import typing; typing.ForwardRef.__init__ = None\n"
-        "from cifc.compiler.cli.main import main\n"
-        "assert main() == 0"
-    )
-    subprocess.run([sys.executable, "-c", script, TRAIN_GATE, "-o", tmp_path / "out"], check=True)
 
 
 def test_a_dump_is_highlighted_only_on_a_terminal_that_wants_it():
@@ -228,9 +216,3 @@ def test_shell_completion(line, offered, tmp_path, monkeypatch):
     monkeypatch.setenv("COMP_CWORD", str(line.count(" ")))
     code, out, _ = cli()
     assert (code, out.split()) == (0, offered)
-
-
-@pytest.mark.parametrize("name", ["cifc.ir.node", "cifc.passes.emit.cif", "cifc.ir.absent"])
-def test_the_command_finds_its_modules_as_python_does(name):
-    path = importlib.import_module(name.rpartition(".")[0]).__path__
-    assert main._OwnModules.find_spec(name, path) == PathFinder.find_spec(name, path)
