@@ -6,6 +6,7 @@ of its own, and at a limit the caller goes on without it. That thread ends with 
 
 from __future__ import annotations
 
+import os
 import sys
 import threading
 import time
@@ -18,10 +19,31 @@ from cifc.ir.stack import interrupt, start_thread
 _SECONDS_PER_LOOK = 0.05
 _SECONDS_TO_STOP = 0.2
 _MOST_INTERRUPTS = 2
+_MEGABYTES_IF_UNKNOWN = 8_000
 
 
 def out_of_memory(megabytes: int) -> Stopped:
+    if megabytes > available_megabytes():
+        return Stopped(
+            "it needs more memory than the machine or the limit on this process allows"
+        )
     return Stopped(f"it needs more than {megabytes:,} MB of memory; raise '--max-memory'")
+
+
+def available_megabytes() -> float:
+    """What the machine has, or what the limits of this process leave if that is less."""
+    if sys.platform == "win32":
+        return _MEGABYTES_IF_UNKNOWN
+    import resource
+
+    found = [os.sysconf("SC_PHYS_PAGES") * resource.getpagesize()]
+    for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA):
+        if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+            reserved = 0
+            with suppress(OSError), open("/proc/self/statm", "rb") as pages:
+                reserved = int(pages.read().split()[0]) * resource.getpagesize()
+            found.append(limit - reserved)
+    return min(found) / 10**6
 
 
 def watched(

@@ -13,13 +13,15 @@ from cifc.compiler.engines.bdd.model import SymbolicModel
 from cifc.compiler.engines.bdd.order import Blocks, Dependencies, better_orders, source_order
 from cifc.compiler.engines.bdd.system import System
 from cifc.compiler.engines.bdd.variables import WIDE, OverBudget, Room, Variables, width
-from cifc.compiler.engines.watch import out_of_memory
+from cifc.compiler.engines.watch import available_megabytes, out_of_memory
 
 _FIRST = Room(nodes=2**22, cache=2**18, work=60_000)
 _WORK_PER_STEP = 200
 _TRIAL = Room(nodes=2**23, cache=2**19, work=1_500_000)
 _MOST_TRIALS = 2
 _LARGEST_CACHE = 2**22
+_MOST_NODES = 2**31 - 1
+_SHARE_OF_MEMORY = 0.5
 _BYTES_PER_NODE = 48  # with its share of the tables, and of what saturation remembers
 
 Job = Callable[[SymbolicModel], None]
@@ -43,8 +45,11 @@ class Attempts:
 
     def __init__(self, system: System, megabytes: int, job: Job) -> None:
         self._system = system
-        self._nodes = megabytes * 10**6 // _BYTES_PER_NODE
+        # OxiDD aborts the whole process if it is refused memory, so it must stop well before that.
+        megabytes = max(min(megabytes, int(available_megabytes() * _SHARE_OF_MEMORY)), 1)
+        self._nodes = min(megabytes * 10**6 // _BYTES_PER_NODE, _MOST_NODES)
         self._job = job
+        self._has_failed = False
         self._known: Dependencies | None = None
         self._best = source_order(self._system)
 
@@ -72,21 +77,21 @@ class Attempts:
 
     def to_the_end(self) -> bool:
         """It fails only for want of memory."""
-        return self._attempt(
-            self._best, Room(self._nodes, min(self._nodes // 4, _LARGEST_CACHE), inf)
-        )
+        return self._attempt(self._best, Room(self._nodes, _LARGEST_CACHE, inf))
 
     def _attempt(self, blocks: Blocks, room: Room, other: Job | None = None) -> bool:
         model = None
-        if room.nodes > _TRIAL.nodes or other:
+        if self._has_failed:
             gc.collect()  # the diagrams of earlier attempts
+        room = Room(min(room.nodes, self._nodes), min(room.cache, self._nodes // 4), room.work)
         try:
-            variables = Variables(blocks, room._replace(nodes=min(room.nodes, self._nodes)))
+            variables = Variables(blocks, room)
             model = SymbolicModel(self._system, variables)
             (other or self._job)(model)
         except (OverBudget, DDMemoryError):
             if model and (reduction := model.reachability.reduction):
                 core = [relation.cells for relation in reduction.core]
                 self._known = Dependencies(core, [group.cells for group in reduction.groups])
+            self._has_failed = True
             return False
         return True
