@@ -26,7 +26,7 @@ from cifc.passes.simplify.initial import InitialValues
 def simplify(model: Linear, options: Options) -> Linear:
     simplifier = Simplifier(model.declarations)
     definitions = simplifier.analysis.redefine(simplifier.fully)
-    values = InitialValues(model.declarations, simplifier)
+    values = InitialValues(model, simplifier)
     initial = values.absorb(model.conditions.initial)
 
     def predicates(some: tuple[Predicate, ...]) -> list[Predicate]:

@@ -6,23 +6,32 @@ from collections.abc import Hashable, Sequence
 
 from cifc.ir import build, walk
 from cifc.ir.exprs import FALSE, TRUE, Compare, Expr, Implies, Lit, Not, Ref
-from cifc.ir.model import Declarations, Predicate, Variable
+from cifc.ir.linear import Linear
+from cifc.ir.model import Predicate, Variable
 from cifc.ir.node import replace
-from cifc.ir.types import EnumType, contains, literal_positions
+from cifc.ir.types import MAX_INT, EnumType, contains, count_values, literal_positions
 from cifc.passes.common.domains import Domain, join, members, outside
 from cifc.passes.common.facts import Test
+from cifc.passes.common.initial import doubtful_values
 from cifc.passes.common.simplifier.edges import Simplifier
 
 
 class InitialValues:
     """`fixed` has the variables that get declared values."""
 
-    def __init__(self, declarations: Declarations, simplifier: Simplifier) -> None:
+    def __init__(self, model: Linear, simplifier: Simplifier) -> None:
+        declarations = model.declarations
         self.fixed: dict[str, Variable] = {}
         self._simplifier = simplifier
         self._variables = {variable.name: variable for variable in declarations.variables}
         free = [variable for variable in declarations.variables if variable.values is None]
         self._free = {v.name: v for v in free if v.kind in ("disc", "shared")}
+        # Fixing a variable would hide that another's initial value fails for some other candidate.
+        # One with too many values to try is fixed all the same, as the model has no other meaning.
+        for doubtful in doubtful_values(model) if self._free else ():
+            for name in doubtful.needs & self._free.keys():
+                if 0 < (count_values(self._free[name].type) or 0) <= MAX_INT:
+                    del self._free[name]
         self._free_pointers: dict[Hashable, Variable] = {
             v.name: v for v in free if v.kind == "pointer"
         }

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from functools import cached_property
 from itertools import islice
 
@@ -14,10 +15,12 @@ from cifc.compiler.engines.explicit.program import Line, Program, Site
 from cifc.compiler.engines.explicit.solutions import Solver, Unknown
 from cifc.compiler.engines.explicit.steps import PARAMETERS, Steps, requirement
 from cifc.ir import build, limits
+from cifc.ir.diagnostics import CifError
 from cifc.ir.exprs import Expr, Ref
 from cifc.ir.linear import Linear, LinearEdge
 from cifc.ir.model import Declarations, Predicate, Variable
 from cifc.ir.values import Failure, Value
+from cifc.passes.common.initial import DoubtfulValue, doubtful_values
 from cifc.passes.common.names import label_of
 from cifc.passes.common.solver import without_relations
 
@@ -29,6 +32,7 @@ edge that has more targets than that gives just one more."""
 
 # Python folds a longer integer onto itself to hash it, which makes states collide.
 _HASHED_BITS = 61
+_CANDIDATES_TO_TRY = 100_000
 
 
 class Machine:
@@ -57,14 +61,28 @@ class Machine:
 
     def initial_states(self) -> Iterator[State]:
         conditions = self.model.conditions
-        unknowns = [
-            Unknown(self._layout.own[v.name], v.span, build.initial_values(v))
+        unknowns = {
+            v.name: Unknown(self._layout.own[v.name], v.span, build.initial_values(v))
             for v in self._variables
-        ]
+        }
+        doubtful = list(doubtful_values(self.model))
+        for variable, _, locations in doubtful:
+            unknowns[variable.name] = unknowns[variable.name]._replace(excused=bool(locations))
+        for each in doubtful:
+            self._try_candidates(each, unknowns)
         requirements = _requirements(conditions.initial, "an initial predicate")
         requirements += [requirement(i) for i in conditions.invariants if i.effect == "state"]
-        for state in Solver(self._translator, unknowns, requirements).solutions(0):
+        for state in Solver(self._translator, unknowns.values(), requirements).solutions(0):
             yield state.to_bytes(self._bytes) if self._bytes else state
+
+    def _try_candidates(self, doubtful: DoubtfulValue, unknowns: Mapping[str, Unknown]) -> None:
+        """The search for initial states skips what a predicate rules out, and would miss this."""
+        needed = [unknowns[name] for name in sorted(doubtful.needs & unknowns.keys())]
+        requirements = _requirements(doubtful.locations, "an initial predicate")
+        solver = Solver(self._translator, needed, requirements)
+        with suppress(CifError):  # a variable has too many values to try
+            for state in islice(solver.solutions(0), _CANDIDATES_TO_TRY):
+                solver.evaluate(unknowns[doubtful.variable.name], state)
 
     def successors(self, only: str | None = None, check_targets: bool = True) -> Successors:
         """For all labels or one. Without `check_targets`, the state invariants are left out."""

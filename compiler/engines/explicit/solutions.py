@@ -6,8 +6,7 @@ parts never multiply. A field of a large type waits until the values so far leav
 
 Among many candidates, one that a conjunct rules out is dropped, even if another would fail on it;
 `failures` looks after those of a guard. Whatever is left is tested in the order of the source, so a
-failure is real. Likewise, a field whose declared value fails may hold anything, and the failure
-counts only once all predicates are met.
+failure is real.
 
 `passes/common/solver` leaves the values that no equation gives to this search, as `choose` values.
 The search of the lowering is for terms, which cannot fail and have no strings or sets.
@@ -44,11 +43,15 @@ MOST_CANDIDATES = 5_000_000
 
 
 class Unknown(NamedTuple):
-    """`values` are the only ones that it may take, if given. They may read other unknowns."""
+    """`values` are the only ones that it may take, if given. They may read other unknowns.
+
+    If they fail, that is an error, unless the unknown is `excused`: then it has no value.
+    """
 
     field: Field
     span: Span
     values: tuple[Expr, ...] | None = None
+    excused: bool = False
 
 
 class _Codes(NamedTuple):
@@ -60,7 +63,7 @@ class _Slot:
     """An unknown, with the conjuncts that read it and the set of fields that it has to do with."""
 
     def __init__(self, unknown: Unknown) -> None:
-        self.field, self.span, self.values = unknown
+        self.field, self.span, self.values, self.excused = unknown
         self.conjuncts: list[Expr] = []
         self.neighbours = 0
         self.needs = 0
@@ -112,8 +115,8 @@ class Solver:
         parts = list(conjuncts(pruning, translator))
         self._closed = [part for part in parts if not translator.reads(part) & self._all]
         self._link(parts)
+        self._outside: dict[int, _Slot] = {}
         self._small = _small(self._slots, parts, translator)
-        self._failed: dict[_Slot, None] = {}  # those whose declared values have failed somewhere
 
     def _link(self, parts: list[Expr]) -> None:
         for part in parts:
@@ -148,8 +151,6 @@ class Solver:
             if unknown:
                 stack.append(self._branch(state, unknown, awake))
             elif not self._may_fail or program[self._accepts](state):
-                if self._failed:
-                    self._raise_failure(state, unknown)
                 yield state
                 _jump(stack, self._wanted)
             else:
@@ -181,15 +182,12 @@ class Solver:
         slots = [self._first(small)] if small else [self._slots[n] for n in positions(unknown)]
         options = [(s, found) for s in slots if (found := self._candidates(s, state, unknown))]
         if not options:
-            self._raise_failure(state, unknown)
             raise _unbounded(next(slot for slot in slots if slot.values is None))
         return min(options, key=lambda option: option[1].amount)
 
-    def _raise_failure(self, state: int, unknown: int) -> None:
-        """Of a declared value, if one fails in this state."""
-        for slot in self._failed:
-            if not slot.needs & unknown:
-                self._declared(slot, state)
+    def evaluate(self, unknown: Unknown, state: int) -> None:
+        """Work out its values in a solution, which raises their failure if they have one."""
+        self._declared(self._outside.setdefault(unknown.field.number, _Slot(unknown)), state)
 
     def _candidates(self, slot: _Slot, state: int, unknown: int) -> _Codes | None:
         """None if there are too many, as long as the fields in `unknown` have no value."""
@@ -203,7 +201,9 @@ class Solver:
             except NOT_IN_THE_MODEL:
                 raise
             except Failure:
-                self._failed[slot] = None
+                if not slot.excused:
+                    raise
+                return _Codes(0, ())
         if field.count and field.count <= _FEW:
             return slot.everything()
         relaxed = self._relaxed(slot, unknown ^ field.bit)

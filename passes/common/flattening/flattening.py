@@ -21,7 +21,7 @@ from cifc.ir.source import Span
 from cifc.ir.types import INT, MAX_INT, REAL, EnumType, Type
 from cifc.ir.values import Dictionary
 from cifc.passes.common.flattening.expressions import CLOCK, Expressions
-from cifc.passes.common.flattening.start import failure_of, settled, with_values_as_predicates
+from cifc.passes.common.flattening.start import failure_of, settled
 from cifc.passes.common.flattening.steps import (
     as_predicate,
     jointly,
@@ -30,7 +30,7 @@ from cifc.passes.common.flattening.steps import (
     sharpened,
 )
 from cifc.passes.common.flattening.updates import Updates
-from cifc.passes.common.initial import initial_uses
+from cifc.passes.common.initial import doubtful_values, initial_uses
 from cifc.passes.common.names import label_of
 from cifc.passes.common.solver import without_relations
 from cifc.passes.emit.lowering import terms
@@ -61,7 +61,7 @@ class Flattening:
     def machine(self, never: Sequence[Predicate] = ()) -> Machine:
         checks, updates = self._initial()
         start = settled(make_step("initialize", checks, updates))
-        start_failure = self._start_failure(checks)
+        start_failure = failure_of(checks)
         for edge in self._model.edges:
             self._edge(edge)
         for variable in self._variables:
@@ -76,18 +76,6 @@ class Flattening:
         machine = self._assembled(start, start_failure, derivatives)
         is_marked = all_of(check.passes for check in marked)
         return replace(machine, marked=is_marked, never=forbidden, urgent=urgent)
-
-    def _start_failure(self, checks: Sequence[Check]) -> Failure | None:
-        """A declared value that fails counts only if the predicates hold for some value of it."""
-        if (failure := failure_of(checks)) is None:
-            return None
-        unordered = Flattening(with_values_as_predicates(self._model), "", self._lowering)
-        exact = failure_of(unordered._initial()[0])
-        if unordered._expressions.refusals:
-            return failure
-        if exact and exact.condition is not TRUE and self._lowering.enumerates:
-            return failure  # the other may take a search among all integers
-        return exact and failure._replace(condition=exact.condition)
 
     def _assembled(
         self, start: Step, start_failure: Failure | None, derivatives: Mapping[Term, Term]
@@ -288,32 +276,23 @@ class Flattening:
         variables = {variable.name: variable for variable in self._model.declarations.variables}
         uses = initial_uses(self._model.declarations)
         values = {CLOCK: terms.number(0.0)}
-        checks: list[Check] = []
-        failed: dict[Term, Term] = {}  # when a cell has no value, if that can be
-
-        def undefined(term: Term) -> list[Term]:
-            return [failed[cell] for cell in terms.in_order(term.reads & failed.keys())]
-
+        declared: dict[str, list[Check]] = {}
         for name, *_ in walk.dependency_order(uses):
             if name in self._state:
                 with self._expressions.place(variables[name].span):
-                    value, own = self._initial_value(variables[name], values)
-                    checks += own
+                    value, declared[name] = self._initial_value(variables[name], values)
                     for cell, new in self._cells({name: value}).items():
                         values[cell] = terms.substitute(new, values)
-                        fails = terms.any_of([*undefined(new), *[check.fails for check in own]])
-                        failed |= {} if fails is FALSE else {cell: fails}
+        for variable, _, locations in doubtful_values(self._model):
+            own = self._predicates(locations, "the initial predicate")
+            is_candidate = all_of(check.after(values).passes for check in own)
+            declared[variable.name] = [
+                replace(check, fails=all_of([check.fails, is_candidate]))
+                for check in declared.get(variable.name, ())
+            ]
         initial = self._predicates(self._model.conditions.initial, "the initial predicate")
-        early, late = list[Check](), list[Check]()
-        for check in initial + self._invariants:  # no value fails in a state that is ruled out
-            test = check.after(values)
-            if failed and check.fails is FALSE:
-                early.append(
-                    replace(test, holds=terms.any_of([*undefined(check.holds), test.holds]))
-                )
-            else:
-                late.append(test)
-        checks = early + checks + jointly(late)
+        checks = list(chain.from_iterable(declared.values()))
+        checks += jointly(check.after(values) for check in initial + self._invariants)
         cells = [cell for value in self._state.values() for cell in data.scalars(value)]
         return sharpened(checks), {cell: values[cell] for cell in cells if cell in values}
 

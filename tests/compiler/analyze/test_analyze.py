@@ -114,16 +114,19 @@ def test_the_explicit_engine_takes_the_steps_beside_one_that_fails(edges):
 @pytest.mark.parametrize(
     ("value", "locations", "initial"),
     [
-        ("= 1 div x", "location: initial x + z = 2;", 1),
-        ("= 1 div x", "location: initial x + z >= 1;", None),
-        ("= 1 div x", "location: initial 2 div (2 - x) = 2;", 2),
+        ("= 1 div x", "location: initial x + z = 2;", None),
+        ("= 1 div x", "location: initial; initial x = 1;", None),
+        ("= 1 div x", "location: initial; initial x * y = 1;", None),
+        ("= 1 div x", "location: initial; initial false;", None),
+        ("= 1 div x", "location: initial; invariant x = 1;", None),
+        ("= 1 div (x + 1)", "location: initial x + z = 2;", 1),
         ("= if A: 1 div x else 0 end", "location A: initial x + z = 2; location B: initial;", 5),
-        ("= 1 div x", "location: initial x = 1 or y = 7;", None),
-        ("= 1 div x", "location: initial; initial x = 1 or y = 7; initial y < 5;", 2),
+        ("= if A: 1 div x else 0 end", "location A: initial z = 1; location B: initial;", None),
+        ("= if A: 1 div x else 0 end", "location A; location B: initial;", 4),
         ("in {2, 1 div x}", "location: initial y + z = 3;", None),
     ],
 )
-def test_an_initial_value_fails_only_where_the_predicates_can_hold(value, locations, initial):
+def test_an_initial_value_fails_even_where_a_predicate_rules_it_out(value, locations, initial):
     variables = f"disc int[0..1] x in any, z in any; disc int y {value}; disc int w = y;"
     found = by_both(f"automaton a: {variables} {locations} end")
     assert found.initial == initial

@@ -182,7 +182,7 @@ def test_a_failure_on_an_edge_with_a_choice_names_only_the_part_that_has_it(rest
         ("disc int x in any;", "0 <= x and x <= 3, x != 2", [(0,), (1,), (3,)]),
         ("disc int x in any; alg bool near = abs(x - 9) < 2;", "near", [(10,), (8,), (9,)]),
         ("disc int x in any; disc bool b = x > 0;", "x in {0, 5}", [(0, False), (5, True)]),
-        ("disc int x = 4 div y; disc int[0..2] y in any;", "y > 0", [(2, 2), (4, 1)]),
+        ("disc int x = 4 div max(y, 1); disc int[0..2] y in any;", "y > 0", [(2, 2), (4, 1)]),
         ("disc int x in {1, 1, 2};", "true", [(1,), (2,)]),
         ("disc real r in any;", "r = 0.5 or r = 1.5", [(0.5,), (1.5,)]),
         ("disc set int s in any;", "empty(s)", [(frozenset(),)]),

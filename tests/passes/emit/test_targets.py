@@ -222,9 +222,9 @@ def test_no_initial_value_fails_in_a_state_that_is_ruled_out(initial, fails):
     assert ("assert(false)" in compile_string(text, backend="promela")) == fails
 
 
-def test_no_initial_value_fails_where_no_value_of_it_would_do():
+def test_an_initial_value_fails_even_where_no_value_of_it_would_do():
     text = automaton("edge e;", "disc int[0..2] x in any; disc int y = 6 div x; initial x * y = 6;")
-    assert "ASSUME" not in compile_string(text, backend="tla")
+    assert "ASSUME" in compile_string(text, backend="tla")
 
 
 def test_a_function_for_mcrl2_gets_what_its_algebraic_variables_read():
