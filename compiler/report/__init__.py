@@ -32,6 +32,7 @@ def report_data(title: str, compilation: Compilation, warn: Warn) -> dict[str, o
         "views": [listing._asdict() for listing in views],
         "pictures": [picture._asdict() for picture in drawn],
         "places": places.names(),
+        "edges": places.of_edges(),
         "parts": places.parts(),
         "events": places.events,
         "automata": places.automata,

@@ -5,9 +5,9 @@ from __future__ import annotations
 import os
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from cifc.compiler.driver.backends import emit_text, find_backend, survey
 from cifc.compiler.inspection.views import STS, symbolic_view
@@ -27,48 +27,72 @@ from cifc.passes.emit.core import CORE
 MOST_CHARACTERS = 1_500_000
 
 _ORIGINS = re.compile(ORIGINS_PATTERN)
+_HEADING = re.compile(r"\s*[/(]\* ([\w.]+): ")
 
 _Piece = tuple[str, list[int]]
+Links = Literal["all", "edges", "nothing"]
 
 
 class Listing(NamedTuple):
-    """The texts of the pieces, joined, are the whole text. `note` says what is not shown."""
+    """The texts of the pieces, joined, are the whole text. `note` says what is not shown.
+
+    `links` says what is tied to the source. `cut` has the places of the text that is cut off.
+    """
 
     group: str
     name: str
     suffix: str
     pieces: list[_Piece]
     note: str = ""
+    links: Links = "all"
+    cut: tuple[int, ...] = ()
 
 
-def _listing(group: str, name: str, suffix: str, pieces: Iterable[_Piece]) -> Listing:
+def _listing(group: str, name: str, suffix: str, pieces: Iterator[_Piece]) -> Listing:
     shown: list[_Piece] = []
     room = MOST_CHARACTERS
     for text, places in pieces:
         shown.append((text[:room], places))
         if (room := room - len(text)) < 0:
             note = f"Only the first {MOST_CHARACTERS:,} characters are shown."
-            return Listing(group, name, suffix, shown, note)
+            cut = sorted({place for _, rest in pieces for place in rest})
+            return Listing(group, name, suffix, shown, note, cut=tuple(cut))
     return Listing(group, name, suffix, shown)
 
 
 def _of_document(
-    group: str, name: str, suffix: str, write: Callable[[], Document], places: Places
+    group: str,
+    name: str,
+    suffix: str,
+    write: Callable[[], Document],
+    places: Places,
+    links: Links = "all",
 ) -> Listing:
+    def found(block: Block) -> list[int]:
+        """A name in another language's text need not be that of an event or an automaton."""
+        return (
+            places.of_spans(block.spans)
+            if group == "back end" and links != "all"
+            else places.of_block(block)
+        )
+
     try:
-        pieces = ((block.text + "\n", places.of_block(block)) for block in write())
+        pieces = ((block.text + "\n", found(block)) for block in write())
     except CifError as refusal:
         if refusal.diagnostics[0].code == "internal":
             raise
         return Listing(group, name, suffix, [], str(refusal))
-    return _listing(group, name, suffix, pieces)
+    return _listing(group, name, suffix, pieces)._replace(links=links)
 
 
 def stage_listings(compilation: Compilation, places: Places) -> Iterator[Listing]:
     for name, stage in compilation.stages.items():
         yield _of_document("stage", name, ".txt", stage.document, places)
     for name in ("fitted", "machine"):
-        yield _of_document("stage", name, ".txt", partial(_late_stage, compilation, name), places)
+        write = partial(_late_stage, compilation, name)
+        yield _of_document(
+            "stage", name, ".txt", write, places, "all" if name == "fitted" else "edges"
+        )
     if model := compilation.composition:
         yield _of_document("stage", STS, ".txt", lambda: symbolic_view(model).document(), places)
 
@@ -82,7 +106,9 @@ def _late_stage(compilation: Compilation, name: str) -> Document:
 def backend_listings(compilation: Compilation, places: Places, warn: Warn) -> Iterator[Listing]:
     for name, _, backend in survey(warn):
         write = partial(_output, compilation, backend)
-        yield _of_document("back end", name, backend.suffix, write, places)
+        is_cif = backend is cif.CIF or backend is CORE
+        links: Links = "all" if is_cif else "nothing" if name == "json" else "edges"
+        yield _of_document("back end", name, backend.suffix, write, places, links)
 
 
 def _output(compilation: Compilation, backend: Backend) -> Document:
@@ -99,25 +125,38 @@ def _indent(line: str) -> int:
     return len(line) - len(line.lstrip())
 
 
+def _continues(comment: str, line: str, following: str) -> bool:
+    if line.strip():
+        return _indent(line) >= _indent(comment)
+    return bool(following.strip()) and _indent(following) > _indent(comment)
+
+
 def _linked(lines: list[str], model: Linear) -> Document:
     """Find the edges in any back end's text by the comments from `describe_origins`.
 
-    An edge runs from its comment to the next, or to a line that is blank or indented less.
-    Edges with the same comment are matched in their order, if each is there once.
+    An edge runs from its comment to the next, or to a line that is indented less. A blank line
+    ends it too, unless the text after that line is indented more than the comment.
+    Edges with the same comment are matched in their order, if each is there once. A comment such as
+    `/* go: ...` that names no lines stands for all edges of that event.
     """
     edges: dict[str, list[tuple[Span, ...]]] = {}
+    events: dict[str, list[Span]] = {}
     for edge in model.edges:
-        edges.setdefault(describe_origins(edge), []).append(tuple(o.span for o in edge.origins))
+        spans = tuple([origin.span for origin in edge.origins])
+        edges.setdefault(describe_origins(edge), []).append(spans)
+        events.setdefault(edge.event or "tau", []).extend(spans)
     comments = [next((c for c in _ORIGINS.findall(line) if c in edges), None) for line in lines]
     in_order = {c: iter(edges[c]) for c, n in Counter(comments).items() if c and n == len(edges[c])}
     blocks: list[tuple[list[str], tuple[Span, ...]]] = []
-    for line, comment in zip(lines, comments, strict=True):
+    for line, comment, following in zip(lines, comments, [*lines[1:], ""], strict=True):
         head, spans = blocks[-1] if blocks else ([], ())
         if comment in in_order:
             blocks.append(([line], next(in_order[comment])))
         elif comment:
             blocks.append(([line], tuple(span for some in edges[comment] for span in some)))
-        elif spans and line.strip() and _indent(line) >= _indent(head[0]):
+        elif (heading := _HEADING.match(line)) and heading[1] in events:
+            blocks.append(([line], tuple(events[heading[1]])))
+        elif spans and _continues(head[0], line, following):
             head.append(line)
         else:
             blocks.append(([line], ()))

@@ -2,6 +2,7 @@
 
 const byId = (id) => document.getElementById(id);
 const state = { selected: null, places: new Set(), names: null };
+const edgePlaces = new Set(data.edges);
 
 // The source and the syntax tree show a definition once, for all its instances.
 const isSyntax = (view) => view.group === "source" || (view.group === "stage" && view.name === "ast");
@@ -49,13 +50,17 @@ class Pane {
     this.reveal(own[0] ?? marks[0]);
   }
 
+  // The item becomes the current one. A wide diagram scrolls sideways to it.
   reveal(item) {
+    this.cursor?.elements.forEach((node) => node.classList.remove("current"));
     this.cursor = item;
     const target = item?.elements[0];
     if (!target) return;
+    item.elements.forEach((node) => node.classList.add("current"));
     const [inner, outer] = [target, this.node].map((node) => node.getBoundingClientRect());
     const end = item.elements.at(-1).getBoundingClientRect().bottom;
-    if (inner.top < outer.top || end > outer.bottom) target.scrollIntoView({ block: "center" });
+    const isOutside = inner.top < outer.top || end > outer.bottom || inner.left < outer.left || inner.right > outer.right;
+    if (isOutside) target.scrollIntoView({ block: "center", inline: "center" });
   }
 
   // Without a cursor, the first step goes to the first item that is in view.
@@ -113,9 +118,9 @@ function nextView(step) {
   showView(views.at((views.indexOf(output.view) + step) % views.length));
 }
 
-// Through the marks on the side that the selection is not on.
+// Through the marks of the open tab, or if the selection is in that tab, through those of the source.
 function nextMark(step) {
-  const pane = state.selected?.view.group === "source" ? output : source;
+  const pane = state.selected?.view === output.view ? source : output;
   const marks = (pane === source ? files : [output.view]).flatMap(marksIn);
   const mark = marks.at((marks.indexOf(pane.cursor) + step) % marks.length);
   if (!mark) return;
@@ -125,6 +130,23 @@ function nextMark(step) {
 }
 
 const brief = (item) => item.text.trim().replace(/\s+/g, " ").slice(0, 80);
+
+// Why these views, which are one tab or all files of the source, have no mark.
+function whyUnmarked(some) {
+  const { selected, places } = state;
+  const [view] = some;
+  const where = view.group === "source" ? "the source" : view.name;
+  const items = some.flatMap((each) => each.items);
+  const hidden = items.filter(isMarked).length;
+  const isEdge = selected.places.some((place) => edgePlaces.has(place));
+  if (hidden) return `${hidden} in ${where} hidden by the filter`;
+  if (some.some((each) => each.cut.some((place) => places.has(place)))) return `Cut off, since ${where} is too long`;
+  if (view.note && !view.pieces.length && view.links !== "nothing") return `There is no ${where} for this model`;
+  if (view.links === "nothing") return `Not linked, as nothing in ${where} is`;
+  if (view.links === "edges" && !isEdge) return `Not linked, as only edges are in ${where}`;
+  if (view instanceof Diagrams) return "Not drawn in the diagrams";
+  return isSyntax(selected.view) ? `Became nothing in ${where}` : `No counterpart in ${where}`;
+}
 
 function describe() {
   const counts = new Map([...files, ...views].map((view) => [view, marksIn(view).length]));
@@ -137,8 +159,11 @@ function describe() {
   const inSource = files.reduce((sum, file) => sum + counts.get(file), 0);
   let text = "Select an edge, location or invariant to see what it became, or where it came from.";
   if (names?.size === 0) text = "No event or automaton has such a name.";
-  else if (selected?.view === output.view) text = `${inSource} marked in the source for: ${brief(selected)}`;
-  else if (selected) text = `${counts.get(output.view)} marked in ${output.view.name} for: ${brief(selected)}`;
+  else if (selected) {
+    const isOwn = selected.view === output.view;
+    const [count, where] = isOwn ? [inSource, "the source"] : [counts.get(output.view), output.view.name];
+    text = `${count ? `${count} marked in ${where} for` : whyUnmarked(isOwn ? files : [output.view])}: ${brief(selected)}`;
+  }
   byId("status").textContent = text;
 }
 
@@ -163,12 +188,13 @@ function switchTheme() {
 // What a key does where it is pressed. An action that gives false leaves the key to the browser.
 function actions(target) {
   if (target === byId("filter")) return { Enter: () => source.node.focus() };
-  if (target === byId("files")) return {};
   const pane = output.node.contains(target) ? output : source;
   const inTabs = byId("tabs").contains(target);
   const moves = { ArrowUp: -1, ArrowDown: 1, PageUp: -20, PageDown: 20, Home: -Infinity, End: Infinity };
+  const zoom = (steps) => () => output.view instanceof Diagrams && output.view.enlarge(steps);
+  const ownMoves = target === byId("files") ? [] : Object.entries(moves); // there they choose a file
   return {
-    ...Object.fromEntries(Object.entries(moves).map(([key, steps]) => [key, () => pane.move(steps)])),
+    ...Object.fromEntries(ownMoves.map(([key, steps]) => [key, () => pane.move(steps)])),
     ...(inTabs && { ArrowDown: () => output.node.focus() }),
     ArrowLeft: () => (inTabs ? nextView(-1) : source.node.focus()),
     ArrowRight: () => (inTabs ? nextView(1) : output.node.focus()),
@@ -176,6 +202,9 @@ function actions(target) {
     "]": () => nextView(1),
     n: () => nextMark(1),
     p: () => nextMark(-1),
+    "+": zoom(1),
+    "=": zoom(1),
+    "-": zoom(-1),
     t: switchTheme,
     "/": () => byId("filter").select(),
     Escape: () => (state.selected ? select(null) : setFilter("")),

@@ -29,6 +29,7 @@ class Places:
                 self._number(span, span.owners)
                 self._owned.add(span)
         result = compilation.result
+        self._origins = dict.fromkeys(o.span for edge in result.edges for o in edge.origins)
         self.events = [event.name for event in result.declarations.events]
         self.events += ["tau"] * any(edge.event is None for edge in result.edges)
         movers = dict.fromkeys(origin.automaton for edge in result.edges for origin in edge.origins)
@@ -64,6 +65,12 @@ class Places:
             elif span in self._owned:
                 found += self.of_span[span]
         return list(dict.fromkeys(found))
+
+    def of_edges(self) -> list[int]:
+        """The places of the source's edges."""
+        if self._model:
+            return self.of_spans(edge.span for each in self._model.automata for edge in each.edges)
+        return [n for span in self._origins for n in self.of_span.get(span, ())]
 
     def names(self) -> list[tuple[str, ...]]:
         """The owners of each place."""

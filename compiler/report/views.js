@@ -7,7 +7,8 @@ const data = JSON.parse(document.getElementById("data").textContent);
 const LINES_PER_CHUNK = 100;
 const MOST_EVENTS = 300;
 const MOST_AUTOMATA = 8;
-const SMALLEST_SCALE = 0.55;
+const SMALLEST_SCALE = 0.85; // the smallest labels, of 10 points, keep 11 pixels
+const ZOOMS = [0.25, 0.35, 0.5, 0.7, 1, 1.4, 2, 3];
 const itemAt = new WeakMap();
 
 function element(tag, className, ...children) {
@@ -30,6 +31,8 @@ function concerns(item, names) {
 
 class View {
   items = [];
+  links = "nothing";
+  cut = [];
   #root = null;
 
   constructor(group, name) {
@@ -66,9 +69,9 @@ for (const [suffix, [pattern, keywords]] of Object.entries(data.syntax)) {
 }
 
 class Listing extends View {
-  constructor({ group, name, suffix, pieces, note }) {
+  constructor({ group, name, suffix, pieces, note, links = "nothing", cut = [] }) {
     super(group, name);
-    Object.assign(this, { suffix, note });
+    Object.assign(this, { suffix, note, links, cut });
     this.pieces = pieces.map(([text, places]) => [text, places.length ? this.add(places, text) : null]);
   }
 
@@ -134,6 +137,10 @@ class Listing extends View {
 }
 
 class Diagrams extends View {
+  links = "all";
+  drawings = [];
+  zoom = ZOOMS.indexOf(1);
+
   constructor(pictures) {
     super("overview", "diagrams");
     this.pictures = pictures.map((picture) => {
@@ -144,7 +151,7 @@ class Diagrams extends View {
 
   drawing({ svg, items }) {
     const drawing = new DOMParser().parseFromString(svg, "image/svg+xml").documentElement;
-    drawing.style.minWidth = `${SMALLEST_SCALE * parseFloat(drawing.getAttribute("width"))}pt`;
+    this.drawings.push(drawing);
     drawing.querySelectorAll("title").forEach((title) => title.remove());
     for (const part of drawing.querySelectorAll("[id]")) {
       const item = items.get(part.id);
@@ -156,13 +163,26 @@ class Diagrams extends View {
     return drawing;
   }
 
+  // A drawing shrinks to fit the pane, but not until it is unreadable. The zoom multiplies that size.
+  enlarge(steps) {
+    this.zoom = Math.max(0, Math.min(ZOOMS.length - 1, this.zoom + steps));
+    for (const drawing of this.drawings) {
+      const width = parseFloat(drawing.getAttribute("width"));
+      drawing.style.width = `calc(${ZOOMS[this.zoom]} * clamp(${SMALLEST_SCALE * width}pt, 100%, ${width}pt))`;
+    }
+  }
+
   build() {
-    const root = element("div");
+    const buttons = [["Smaller", -1], ["Larger", 1]].map(([text, steps]) =>
+      Object.assign(element("button", "", text), { onclick: () => this.enlarge(steps) }));
+    const root = element("div", "", element("div", "zoom", ...buttons));
     for (const picture of this.pictures) {
       picture.node = root.appendChild(element("figure", "", element("figcaption", "", picture.title)));
       if (picture.note) picture.node.append(element("p", "note", picture.note));
       if (picture.svg) picture.node.append(this.drawing(picture));
     }
+    buttons[0].parentNode.hidden = !this.drawings.length;
+    this.enlarge(0);
     return root;
   }
 

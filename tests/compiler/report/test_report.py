@@ -9,7 +9,7 @@ from outside_tools import require_tool
 from support import TRAIN_GATE, cli
 
 from cifc.compiler.driver.backends import BUILT_IN
-from cifc.compiler.inspection.views import VIEWS
+from cifc.compiler.inspection.views import TOOL_VIEWS, VIEWS
 from cifc.passes import flatten
 
 LAMPS = """
@@ -40,7 +40,8 @@ def trains():
 
 def test_every_view_has_the_text_that_the_command_line_prints(trains):
     assert text_of(trains["sources"][0]) == TRAIN_GATE.read_text()
-    for option, names in (("--dump-ir", VIEWS), ("--emit", BUILT_IN)):
+    stages = [name for name in VIEWS if name not in TOOL_VIEWS]
+    for option, names in (("--dump-ir", stages), ("--emit", BUILT_IN)):
         for name in names:
             target = ["--emit", "promela"] if name == "machine" else []
             assert text_of(trains["views"][name]) == cli(TRAIN_GATE, option, name, *target).out, (
@@ -73,7 +74,7 @@ def test_a_source_edge_is_found_in_the_output(name, trains):
     source = trains["sources"][0]["pieces"]
     wanted = next(set(places) for text, places in source if text == "edge out goto C;")
     found = [text for text, places in trains["views"][name]["pieces"] if wanted & set(places)]
-    assert len(found) == 2
+    assert len(found) == (3 if name == "c" else 2)  # C also has a function that tries both
     assert "train0" in found[0]
     assert "train1" in found[1]
 
@@ -138,12 +139,13 @@ def browser(tmp_path_factory):
 
 @pytest.fixture
 def show(browser, tmp_path):
-    """Opens a model's report. Whatever the test does, nothing may be logged or fetched."""
-    path = tmp_path / "report.html"
+    """Opens a model's report. It is opened as a file, and nothing may be logged or fetched."""
+    path = tmp_path / "my report #1.html"
 
     def show(model, scheme="light", stdin=""):
         assert cli("report", model, "-o", path, stdin=stdin).code == 0
         browser.open(path, scheme)
+        assert browser.value("location.protocol") == "file:"
         return browser
 
     yield show
@@ -202,6 +204,97 @@ def test_it_works_by_keyboard_and_the_filter_tells_instances_apart(show):
     page.press("/", *"hall")
     page.click("#tabs button", "sizes")
     assert page.texts("td button") == ["hall.on", "hall.off"]
+
+
+def status(page):
+    return page.texts("#status")[0]
+
+
+def test_n_and_p_walk_the_marks_of_the_open_tab(show):
+    page = show(TRAIN_GATE)
+    page.click("#tabs button", "lits")
+    page.click("#source .line", "edge stop goto S;")
+    first, second = marked(page)
+    for key, wanted in (("n", second), ("n", first), ("p", second)):
+        page.press(key)
+        assert [line.strip() for line in page.texts("#output .current")] == [wanted]
+    colour = "getComputedStyle(document.querySelector('#output .marked{}')).backgroundColor"
+    assert page.value(colour.format(".current")) != page.value(colour.format(":not(.current)"))
+    page.click("#tabs button", "ast")
+    page.click("#output .line", "edge stop goto S;")
+    page.click("#tabs button", "lits")
+    page.press("n")
+    assert [line.strip() for line in page.texts("#output .current")] == [second]
+
+
+def test_a_wide_diagram_is_readable_and_scrolls_to_the_current_mark(show):
+    require_tool("dot")
+    chain = "".join(f"location place{i}: edge e goto place{i + 1};\n" for i in range(1, 14))
+    start = "event e; automaton a: location place0: initial; edge e goto place1;\n"
+    page = show("-", stdin=f"{start}{chain}location place14; end")
+    page.click("#tabs button", "diagrams")
+    scale = "document.querySelector('#output .edge text').getScreenCTM().a"
+    assert 10 * page.value(scale) >= 11
+    before = page.value(scale)
+    page.press("+")
+    assert page.value(scale) == pytest.approx(1.4 * before, rel=0.01)
+    page.click("#output button", "Larger")
+    page.click("#source .line", "location place14")
+    box = page.value("document.querySelector('#output .current').getBoundingClientRect().toJSON()")
+    assert 1280 * 0.44 < box["left"] < box["right"] <= 1280
+    assert 0 < box["top"] < box["bottom"] <= 720
+
+
+def test_the_footer_says_why_nothing_is_marked(show):
+    model = """event e, f;
+automaton a: location: initial;
+  edge e;
+  edge f when false;
+end
+invariant 1 < 2;"""
+    page = show("-", stdin=model)
+    page.click("#source .line", "edge f when false;")
+    assert status(page).startswith("Became nothing in cif: ")
+    page.click("#source .line", "invariant 1 < 2;")
+    page.click("#tabs button", "promela")
+    assert status(page).startswith("Not linked, as only edges are in promela: ")
+    page.click("#source .line", "edge e;")
+    assert status(page).startswith("1 marked in promela for: ")
+    page.press("/", "f")
+    assert status(page).startswith("1 in promela hidden by the filter: ")
+    page.click("#tabs button", "json")
+    assert status(page).startswith("Not linked, as nothing in json is: ")
+
+
+def test_the_footer_says_that_a_mark_is_cut_off(show, monkeypatch):
+    model = LAMPS.replace(" edge", "\nedge").replace("; location", ";\nlocation")
+    monkeypatch.setattr("cifc.compiler.report.listings.MOST_CHARACTERS", len(model))
+    page = show("-", stdin=model)
+    page.click("#source .line", "edge off goto dark;")
+    assert status(page).startswith("Cut off, since cif is too long: ")
+
+
+def test_the_filter_keeps_the_functions_of_an_event_in_c_and_nothing_else(show):
+    page = show(TRAIN_GATE)
+    page.press("/", *"stop", "Enter")
+    while page.texts("[aria-selected=true]") != ["c"]:
+        page.press("]")
+    lines = page.texts("#output .line")
+    heads = [line for line in lines if line[:1].isalpha()]
+    assert [re.search(r"(\w+)\(", head)[1] for head in heads] == [
+        "try_stop_edge_1",
+        "try_stop_edge_2",
+        "try_stop",
+    ]
+    assert lines.count("}") == len(heads)
+    assert lines[0].startswith("/* stop: ")
+
+
+def test_the_keys_work_while_the_list_of_files_has_the_focus(show):
+    page = show(TRAIN_GATE)
+    page.value("document.getElementById('files').focus()")
+    page.press("]")
+    assert page.texts("[aria-selected=true]") == ["core"]
 
 
 def test_light_and_dark(show):
