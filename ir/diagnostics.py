@@ -65,6 +65,7 @@ Code = Literal[
     "runtime",
     "state-limit",
     "time-left-out",
+    "masked-by-requirement",
     "trace",
     "initial-state",
     "input-values",

@@ -47,6 +47,7 @@ def _symbolic(questions: Questions, engine: Engine, megabytes: int, verdicts: Ve
         if engine == "symbolic":
             raise
         return False
+    verdicts.controller.add_to(system)
     attempts = Attempts(system, megabytes, lambda m: verdicts.decide("symbolic", SymbolicSpace(m)))
     if attempts.in_source_order():
         return True
@@ -91,7 +92,8 @@ def _refuse_time(questions: Questions) -> None:
     for cause, span in _uses_of_time(questions):
         message = (
             f"a model with time cannot be analyzed, and {cause}: a verdict that leaves time out "
-            "would not hold for it; 'cifc simulate --until T' runs it"
+            "would not hold for it; '--abstract-time' takes the source of a model whose only use "
+            "of time is timers, and 'cifc simulate --until T' runs any"
         )
         raise error("unsupported", message, span)
 

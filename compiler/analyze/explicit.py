@@ -5,7 +5,7 @@ A set of states is an integer, with a byte for each state in the order in which 
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from itertools import compress, count, islice
 
@@ -127,6 +127,27 @@ class ExplicitSpace:
 
     def where(self, predicate: Expr) -> int:
         return self._satisfying(self._machine.function(predicate))
+
+    def values(self, number: int) -> dict[str, Value]:
+        """Those of the state with this number."""
+        values = self._machine.decode(self._found[number])
+        return {variable.name: values[variable.name] for variable in self._questions.variables}
+
+    def number(self, values: Mapping[str, Value]) -> int:
+        return self._numbers[self._machine.encode(values)]
+
+    def only(self, values: Mapping[str, Value]) -> int:
+        number = self._numbers.get(self._machine.encode(values))
+        return 0 if number is None else 1 << 8 * number
+
+    def steps(self, number: int) -> dict[str, list[int]]:
+        """From each label that is enabled in one of `states` to the states that it leads to."""
+        found: dict[str, list[int]] = {}
+        successors = self._lenient if self._fails[number] else self._successors
+        for mover, marked in successors(self._found[number], _UNLIMITED):
+            target = self._numbers[self._split(marked)[0]]
+            found.setdefault(self._machine.movers[mover][0], []).append(target)
+        return found
 
     def marked(self) -> int:
         return self._satisfying(self._machine.is_marked)

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from cifc.compiler.analyze.edges import Marks, is_mark
+from cifc.compiler.analyze.results import Cycle
 from cifc.compiler.engines.explicit.subject import Subject
 from cifc.compiler.pipeline import stages_to_run
 from cifc.ir import build
+from cifc.ir.composition import Composition
 from cifc.ir.diagnostics import Warn
 from cifc.ir.exprs import FALSE, TRUE, Expr
 from cifc.ir.linear import Linear
@@ -19,6 +21,9 @@ from cifc.ir.source import Source, Span
 from cifc.ir.stages import Stage
 from cifc.ir.sync import Synchronized
 from cifc.ir.text import expr_text
+
+if TYPE_CHECKING:
+    from cifc.compiler.analyze.timers import TimedModel
 
 _REACHABLE = "requirement:reachable"
 
@@ -42,13 +47,29 @@ class Reachable(NamedTuple):
 
 
 class Questions:
-    """`stages` come from `stages_to_run`. `source` is None if they start after `sync`."""
+    """`stages` come from `stages_to_run`. `source` is None if they start after `sync`.
 
-    def __init__(self, stages: Iterable[Stage], never: Sequence[str], warn: Warn) -> None:
+    `timed` is the model as it was given, if its timers have been abstracted. All else is then about
+    the abstraction, in which the events in `delays` stand for the passing of time.
+    """
+
+    def __init__(
+        self,
+        stages: Iterable[Stage],
+        never: Sequence[str],
+        warn: Warn,
+        controller: bool = False,
+        abstract_time: bool = False,
+        cycle: Cycle | None = None,
+    ) -> None:
+        self.warn, self.controller, self.cycle = warn, controller, cycle
         self.marks = Marks()
+        self.composition: Composition | None = None
         self.source: Synchronized | None = None
+        self.timed: TimedModel | None = None
         earlier = None
-        for stage in stages:
+        for stage in self._untimed(stages, never) if abstract_time or controller else stages:
+            self.composition = stage.ir if isinstance(stage.ir, Composition) else self.composition
             self.source = stage.ir if isinstance(stage.ir, Synchronized) else self.source
             earlier = earlier or (stage.ir if stage.name != "ast" else None)
             if isinstance(stage.ir, Lits):
@@ -59,13 +80,33 @@ class Questions:
         variables = self.linear.declarations.variables
         self.variables = [v for v in variables if v.kind != "alg" and not is_mark(v.name)]
         self.pointers = {v.name for v in variables if v.kind == "pointer"}
+        self.delays: dict[str, str] = self.timed.delays if self.timed else {}
         self.never = self._never(never, earlier) if never else []
         self.reachable = list(self._reachable())
+
+    def _untimed(self, stages: Iterable[Stage], never: Sequence[str]) -> Iterator[Stage]:
+        """The predicates join the model before its timers are abstracted, as they may read one."""
+        for stage in stages:
+            model = stage.ir
+            if isinstance(model, Composition) and any(
+                variable.kind == "cont" for variable in model.declarations.variables
+            ):
+                from cifc.compiler.analyze.timers import TimedModel
+                from cifc.compiler.driver.never import with_never
+
+                self.timed = TimedModel(with_never(model, never) if never else model, self.warn)
+                yield from stages_to_run(Stage(stage.name, self.timed.abstract), self.warn)
+                return
+            yield stage
 
     def _never(self, texts: Sequence[str], earlier: object) -> list[Never]:
         from cifc.compiler.driver.predicate import read_predicates
 
-        pairs = zip(texts, read_predicates(texts, self.linear, earlier), strict=True)
+        if self.timed:
+            predicates = self.linear.conditions.never[-len(texts) :]
+        else:
+            predicates = read_predicates(texts, self.linear, earlier)
+        pairs = zip(texts, predicates, strict=True)
         return [Never(text, p, build.negation(p.expr)) for text, p in pairs]
 
     def _reachable(self) -> Iterator[Reachable]:

@@ -111,6 +111,8 @@ class Explainer:
         subject = self._questions.subject
         values, read = subject.valuation(state), dict[str, Value]()
         variables = {variable.name for variable in subject.machine.model.declarations.variables}
+        if timed := self._questions.timed:  # the state has a counter in the place of each timer
+            variables -= timed.timers.keys()
         for leaf in walk.subexpressions(expr):
             if isinstance(leaf, Ref) and leaf.name in variables and len(read) < _MOST_REASONS:
                 with suppress(Failure):

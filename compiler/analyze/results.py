@@ -7,9 +7,20 @@ from typing import Literal, NamedTuple
 from cifc.compiler.engines.traces import Trace
 from cifc.ir.source import Span
 
-Kind = Literal["no-failure", "no-deadlock", "nonblocking", "never", "reachable"]
+Kind = Literal[
+    "no-failure",
+    "no-deadlock",
+    "nonblocking",
+    "never",
+    "reachable",
+    "controllable",
+    "bounded-response",
+    "confluence",
+    "nonblocking-under-control",
+]
 Verdict = Literal["holds", "violated", "unknown"]
 Engine = Literal["auto", "symbolic", "explicit"]
+Cycle = Literal["restart", "sweep"]
 
 
 class Reason(NamedTuple):
@@ -29,6 +40,30 @@ class Property(NamedTuple):
     verdict: Verdict = "unknown"
     trace: Trace | None = None
     reasons: tuple[Reason, ...] = ()
+
+
+class Bounds(NamedTuple):
+    """The number of events in the longest run of each kind, or None if there is an endless one."""
+
+    uncontrollable: int | None
+    controllable: int | None
+
+
+class ControllerProperty(NamedTuple):
+    """A property of a controller. It starts with the fields of a `Property`.
+
+    `bounded-response` has `bounds`, and the last `loop` steps of its trace can repeat for ever. The
+    trace of `confluence` has an `other_trace`, which starts alike and ends in another state.
+    """
+
+    kind: Kind
+    predicate: None = None
+    verdict: Verdict = "unknown"
+    trace: Trace | None = None
+    reasons: tuple[Reason, ...] = ()
+    bounds: Bounds | None = None
+    loop: int = 0
+    other_trace: Trace | None = None
 
 
 class DeadEdge(NamedTuple):
@@ -52,9 +87,10 @@ class Analysis(NamedTuple):
     """What is None was not found, for the reason in `stopped`.
 
     Dead edges and locations are also None if the input is a stage after `sync`.
+    `notes` are sentences about the result as a whole.
     """
 
-    properties: tuple[Property, ...]
+    properties: tuple[Property | ControllerProperty, ...]
     engine: Engine | None = None
     initial: int | None = None
     states: int | None = None
@@ -65,7 +101,9 @@ class Analysis(NamedTuple):
     dead_edges: tuple[DeadEdge, ...] | None = None
     dead_locations: tuple[DeadLocation, ...] | None = None
     stopped: str | None = None
+    notes: tuple[str, ...] = ()
 
     @property
     def holds(self) -> bool:
-        return all(each.verdict == "holds" for each in self.properties)
+        """Without an initial state every property holds, but for no good reason."""
+        return self.initial != 0 and all(each.verdict == "holds" for each in self.properties)

@@ -6,10 +6,13 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
 
+from cifc.compiler.analyze.controller.checks import ControllerChecks
+from cifc.compiler.analyze.controller.findings import Explain, Values
 from cifc.compiler.analyze.questions import Questions, Reachable
 from cifc.compiler.analyze.reasons import Explainer
 from cifc.compiler.analyze.results import (
     Analysis,
+    ControllerProperty,
     DeadEvent,
     DeadLocation,
     Engine,
@@ -19,7 +22,7 @@ from cifc.compiler.analyze.results import (
 from cifc.compiler.engines.explicit.machine import State
 from cifc.compiler.engines.reference.states import TooManyCases
 from cifc.compiler.engines.space import LONGEST_TRACE, Seen, Space, StartFails, States, TraceTooLong
-from cifc.compiler.engines.traces import make_trace
+from cifc.compiler.engines.traces import Trace, make_trace
 from cifc.ir import walk
 from cifc.ir.diagnostics import CifError
 from cifc.ir.evaluate import Evaluator
@@ -28,6 +31,18 @@ from cifc.ir.values import Failure, Value
 from cifc.passes.common.names import label_of
 
 _NO_FAILURE, _NO_DEADLOCK, _NONBLOCKING = range(3)
+
+_NO_INITIAL_STATE = (
+    "The model has no initial state, so the properties hold only for want of a state."
+)
+_ABSTRACT_TIME = (
+    "The timers are abstracted, which allows all that the model can do and perhaps more. So the "
+    "counts are left out, and so is each property that asks what can still be reached."
+)
+_UNCONFIRMED = (
+    "the property is violated, but only if the timers can pass their thresholds in this order; no "
+    "timed run was found that confirms it"
+)
 
 _Explain = Callable[[State], list[Reason]]
 
@@ -38,35 +53,64 @@ class Verdicts:
     def __init__(self, questions: Questions) -> None:
         self._questions = questions
         self._explainer = Explainer(questions)
-        properties = [Property("no-failure"), Property("no-deadlock")]
-        properties += [Property("nonblocking")] * questions.marks_something
+        self.controller = ControllerChecks(questions)
+        properties: list[Property | ControllerProperty] = [Property("no-failure")]
+        if not questions.timed:
+            properties.append(Property("no-deadlock"))
+            properties += [Property("nonblocking")] if questions.marks_something else []
         self._first_never = len(properties)
         properties += [Property("never", never.text) for never in questions.never]
         self._first_reachable = len(properties)
         properties += [Property("reachable", each.text) for each in questions.reachable]
-        self.analysis = Analysis(tuple(properties))
+        self._positions = {kind: n for n, kind in enumerate(self.controller.kinds, len(properties))}
+        properties += map(ControllerProperty, self.controller.kinds)
+        notes = (_ABSTRACT_TIME,) if questions.timed else ()
+        self.analysis = Analysis(tuple(properties), notes=notes)
         self.activity = "finding the reachable states"
 
     def decide(self, engine: Engine, space: Space[States]) -> None:
         """Add what this space tells. Traces come last, as the verdicts matter more."""
         self.activity = "deciding the properties"
         self.analysis = self.analysis._replace(engine=engine)
-        faults = []
-        for position, bad, explain in self._bad_states(space):
-            if self.analysis.properties[position].reasons:
-                continue
-            if space.count(bad & space.states):
-                self._set(position, verdict="violated")
-                faults.append((position, bad, explain))
-            elif space.complete:
-                self._set(position, verdict="holds")
+        self._count_states(space)
+        faults: list[tuple[int, States, Explain]] = [
+            (position, bad, partial(self._explained, explain))
+            for position, bad, explain in self._bad_states(space)
+            if self._is_violated(position, space, bad)
+        ]
         if space.complete:
             self.activity = "finding what is dead"
             self._note_dead(space.seen())
+            self.activity = "deciding the properties of a controller"
+            faults += self._controller_faults(engine, space)
         self.activity = "finding traces"
         for position, bad, explain in faults:
             self._trace(position, space, bad, explain)
         self.activity = "finding the reachable states"
+
+    def _is_violated(self, position: int, space: Space[States], bad: States | None) -> bool:
+        """Set the verdict, unless an earlier search has. With timers, a violation needs its run."""
+        known = self.analysis.properties[position]
+        if known.reasons and known.verdict == "violated":
+            return False
+        if bad is not None and space.count(bad & space.states):
+            self._set(position, verdict="unknown" if self._questions.timed else "violated")
+            return True
+        if space.complete:
+            self._set(position, verdict="holds")
+        return False
+
+    def _controller_faults(
+        self, engine: Engine, space: Space[States]
+    ) -> Iterator[tuple[int, States, Explain]]:
+        for finding in self.controller.findings(engine, space):
+            position = self._positions[finding.kind]
+            self._set(position, bounds=finding.bounds)
+            if finding.obstacle:
+                self._set(position, reasons=(finding.obstacle,))
+            elif self._is_violated(position, space, finding.bad):
+                assert finding.bad is not None
+                yield position, finding.bad, finding.explain
 
     def start_fails(self, failure: StartFails) -> None:
         trace = make_trace(self._questions.variables, {}, [])
@@ -78,6 +122,13 @@ class Verdicts:
         properties[position] = properties[position]._replace(**fields)
         self.analysis = self.analysis._replace(properties=tuple(properties))
 
+    def _count_states(self, space: Space[States]) -> None:
+        if space.complete and not space.count(space.initial):
+            self.analysis = self.analysis._replace(initial=0, notes=(_NO_INITIAL_STATE,))
+        if not self._questions.timed:
+            self._count("initial", space, space.initial)
+            self._count("states", space, space.states)
+
     def _count(self, name: str, space: Space[States], states: States) -> States:
         if space.complete:
             counts: dict[str, Value] = {name: space.count(states & space.states)}
@@ -86,11 +137,11 @@ class Verdicts:
 
     def _bad_states(self, space: Space[States]) -> Iterator[tuple[int, States, _Explain]]:
         questions, explainer = self._questions, self._explainer
-        self._count("initial", space, space.initial)
-        self._count("states", space, space.states)
         yield _NO_FAILURE, space.failing(), explainer.failure
         for position, never in enumerate(questions.never, self._first_never):
             yield position, ~space.where(never.safe), partial(explainer.never, never)
+        if questions.timed:
+            return
         yield _NO_DEADLOCK, self._count("deadlocks", space, space.deadlocks()), explainer.deadlock
         if not space.complete:
             return
@@ -136,23 +187,38 @@ class Verdicts:
                 return int(Evaluator(declarations).value(expr, {}))
         return None
 
-    def _trace(self, position: int, space: Space[States], bad: States, explain: _Explain) -> None:
+    def _trace(self, position: int, space: Space[States], bad: States, explain: Explain) -> None:
         try:
-            trace = space.trace(bad)
+            trace, timed = space.trace(bad), self._questions.timed
+            last: Values = trace.last
+            if timed:
+                bad &= space.states
+                run = timed.confirmed(trace, lambda state: space.count(space.only(state) & bad) > 0)
+                if run is None:
+                    reasons = (Reason(None, _UNCONFIRMED),)
+                    self._set(position, trace=timed.untimed(trace), reasons=reasons)
+                    return
+                trace, last = run
+            self._set(position, verdict="violated")
+            if position not in self._positions.values():  # else the trace has yet to go on
+                self._set(position, trace=trace)
+            self._set(position, **{"trace": trace} | explain(trace, last))
         except TraceTooLong:
             message = f"the trace that was found has more than {LONGEST_TRACE:,} steps"
             self._set(position, reasons=(Reason(None, message),))
-            return
-        self._set(position, trace=trace)
+
+    def _explained(self, explain: _Explain, trace: Trace, last: Values) -> dict[str, Value]:
         try:
-            reasons = explain(self._questions.subject.machine.encode(trace.last))
+            reasons = explain(self._questions.subject.machine.encode(last))
         except (TooManyCases, CifError):  # the verdict stands without it
             reasons = [Reason(None, "the property is violated; the details take too long to find")]
-        self._set(position, reasons=tuple(reasons))
+        return {"reasons": tuple(reasons)}
 
     def _note_dead(self, seen: Seen) -> None:
         questions, source = self._questions, self._questions.source
-        declared = questions.linear.declarations.events
+        declared = [
+            e for e in questions.linear.declarations.events if e.name not in questions.delays
+        ]
         events = [
             DeadEvent(e.name, e.span) for e in declared if label_of(e.name) not in seen.labels
         ]
@@ -165,9 +231,11 @@ class Verdicts:
             DeadLocation(automaton.name, location.name, location.span)
             for automaton in source.automata
             for location in automaton.locations
-            if (automaton.name, location.name) not in entered or not self.analysis.states
+            if (automaton.name, location.name) not in entered or self.analysis.initial == 0
         ]
-        edges = questions.marks.dead(source, seen)
+        edges = tuple(
+            e for e in questions.marks.dead(source, seen) if e.event not in questions.delays
+        )
         self.analysis = self.analysis._replace(dead_edges=edges, dead_locations=tuple(locations))
 
 

@@ -2,12 +2,20 @@
 
 import json
 import sys
+import textwrap
 from collections.abc import Iterator, Sequence
 from typing import Annotated
 
 from cifc.compiler.analyze.api import MAX_MEMORY, TIMEOUT, answer
 from cifc.compiler.analyze.questions import Questions
-from cifc.compiler.analyze.results import Analysis, Engine, Property, Reason
+from cifc.compiler.analyze.results import (
+    Analysis,
+    ControllerProperty,
+    Cycle,
+    Engine,
+    Property,
+    Reason,
+)
 from cifc.compiler.cli.console import FAILED, Console
 from cifc.compiler.cli.diagnostics import printable
 from cifc.compiler.cli.options import DiagnosticsOption, JsonOption, ModelArgument, Option
@@ -18,9 +26,11 @@ from cifc.ir.limits import count_text
 from cifc.ir.source import Span
 
 _COUNTS = ("states", "initial", "marked", "deadlocks", "blocking")
+_WIDTH = 100
 _STYLES = {"holds": "green", "violated": "bold red", "unknown": "yellow"}
 _MOST_DEAD = 20
 
+_Property = Property | ControllerProperty
 _Pieces = Iterator[tuple[str, str]]
 
 
@@ -29,6 +39,15 @@ def command(
     never: Annotated[
         list[str] | None,
         Option(metavar="PREDICATE", help="Check that no reachable state satisfies it. Repeatable."),
+    ] = None,
+    controller: Annotated[
+        bool, Option(help="Also decide whether it can run as a controller. Implies the next.")
+    ] = False,
+    abstract_time: Annotated[
+        bool, Option(help="Take a model with timers, and leave out what depends on their timing.")
+    ] = False,
+    cycle: Annotated[
+        Cycle | None, Option(help="Decide bounded response for just this order of the events.")
     ] = None,
     engine: Annotated[Engine, Option(help="How the states are found.")] = "auto",
     timeout: Annotated[
@@ -49,6 +68,7 @@ def command(
     Examples:
       cifc analyze model.cif
       cifc analyze model.cif --never "gate.open and train.crossing"
+      cifc analyze supervisor.cif --controller
       cifc analyze model.cif --trace bad.txt; cifc simulate model.cif --trace bad.txt
     """
     console = Console(model, diagnostics)
@@ -56,10 +76,12 @@ def command(
         console.wrong_usage("'--trace' takes a file of its own")
     if not timeout > 0:
         console.wrong_usage("'--timeout' must be more than 0")
+    if cycle and not controller:
+        console.wrong_usage("'--cycle' needs '--controller'")
     sys.set_int_max_str_digits(0)  # the counts are exact
     with console.running("analyze"):
         stages = map(console.note_imports, stages_to_run(console.read(), console.report))
-        questions = Questions(stages, never or (), console.report)
+        questions = Questions(stages, never or (), console.report, controller, abstract_time, cycle)
         console.protect_inputs(filter(None, [trace]))
         with progress_line(console) as show:
             found = answer(questions, engine, timeout, max_memory, show)
@@ -91,16 +113,24 @@ def _json(found: Analysis) -> dict[str, object]:
         "properties": list(map(_property_json, found.properties)),
         "engine": found.engine,
         "stopped": found.stopped,
+        "notes": found.notes,
     }
 
 
-def _property_json(each: Property) -> dict[str, object]:
+def _property_json(each: _Property) -> dict[str, object]:
     fields: dict[str, object] = {"kind": each.kind, "verdict": each.verdict}
     if each.predicate is not None:
         fields["predicate"] = each.predicate
-    if each.verdict == "violated":
+    if each.verdict == "violated" or each.trace:
         fields["trace"] = each.trace and each.trace.events
         fields["shortest"] = bool(each.trace and each.trace.is_shortest)
+    if isinstance(each, ControllerProperty):
+        if each.kind == "bounded-response":
+            fields["bounds"] = each.bounds and each.bounds._asdict()
+        if each.trace and each.loop:
+            fields["loop"] = each.trace.events[-each.loop :]
+        if each.other_trace:
+            fields["other_trace"] = each.other_trace.events
     if each.reasons:
         fields["reasons"] = [{"message": text, **_place(span)} for span, text in each.reasons]
     return fields
@@ -114,7 +144,7 @@ def _line(text: str, style: str = "") -> tuple[str, str]:
     return printable(text) + "\n", style
 
 
-def _title(each: Property) -> str:
+def _title(each: _Property) -> str:
     return " ".join([each.kind, *(each.predicate or "").split()])
 
 
@@ -128,13 +158,14 @@ def _text(found: Analysis) -> _Pieces:
             yield _line(f"{name:9}  {count:{width if width < 20 else 0},}")
         else:
             yield _line(f"{name:9}  {count:,} ({count_text(count)})")
-    if found.states == 0:
-        yield _line("The model has no initial state, so no state is there to violate anything.")
     if counts:
         yield _line("")
     for each in found.properties:
         yield f"{each.verdict:9}  ", _STYLES[each.verdict]
-        yield _line(_title(each))
+        yield _line(_title(each) + _bounds(each))
+    for note in found.notes:
+        yield _line("")
+        yield from (_line(line, "yellow") for line in textwrap.wrap(note, _WIDTH))
     if found.stopped:
         yield _line("")
         yield _line(f"The analysis is incomplete: {found.stopped}.", "yellow")
@@ -145,13 +176,26 @@ def _text(found: Analysis) -> _Pieces:
     yield from _dead(found)
 
 
-def _details(each: Property) -> _Pieces:
+def _bounds(each: _Property) -> str:
+    if not (isinstance(each, ControllerProperty) and each.bounds):
+        return ""
+    limits = each.bounds._asdict().items()
+    words = [f"{'endless' if n is None else f'at most {n:,}'} {kind}" for kind, n in limits]
+    return f" ({' and '.join(words)} events in a row)"
+
+
+def _details(each: _Property) -> _Pieces:
     heading = f"{_title(each)} is {each.verdict}"
     if trace := each.trace:
         shortest = "a shortest" if trace.is_shortest else "this"
-        heading += f" by {shortest} trace" if trace.steps else " at the start"
+        word = "by" if each.verdict == "violated" else "after"
+        heading += f" {word} {shortest} trace" if trace.steps else " at the start"
     yield _line(heading + ":", "bold")
     yield from (_line(f"  {line}") for line in (trace.lines() if trace else ()))
+    if trace and isinstance(each, ControllerProperty) and (other := each.other_trace):
+        shared = other.shared_with(trace)
+        yield _line(f"  A second run parts from it at step {shared + 1}:")
+        yield from (_line(f"  {line}") for line in other.lines(shared))
     for number, reason in enumerate(each.reasons):
         if number or not trace:
             yield _line(f"    {_located(reason)}" if trace else f"  {_located(reason)}")
@@ -174,7 +218,7 @@ def _dead(found: Analysis) -> _Pieces:
     locations = [
         Reason(span, f"{owner}.{name}") for owner, name, span in found.dead_locations or ()
     ]
-    if found.states:
+    if found.initial != 0:
         yield from _listed("Events that never happen", events)
         yield from _listed("Locations that are never reached", locations)
         yield from _listed("Edges that are never taken", edges)

@@ -43,7 +43,7 @@ class Plant(NamedTuple):
 
 def plant_of(model: Composition, warn: Warn) -> Plant:
     separated = run_tool_pass("separate-requirements", model, warn)
-    required = list(_required(separated))
+    required = list(requirements_of(separated))
     plant = _without_required(separated)
     # The requirements go through the passes as algebraic variables, which no edge reads.
     carriers = [
@@ -64,7 +64,7 @@ def plant_of(model: Composition, warn: Warn) -> Plant:
     return Plant(plant, replace(linear, declarations=declarations), tuple(requirements))
 
 
-def _required(model: Composition) -> Iterator[Requirement]:
+def requirements_of(model: Composition) -> Iterator[Requirement]:
     """Their expressions are still over the composition."""
     for invariant in model.conditions.invariants:
         if invariant.kind in REQUIRED:

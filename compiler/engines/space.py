@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import NamedTuple, Protocol, Self, TypeVar
 
 from cifc.compiler.engines.traces import Trace
 from cifc.ir.exprs import Expr
 from cifc.ir.linear import Origin
 from cifc.ir.source import Span
+from cifc.ir.values import Value
 
 LONGEST_TRACE = 100_000
 
@@ -63,6 +65,9 @@ class Space(Protocol[States]):
 
     def where(self, predicate: Expr) -> States:
         """Where one of the `Questions.predicates` has the value true."""
+
+    def only(self, values: Mapping[str, Value]) -> States:
+        """The state in which the variables have these values."""
 
     def marked(self) -> States: ...
 

@@ -24,9 +24,7 @@ _MEGABYTES_IF_UNKNOWN = 8_000
 
 def out_of_memory(megabytes: int) -> Stopped:
     if megabytes > available_megabytes():
-        return Stopped(
-            "it needs more memory than the machine or the limit on this process allows"
-        )
+        return Stopped("it needs more memory than the machine or the limit on this process allows")
     return Stopped(f"it needs more than {megabytes:,} MB of memory; raise '--max-memory'")
 
 

@@ -20,17 +20,17 @@ from cifc.ir.machine import Check, Controller, Machine, Scalar, Step, data, sear
 from cifc.ir.machine.bounds import failure_when
 from cifc.ir.machine.data import Flat, Unsupported
 from cifc.ir.machine.terms import FALSE, TRUE, Term, all_of, negation, operation
-from cifc.ir.model import Event, Variable
+from cifc.ir.model import Variable
 from cifc.ir.node import replace
 from cifc.ir.source import Source, Span
 from cifc.ir.types import REAL, EnumType, ListType, TupleType, Type
+from cifc.passes.common.cycle import events_in_cycle
 from cifc.passes.common.flattening.blame import edge_with_guard
 from cifc.passes.common.flattening.expressions import CLOCK
 from cifc.passes.common.flattening.flattening import Flattening
 from cifc.passes.common.flattening.reals import not_finite
 from cifc.passes.common.flattening.steps import make_step, sharpened
 from cifc.passes.common.flattening.updates import Updates
-from cifc.passes.common.names import label_of
 from cifc.passes.flatten import overlaps
 
 _SECONDS: Term = data.unknowns("cell", "#seconds", REAL)
@@ -52,7 +52,7 @@ class ControllerFlattening(Flattening):
         state += [Scalar("time", CLOCK, _NOWHERE)] * (CLOCK in derivatives)
         read = self._cells({v.name: data.stored(_given(v), v.type) for v in inputs})
         controller = Controller(
-            self._events(),
+            events_in_cycle(self._model),
             tuple(state),
             tuple(some for variable in inputs for some in _scalars(variable, _given(variable))),
             tuple(self._algebraic()),
@@ -140,13 +140,6 @@ class ControllerFlattening(Flattening):
                     data.count_cells(variable.type, reals=True)
                     for scalar in _scalars(variable, data.stored(value, variable.type)):
                         yield replace(scalar, fails=fails)
-
-    def _events(self) -> tuple[Event, ...]:
-        """ESCET's order: by name, and the controllable ones last. `tau` comes just before those."""
-        declared = sorted(self._model.declarations.events, key=lambda e: (e.name.lower(), e.name))
-        events = [Event(label_of(event.name), event.span, event.control) for event in declared]
-        events += [Event("tau", edge.span) for edge in self._model.edges if not edge.event][:1]
-        return tuple(sorted(events, key=lambda event: event.control == "controllable"))
 
     def _warn(self, warn: Warn) -> None:
         if io := self._model.declarations.io:

@@ -12,7 +12,7 @@ from cifc.compiler.engines.bdd.runs import Path
 from cifc.compiler.engines.bdd.step_set import StepSet
 from cifc.compiler.engines.bdd.steps import Steps
 from cifc.compiler.engines.bdd.system import System
-from cifc.compiler.engines.bdd.variables import NEW, OLD, Bdd, Cells, State, Variables
+from cifc.compiler.engines.bdd.variables import OLD, Bdd, Cells, State, Variables
 from cifc.compiler.engines.space import StartFails
 from cifc.compiler.engines.traces import Trace, make_trace
 from cifc.ir.machine.terms import Term
@@ -85,8 +85,7 @@ class SymbolicModel:
 
     def enabled(self, number: int) -> Bdd:
         """Where the step leads to some state."""
-        relation = self.relation(number)
-        return relation.bdd.exists(self.variables.cube(relation.writes, NEW))
+        return self.relation(number).enabled
 
     def guard_fails(self, number: int) -> Bdd:
         """Where the step's guard, or an invariant on its event, has a run-time error."""

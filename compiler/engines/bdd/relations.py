@@ -37,6 +37,11 @@ class Relation:
     def size(self) -> int:
         return self.bdd.node_count()
 
+    @cached_property
+    def enabled(self) -> Bdd:
+        """Where it leads to some state."""
+        return self.bdd.exists(self._new)
+
     def after(self, states: Bdd) -> Bdd:
         moved = states.apply_exists(AND, self.bdd, self._old)
         return moved.apply_exists(AND, self._same, self._new)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 
 from cifc.compiler.engines.bdd.model import SymbolicModel
@@ -12,6 +12,7 @@ from cifc.compiler.engines.bdd.variables import AND, NEW, Bdd, Cells
 from cifc.compiler.engines.space import Seen
 from cifc.compiler.engines.traces import Trace
 from cifc.ir.exprs import Expr
+from cifc.ir.values import Value
 
 _WORK_NEARBY = 1_500_000
 _CELLS_IN_A_BATCH = 60
@@ -37,6 +38,9 @@ class SymbolicSpace:
 
     def where(self, predicate: Expr) -> Bdd:
         return self.model.where(predicate)
+
+    def only(self, values: Mapping[str, Value]) -> Bdd:
+        return self.model.only(self._system.state(values))
 
     def marked(self) -> Bdd:
         return self.model.marked()

@@ -10,7 +10,7 @@ from cifc.compiler.engines.bdd.runs import Path, Run, shortest_path, some_path
 from cifc.compiler.engines.bdd.saturation import Saturation
 from cifc.compiler.engines.bdd.shortening import Shortening
 from cifc.compiler.engines.bdd.shortest import BreadthFirst
-from cifc.compiler.engines.bdd.variables import NEW, Bdd, Variables
+from cifc.compiler.engines.bdd.variables import Bdd, Variables
 
 _CLUSTER_NODES = 500
 
@@ -30,9 +30,7 @@ class StepSet:
 
     def enabled(self) -> Bdd:
         """Where one of the steps leads to some state."""
-        variables = self._variables
-        each = [r.bdd.exists(variables.cube(r.writes, NEW)) for r in self._relations.values()]
-        return variables.any_of(each)
+        return self._variables.any_of([relation.enabled for relation in self._relations.values()])
 
     def after(self, states: Bdd) -> Bdd:
         """The states that one step leads to from these."""

@@ -200,6 +200,15 @@ class System:
     def values(self, state: State, names: Iterable[str]) -> dict[str, Value]:
         return {name: _value(*self.variables[name], state) for name in names}
 
+    def state(self, values: Mapping[str, Value]) -> State:
+        """The state in which the variables have these values."""
+        found: dict[Term, int] = {}
+        for name, (flat, of) in self.variables.items():
+            constants = data.scalars(data.stored(data.flattened(values[name], of), of))
+            pairs = zip(data.scalars(flat), constants, strict=True)
+            found |= {cell: own.low - cell.low for cell, own in pairs if cell.op == "cell"}
+        return found
+
 
 def _actions(linear: Linear, steps: Iterable[Step]) -> Iterator[Action]:
     labels: dict[str, tuple[str | None, Kind]] = {label_of(None): (None, "neither")}

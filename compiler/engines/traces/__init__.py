@@ -7,12 +7,15 @@ start     m: idle, m.tries = 0
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import takewhile
+from operator import eq
 from typing import NamedTuple
 
 from cifc.ir.model import Variable
 from cifc.ir.values import Value, show
 
 START = "(start)"
+DELAY = "(delay)"
 
 _MOST_AT_START = 12
 _LONGEST_SHOWN = 200
@@ -20,7 +23,10 @@ _LONGEST_VALUE = 100
 
 
 class TraceStep(NamedTuple):
-    """`event` may also be `tau` or an input. `changes` has the new locations and values."""
+    """`event` may also be `tau` or an input. `changes` has the new locations and values.
+
+    In a timed run `event` may be `DELAY`, and then `changes` has just the `time` at its end.
+    """
 
     event: str
     changes: dict[str, Value]
@@ -36,32 +42,62 @@ class Trace(NamedTuple):
 
     @property
     def events(self) -> list[str]:
-        return [step.event for step in self.steps]
+        return [step.event for step in self.steps if step.event != DELAY]
 
     @property
     def last(self) -> dict[str, Value]:
-        return self.start | {name: v for step in self.steps for name, v in step.changes.items()}
+        steps = [step for step in self.steps if step.event != DELAY]
+        return self.start | {name: v for step in steps for name, v in step.changes.items()}
 
-    def lines(self) -> Iterator[str]:
-        """The start, and a line for each step. The middle of a very long trace is left out."""
+    def then(self, steps: Iterable[tuple[str, Mapping[str, Value]]]) -> Trace:
+        """This trace, followed by more steps as `make_trace` takes them."""
+        rest = make_trace(list(self.variables.values()), self.last, steps)
+        return self._replace(steps=self.steps + rest.steps, is_shortest=False)
+
+    def shared_with(self, other: Trace) -> int:
+        """How many steps the two have in common at their start."""
+        return len(list(takewhile(bool, map(eq, self.steps, other.steps))))
+
+    def lines(self, after: int | None = None) -> Iterator[str]:
+        """The start and a line for each step, or only the steps `after` that many.
+
+        The middle of a very long trace is left out.
+        """
         digits = len(str(len(self.steps)))
         width = max([len(START), *map(len, self.events)])
-        if self.start:
+        skipped = after or 0
+        if self.start and after is None:
             yield f"{'':{digits}}  {START:{width}}  {self._start_text()}"
         state, end = dict(self.start), len(self.steps) - _LONGEST_SHOWN // 2
         for number, (event, changes) in enumerate(self.steps, 1):
-            if number <= _LONGEST_SHOWN // 2 or number > end:
-                words = [self._change(name, state[name], new) for name, new in changes.items()]
-                yield f"{number:{digits}}  {event:{width}}  {', '.join(words) or '(no change)'}"
-            elif number == end:
-                yield f"{'':{digits}}  ({len(self.steps) - _LONGEST_SHOWN:,} steps are not shown)"
-            state |= changes
+            if skipped < number and (number <= skipped + _LONGEST_SHOWN // 2 or number > end):
+                text = self._step_text(event, changes, state)
+                yield f"{number:{digits}}  {event:{width}}  {text}"
+            elif skipped < number == end:
+                hidden = len(self.steps) - skipped - _LONGEST_SHOWN
+                yield f"{'':{digits}}  ({hidden:,} steps are not shown)"
+            state |= {} if event == DELAY else changes
 
     def saved(self) -> Iterator[str]:
-        """The lines of a file that pins each state, since events alone may lead to many."""
-        for event, values in ((START, self.start), *self.steps):
+        """The lines of a file that pins each state, since events alone may lead to many.
+
+        In a timed run, each step starts with its time.
+        """
+        time = "0.0 " if any(step.event == DELAY for step in self.steps) else ""
+        for number, (event, values) in enumerate(((START, self.start), *self.steps)):
+            if event == DELAY:
+                time = f"{values['time']!r} "
+                if number == len(self.steps):
+                    yield f"// time passes until {time}".rstrip()
+                continue
             pairs = [f"{name} = {show(v, self.variables[name].type)}" for name, v in values.items()]
-            yield f"{event} => {', '.join(pairs)}".rstrip()
+            yield f"{time if number else ''}{event} => {', '.join(pairs)}".rstrip()
+
+    def _step_text(self, event: str, changes: dict[str, Value], old: dict[str, Value]) -> str:
+        if event == DELAY:
+            return f"until time {changes['time']:g}"
+        words = [self._change(name, old[name], new) for name, new in changes.items()]
+        return ", ".join(words) or "(no change)"
 
     def _start_text(self) -> str:
         """Of a large state, it has first what the trace goes on to change."""

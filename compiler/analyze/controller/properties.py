@@ -1,0 +1,89 @@
+"""The verdicts on the runs of a controller, each with the trace that shows a violation."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+from functools import partial
+from itertools import islice
+from typing import Generic
+
+from cifc.compiler.analyze.controller.findings import Finding, Values
+from cifc.compiler.analyze.controller.phases import Endless, Phase, Runs
+from cifc.compiler.analyze.questions import Questions
+from cifc.compiler.analyze.results import Bounds, Kind, Reason
+from cifc.compiler.engines.space import States
+from cifc.compiler.engines.traces import Trace
+from cifc.ir.values import Value, show
+from cifc.passes.common.cycle import events_in_cycle
+
+_MOST_REASONS = 8
+
+
+class RunProperties(Generic[States]):
+    def __init__(self, questions: Questions, runs: Runs[States]) -> None:
+        self._questions, self._runs = questions, runs
+        events = [e for e in events_in_cycle(questions.linear) if e.name not in questions.delays]
+        self._spans = {event.name: event.span for event in events}
+        self._uncontrollable = [e.name for e in events if e.control != "controllable"]
+        self._controllable = Phase([e.name for e in events if e.control == "controllable"])
+
+    def findings(self, kinds: Collection[Kind]) -> Iterator[Finding[States]]:
+        """From the cheapest."""
+        runs, cycle, phase = self._runs, self._questions.cycle, self._controllable
+        both = [runs.longest(Phase(own, cycle)) for own in (self._uncontrollable, phase.events)]
+        yield self._bounded_response(*both)
+        is_bounded = isinstance(both[1], int) and not cycle
+        yield Finding("confluence", runs.ambiguous(phase, is_bounded), self._two_ends)
+        if "nonblocking-under-control" in kinds:
+            yield Finding("nonblocking-under-control", runs.blocking(phase), self._no_rest)
+
+    def _bounded_response(
+        self, uncontrollable: int | Endless[States], controllable: int | Endless[States]
+    ) -> Finding[States]:
+        """A loop of controllable events is shown first. One of uncontrollable events is to be
+        expected as long as no hardware mapping ties the sensors to inputs.
+        """
+        both = uncontrollable, controllable
+        bounds = Bounds(*[each if isinstance(each, int) else None for each in both])
+        for kind, found in (("controllable", controllable), ("uncontrollable", uncontrollable)):
+            if isinstance(found, Endless):
+                explain = partial(self._loop, kind, found)
+                return Finding("bounded-response", found.states, explain, bounds)
+        return Finding("bounded-response", bounds=bounds)
+
+    def _loop(
+        self, kind: str, endless: Endless[States], trace: Trace, last: Values
+    ) -> dict[str, Value]:
+        run, entry = endless.loop(last)
+        whole, length = trace.then(run), len(run) - entry
+        end = len(whole.steps)
+        steps = f"steps {end - length + 1} to {end}" if length > 1 else f"step {end}"
+        message = f"{steps} can repeat for ever, so the {kind} events of a cycle need not end"
+        if cycle := self._questions.cycle:
+            taken = f"if a '{cycle}' takes the {kind} events from step {len(trace.steps) + 1} on"
+            message = f"{steps} can repeat for ever, {taken}"
+        events = islice(dict.fromkeys(event for event, _ in run[entry:]), _MOST_REASONS)
+        details = [Reason(self._spans[event], f"{event} is in the loop") for event in events]
+        return {"trace": whole, "loop": length, "reasons": (Reason(None, message), *details)}
+
+    def _two_ends(self, trace: Trace, last: Values) -> dict[str, Value]:
+        one, other = map(trace.then, self._runs.two_runs(self._controllable, last))
+        first, second = (each.steps[one.shared_with(other)].event for each in (one, other))
+        choice = f"an outcome of {first}" if first == second else f"{first} or {second}"
+        message = f"both runs have ended, and the choice of {choice} has left them in two states"
+        ends = one.last, other.last
+        details = []
+        for name, variable in one.variables.items():
+            if ends[0][name] != ends[1][name]:
+                here, there = (show(end[name], variable.type) for end in ends)
+                text = f"{name} ends as {here} in the first run, and as {there} in the second"
+                details.append(Reason(variable.span, text))
+        reasons = Reason(None, message), *details[:_MOST_REASONS]
+        return {"trace": one, "other_trace": other, "reasons": reasons}
+
+    def _no_rest(self, trace: Trace, last: Values) -> dict[str, Value]:
+        message = (
+            "no marked state can be reached in which the controller rests, if it always takes "
+            "controllable events until none is enabled"
+        )
+        return {"reasons": (Reason(None, message),)}

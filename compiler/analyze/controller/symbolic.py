@@ -1,0 +1,101 @@
+"""The runs of a controller's phases, on decision diagrams."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from functools import partial, reduce
+
+from cifc.compiler.analyze.controller import bounds, confluence
+from cifc.compiler.analyze.controller.findings import Values
+from cifc.compiler.analyze.controller.phases import Endless, Loop, Phase, Run, find_loop
+from cifc.compiler.engines.bdd.relations import Relation
+from cifc.compiler.engines.bdd.space import SymbolicSpace
+from cifc.compiler.engines.bdd.step_set import StepSet
+from cifc.compiler.engines.bdd.variables import Bdd
+
+
+class SymbolicRuns:
+    def __init__(self, space: SymbolicSpace) -> None:
+        self._space, self._model, self._variables = space, space.model, space.model.variables
+        self._numbers: dict[str, list[int]] = {}  # the steps that are ever taken, by their label
+        model = space.model
+        supports = [model.relation(number).cells for number in range(len(model.system.steps))]
+        found = self._variables.projections(space.states, supports)
+        for number in sorted(n for n, near in found if (model.enabled(n) & near).satisfiable()):
+            self._numbers.setdefault(model.system.steps[number].label, []).append(number)
+
+    def _relations(self, phase: Phase) -> dict[str, list[Relation]]:
+        """Those of each event that ever happens, in the order of the phase."""
+        events = [event for event in phase.events if event in self._numbers]
+        return {event: list(map(self._model.relation, self._numbers[event])) for event in events}
+
+    def _steps(self, phase: Phase) -> StepSet:
+        return self._model.steps(n for event in phase.events for n in self._numbers.get(event, ()))
+
+    def _ended(self, phase: Phase, states: Bdd) -> Bdd:
+        relations = [relation for own in self._relations(phase).values() for relation in own]
+        return confluence.without_steps(states, relations)
+
+    def longest(self, phase: Phase) -> int | Endless[Bdd]:
+        relations = self._relations(phase)
+        found = bounds.longest(self._variables, self._space.states, relations, phase.cycle)
+        if isinstance(found, int):
+            return found
+        if phase.cycle:  # the other events are taken too, when it is their turn
+            loop = partial(self._loop, phase, relations, self._variables.true)
+        else:
+            loop = partial(self._loop, phase, found.relations, found.states)
+        return Endless(found.states, loop)
+
+    def _loop(
+        self, phase: Phase, relations: Mapping[str, list[Relation]], within: Bdd, start: Values
+    ) -> Loop:
+        model = self._model
+
+        def each_of(states: Bdd) -> Iterator[Bdd]:
+            while states.satisfiable():
+                yield (state := model.only(model.pick(states)))
+                states &= ~state
+
+        def steps(state: Bdd) -> dict[str, Iterator[Bdd]]:
+            found = {}
+            for event, own in relations.items():
+                if images := [r.after(state) for r in own if (r.enabled & state).satisfiable()]:
+                    found[event] = each_of(self._variables.any_of(images) & within)
+            return found
+
+        return find_loop(
+            phase, self._space.only(start), steps, lambda s: model.values(model.pick(s))
+        )
+
+    def ambiguous(self, phase: Phase, is_bounded: bool) -> Bdd | None:
+        events = [reduce(Relation.union, own) for own in self._relations(phase).values()]
+        return confluence.ambiguous(self._variables, self._space.states, events, is_bounded)
+
+    def two_runs(self, phase: Phase, start: Values) -> tuple[Run, Run]:
+        model, steps, first = self._model, self._steps(phase), self._space.only(start)
+        reached = steps.forward(first, self._space.states)
+        ends = self._ended(phase, reached)
+        one = model.pick(ends)
+        other = self._variables.pick(ends & ~model.only(one), one)
+
+        def run_to(end: Bdd) -> Run:
+            path = steps.path(first, end, reached)
+            assert path
+            return [(event, changes) for event, changes in model.trace(path).steps]
+
+        return run_to(model.only(one)), run_to(model.only(other))
+
+    def blocking(self, phase: Phase) -> Bdd:
+        """Go backward through a run of the phase, then through the other steps, and so on."""
+        states, own = self._space.states, self._steps(phase)
+        others = self._model.steps(
+            n for label, each in self._numbers.items() if label not in phase.rank for n in each
+        )
+        ended = self._ended(phase, states)
+        reaching = ended & self._model.marked()
+        while True:
+            earlier = own.backward(reaching, states)
+            reaching = others.backward(earlier, earlier | ended)
+            if reaching in (earlier, states):
+                return states & ~reaching
