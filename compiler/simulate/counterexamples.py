@@ -18,7 +18,7 @@ from cifc.ir.linear import Linear
 from cifc.ir.machine import data
 from cifc.ir.machine.terms import Term
 from cifc.ir.source import Source, Span
-from cifc.ir.types import BOOL, EnumType, ListType, TupleType, Type
+from cifc.ir.types import BOOL, EnumType
 from cifc.ir.values import Value
 from cifc.passes.common.flattening.flattening import Flattening
 from cifc.passes.emit.promela.code import Code
@@ -131,15 +131,6 @@ def _other_model(reason: str, span: Span) -> Exception:
 def _values(model: Linear, cells: Mapping[Term, int], span: Span) -> dict[str, Value]:
     """From each variable of the state to its value."""
 
-    def value(flat: data.Flat, of: Type) -> Value:
-        if isinstance(of, TupleType):
-            return tuple(map(value, flat, of.fields))
-        if isinstance(of, ListType):
-            return tuple(value(item, of.element) for item in flat.items[: number(flat.size)])
-        if isinstance(of, EnumType):
-            return of.literals[number(flat)]
-        return bool(number(flat)) if of == BOOL else number(flat)
-
     def number(scalar: Term) -> int:
         found = scalar.low if scalar.op == "constant" else cells.get(scalar)
         if found is None or not scalar.low <= found <= scalar.high:
@@ -147,4 +138,7 @@ def _values(model: Linear, cells: Mapping[Term, int], span: Span) -> dict[str, V
         return found
 
     variables = [variable for variable in model.declarations.variables if variable.kind != "alg"]
-    return {v.name: value(data.unknowns("cell", v.name, v.type), v.type) for v in variables}
+    return {
+        v.name: data.decoded(data.unknowns("cell", v.name, v.type), v.type, number)
+        for v in variables
+    }

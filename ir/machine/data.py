@@ -8,7 +8,7 @@ CIF is one valuation of the cells.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import zip_longest
 from typing import Any, Literal, final
 
@@ -105,6 +105,19 @@ def flattened(value: Any, of: Type, reals: bool = False) -> Flat:
         case ListType(element):
             return listed([flattened(item, element, reals) for item in value])
     raise Unsupported(f"the type {type_text(of)}")
+
+
+def decoded(value: Flat, of: Type, number: Callable[[Term], int]) -> Any:
+    """The value of `cifc.ir.values` that this is, if each scalar holds its `number`."""
+    match of:
+        case TupleType(fields):
+            return tuple([decoded(*pair, number) for pair in zip(value, fields, strict=True)])
+        case ListType(element):
+            items = value.items[: number(value.size)]
+            return tuple([decoded(item, element, number) for item in items])
+        case EnumType(_, literals):
+            return literals[number(value)]
+    return bool(number(value)) if isinstance(of, BoolType) else number(value)
 
 
 def listed(items: Sequence[Flat]) -> Items:

@@ -17,6 +17,7 @@ from cifc.compiler.engines.watch import available_megabytes, out_of_memory
 
 _FIRST = Room(nodes=2**22, cache=2**18, work=60_000)
 _WORK_PER_STEP = 200
+_WORK_PER_BIT = 100
 _TRIAL = Room(nodes=2**23, cache=2**19, work=1_500_000)
 _MOST_TRIALS = 2
 _LARGEST_CACHE = 2**22
@@ -58,8 +59,9 @@ class Attempts:
         return any(width(cell) > WIDE for cell in self._system.cells)
 
     def in_source_order(self) -> bool:
-        work = _FIRST.work + _WORK_PER_STEP * len(self._system.steps)
-        cache = min(_FIRST.cache, 2 ** (sum(map(width, self._system.unknowns)) + 6))
+        bits = sum(map(width, self._system.unknowns))
+        work = _FIRST.work + _WORK_PER_STEP * len(self._system.steps) + _WORK_PER_BIT * bits
+        cache = min(_FIRST.cache, 2 ** min(bits + 6, 32))
         return self._attempt(self._best, _FIRST._replace(work=work, cache=cache))
 
     def in_other_orders(self) -> bool:

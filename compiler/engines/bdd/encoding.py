@@ -155,12 +155,20 @@ class Encoding:
         return left, right
 
 
+def _has_small_quotient(dividend: Term, divisor: Term) -> bool:
+    """As in `(x + 1) mod 86400`, which is no more than a few comparisons and subtractions."""
+    size = max(abs(dividend.low), abs(dividend.high))
+    return divisor.op == "constant" and size <= _CHEAP_FACTOR * abs(divisor.low)
+
+
 def costly_cells(term: Term) -> Cells:
     """The cells that a term reads, if its own operation is too costly to do for all values."""
     if term.op not in ("*", "div", "mod") or sum(map(width, term.args)) <= _CHEAP_OPERAND_BITS:
         return frozenset()
     factors = term.args if term.op == "*" else term.args[1:]
     if any(arg.op == "constant" and abs(arg.low) <= _CHEAP_FACTOR for arg in factors):
+        return frozenset()
+    if term.op != "*" and _has_small_quotient(*term.args):
         return frozenset()
     cells = [read for read in term.reads if read.op == "cell"]
     return frozenset(cells if any(width(cell) > NARROW for cell in cells) else ())

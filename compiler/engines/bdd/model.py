@@ -61,7 +61,7 @@ class SymbolicModel:
         self.variables.allow_any_work()
 
     def condition(self, term: Term) -> Bdd:
-        return self.encoding.condition(term)
+        return self.encoding.condition(self.system.tightened(term))
 
     def where(self, name: Hashable) -> Bdd:
         """Where one of the system's predicates is true."""

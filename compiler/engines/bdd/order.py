@@ -35,7 +35,7 @@ def source_order(system: System, interleave_more: bool = False) -> Blocks:
     To `interleave_more` does that for narrower ones too, and for wide ones that keep in step.
     """
     most_bits_apart = NARROW if interleave_more else WIDE
-    all_wide = [[cell for cell in system.cells if width(cell) > WIDE]] if interleave_more else []
+    all_wide = [_wide_state(system)] if interleave_more else []
     position = {term: number for number, term in enumerate(system.unknowns)}
     links: dict[Term, list[Term]] = {term: [] for term in system.unknowns}
     for reads in (*_meetings(system), *all_wide):
@@ -44,7 +44,24 @@ def source_order(system: System, interleave_more: bool = False) -> Blocks:
             links[term].append(wide[0])
             links[wide[0]].append(term)
     blocks = [sorted(block, key=position.__getitem__) for block in walk.dependency_order(links)]
-    return sorted(blocks, key=lambda block: position[block[0]])
+    return _selectors_first(system, sorted(blocks, key=lambda block: position[block[0]]))
+
+
+def _wide_state(system: System) -> list[Term]:
+    """An input keeps in step with nothing, as it can change at any time."""
+    inputs = {cell for number in system.numbers("input") for cell in system.steps[number].updates}
+    return [cell for cell in system.cells if width(cell) > WIDE and cell not in inputs]
+
+
+def _selectors_first(system: System, blocks: Blocks) -> Blocks:
+    """A cell that chooses among many others moves up, to just above the first of those."""
+    number = {term: position for position, block in enumerate(blocks) for term in block}
+    places = [float(position) for position in range(len(blocks))]
+    for selectors, items in system.selections:
+        first = min([number[item] for item in items if item in number], default=len(blocks))
+        for own in selectors & number.keys():
+            places[number[own]] = min(places[number[own]], first - 0.5)
+    return [blocks[position] for position in sorted(range(len(blocks)), key=places.__getitem__)]
 
 
 def _meetings(system: System) -> Iterator[Iterable[Term]]:
@@ -81,7 +98,7 @@ def better_orders(system: System, blocks: Blocks, known: Dependencies | None) ->
     groups = [sorted({number[cell] for cell in cells}) for cells in (known.free if known else ())]
     attached = _attached(blocks, core, groups)
     return [
-        [blocks[member] for own in order for member in attached[own]]
+        _selectors_first(system, [blocks[member] for own in order for member in attached[own]])
         for order in arrangements(sorted(core), edges)
     ]
 

@@ -11,9 +11,9 @@ from functools import cache, partial
 from cifc.compiler.engines.bdd.encoding import Encoding
 from cifc.compiler.engines.bdd.relations import Relation, joined
 from cifc.compiler.engines.bdd.system import System
-from cifc.compiler.engines.bdd.variables import Bdd, Cells, Variables, width
+from cifc.compiler.engines.bdd.variables import NARROW, Bdd, Cells, Variables, width
 
-_MOST_BITS_AHEAD = 10
+_GROWTH = 4
 
 
 class Steps:
@@ -44,7 +44,7 @@ class Steps:
         new = states & ~self.known_among(states)
         if not new.satisfiable():
             return False
-        care = cache(partial(self._around, new))
+        care = cache(partial(self._around, new, states))
         encoding = Encoding(variables, care)
         for number, known in self._known.items():
             here, old = variables.all_of(map(care, self._system.costly[number])), self.each[number]
@@ -55,13 +55,19 @@ class Steps:
         self._join()
         return True
 
-    def _around(self, states: Bdd, cells: Cells) -> Bdd:
-        """Their values and as many again nearby, so that a counter needs few rounds."""
+    def _around(self, new: Bdd, states: Bdd, cells: Cells) -> Bdd:
+        """The values in the new states, and those that differ from them only in the lowest bits.
+
+        They may be a few times as many as all values so far, so that a counter needs few rounds.
+        """
         variables = self._variables
-        values = variables.projected(states, cells)
-        if len(cells) > 2:
-            return values
-        others = sum(width(cell) for cell in variables.cells if cell not in cells)
-        ahead = min((variables.count(values) >> others).bit_length(), _MOST_BITS_AHEAD)
-        lowest = [bit for c in cells for bit in variables.bits(c)[: (ahead + 1) // len(cells)]]
-        return values.exists(variables.all_of(lowest))
+        values = variables.projected(new, cells)
+        wide = [variables.bits(cell) for cell in variables.ordered(cells) if width(cell) > NARROW]
+        most = _GROWTH * variables.count(variables.projected(states, cells))
+        for position in range(max(map(len, wide), default=0)):
+            for bits in wide:
+                wider = values.exists(variables.all_of(bits[position : position + 1]))
+                if variables.count(wider) > most:
+                    return values
+                values = wider
+        return values

@@ -9,7 +9,9 @@ from typing import Literal, NamedTuple
 
 from cifc.compiler.engines.bdd.encoding import costly_cells
 from cifc.compiler.engines.bdd.flattening import TARGET as _TARGET
-from cifc.compiler.engines.bdd.flattening import SymbolicFlattening
+from cifc.compiler.engines.bdd.flattening import Condition, SymbolicFlattening
+from cifc.compiler.engines.bdd.indexing import Selection, by_position, selections, step_terms
+from cifc.compiler.engines.bdd.ranges import TightRanges
 from cifc.compiler.engines.bdd.variables import NARROW, Cells, State, width
 from cifc.ir.diagnostics import CifError
 from cifc.ir.linear import Linear
@@ -17,7 +19,6 @@ from cifc.ir.machine import Step, data
 from cifc.ir.machine.terms import FALSE, ZERO, Term, in_order, substitute, subterms
 from cifc.ir.model import Predicate
 from cifc.ir.node import replace
-from cifc.ir.types import BoolType, EnumType, ListType, TupleType, Type
 from cifc.ir.values import Value
 from cifc.passes.common.names import label_of
 
@@ -51,19 +52,27 @@ class System:
         recorders: Collection[str] = (),
     ) -> None:
         flattening = SymbolicFlattening(linear)
-        self.predicates = {name: flattening.condition(p) for name, p in (predicates or {}).items()}
+        conditions = {name: flattening.condition(p) for name, p in (predicates or {}).items()}
         try:
-            self.machine = machine = flattening.machine()
+            machine = flattening.machine()
         except CifError as refusal:
             raise CifError(
                 replace(d, message=d.message.replace(f"'--emit {_TARGET}'", "the symbolic engine"))
                 for d in refusal.diagnostics
             ) from None
+        self._ranges = TightRanges(machine)
+        self._whole = machine = self._ranges.machine(machine)
+        steps = [part for step in machine.steps for part in by_position(step)]
+        self.machine = machine = replace(machine, steps=tuple(steps))
+        self.predicates = {
+            name: Condition(*map(self.tightened, each)) for name, each in conditions.items()
+        }
         self.declared = [
             v for v in linear.declarations.variables if v.kind != "alg" and v.name not in recorders
         ]
         self.variables = {
-            v.name: (data.unknowns("cell", v.name, v.type), v.type) for v in self.declared
+            v.name: (self._ranges.value(data.unknowns("cell", v.name, v.type)), v.type)
+            for v in self.declared
         }
         self.owners = {
             cell: name
@@ -77,6 +86,10 @@ class System:
         self.steps = list(map(self._without_marks, machine.steps))
         self.actions = list(_actions(linear, machine.steps))
         self.cells = self._by_component()
+
+    def tightened(self, term: Term) -> Term:
+        """A term over the model's cells, in this system's cells, which may have tighter ranges."""
+        return self._ranges.term(term)
 
     def numbers(self, *kinds: Kind) -> list[int]:
         """The steps of these kinds."""
@@ -95,7 +108,7 @@ class System:
         """The conditions under which a step or the marking has a run-time error."""
         found = [term for each in self.actions for term in (each.guard_fails, each.update_fails)]
         found += [failure.condition for failure in self.machine.failures]
-        return [term for term in found if term is not FALSE]
+        return [term for term in dict.fromkeys(found) if term is not FALSE]
 
     def _by_component(self) -> list[Term]:
         """The cells of each component together, and an input before the first that needs it."""
@@ -137,7 +150,7 @@ class System:
     def _conditions(self) -> list[Term]:
         machine = self.machine
         start = [machine.start_failure.condition] if machine.start_failure else []
-        predicates = [term for condition in self.predicates.values() for term in condition]
+        predicates = [self.tightened(term) for each in self.predicates.values() for term in each]
         return [machine.marked, *predicates, *self.failures, *start]
 
     @cached_property
@@ -192,13 +205,21 @@ class System:
         found = [list(dict.fromkeys(filter(None, own))) for own in each]
         return {number: own for number, own in enumerate(found) if own}
 
+    @cached_property
+    def selections(self) -> list[Selection]:
+        conditions = [*self._conditions, self.machine.invariant]
+        return list(dict.fromkeys(selections(conditions, self._whole.steps)))
+
     def tests(self, of_steps: bool) -> Iterator[Term]:
         """The terms of the predicates, failures and initial states, and perhaps of the steps."""
         steps = (self.start, *self.steps) if of_steps else (self.start,)
         return subterms(self._conditions + _terms(*steps), into_loops=True)
 
     def values(self, state: State, names: Iterable[str]) -> dict[str, Value]:
-        return {name: _value(*self.variables[name], state) for name in names}
+        def number(scalar: Term) -> int:
+            return scalar.low + state.get(scalar, 0)
+
+        return {name: data.decoded(*self.variables[name], number) for name in names}
 
     def state(self, values: Mapping[str, Value]) -> State:
         """The state in which the variables have these values."""
@@ -223,19 +244,4 @@ def _actions(linear: Linear, steps: Iterable[Step]) -> Iterator[Action]:
 
 
 def _terms(*steps: Step) -> list[Term]:
-    terms: list[Term] = []
-    for step in steps:
-        terms += step.guard, *step.updates.values(), *(level.test for level in step.levels)
-    return terms
-
-
-def _value(flat: data.Flat, of: Type, state: State) -> Value:
-    if isinstance(of, TupleType):
-        return tuple([_value(*field, state) for field in zip(flat, of.fields, strict=True)])
-    if isinstance(of, ListType):
-        size = flat.size.low + state.get(flat.size, 0)
-        return tuple([_value(item, of.element, state) for item in flat.items[:size]])
-    number = flat.low + state.get(flat, 0)
-    if isinstance(of, EnumType):
-        return of.literals[number]
-    return bool(number) if isinstance(of, BoolType) else number
+    return [term for step in steps for term in step_terms(step)]
