@@ -67,6 +67,7 @@ Code = Literal[
     "time-left-out",
     "masked-by-requirement",
     "trace",
+    "scenario",
     "initial-state",
     "input-values",
     "print-file",

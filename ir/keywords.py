@@ -30,9 +30,11 @@ def escaped(name: str) -> str:
 
 
 def escet_order(name: str) -> tuple[str, str]:
-    """The key by which ESCET sorts absolute names."""
-    written = escaped(name)
-    return written.lower(), written
+    """The key by which ESCET sorts absolute names, which are without `$`.
+
+    Letter case only breaks ties. Every order of names that decides how a model runs is this one.
+    """
+    return name.lower(), name
 
 
 def harmless(text: str) -> str:

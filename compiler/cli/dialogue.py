@@ -10,12 +10,13 @@ from typing import cast
 from cifc.compiler.cli import waits
 from cifc.compiler.cli.diagnostics import printable
 from cifc.compiler.cli.output import write_styled
+from cifc.compiler.cli.saving import save_scenario
 from cifc.compiler.engines.explicit.machine import State
 from cifc.compiler.engines.explicit.reasons import Reasons
 from cifc.compiler.engines.explicit.stepper import MOST_OPTIONS, Stepper, label_written
 from cifc.compiler.engines.timed import waiting
 from cifc.compiler.engines.timed.machine import Moment
-from cifc.compiler.engines.timed.subject import TimedSubject, time_text
+from cifc.compiler.engines.timed.subject import TimedSubject
 from cifc.compiler.engines.traces import START
 from cifc.compiler.simulate.session import Option, Session
 from cifc.ir.stack import on_calling_thread
@@ -35,6 +36,7 @@ _HELP = """\
   state [X]   show the whole state, or the automaton, group or variable X
   list        show all steps, in full
   trace       show the events so far, as --trace reads them
+  save FILE   write the steps so far, with their times, as --scenario reads them
   quit        leave, as Ctrl-D does
 The first letter of a command will do, and so will the end of a name. Ctrl-C ends a command."""
 
@@ -57,6 +59,7 @@ class Dialogue:
     def __init__(self, stepper: Stepper, seed: int | None) -> None:
         self._stepper = stepper
         self._session = Session(stepper, seed)
+        self._seed = seed
         self._listed: list[Option] = []
         self._commands: dict[str, Callable[[str], None]] = {
             "why": self._why,
@@ -66,6 +69,7 @@ class Dialogue:
             "state": lambda name: self._part(name) if name else self._state(whole=True),
             "list": lambda _: self._list(whole=True),
             "trace": lambda _: print("\n".join(self._session.trace) or "// no steps yet"),
+            "save": self._save,
             "help": lambda _: print(_HELP),
         }
 
@@ -86,10 +90,10 @@ class Dialogue:
                 say("\nInterrupted; 'state' and 'list' show where the run is.")
 
     def _command(self, word: str, argument: str) -> str | None:
-        """Many models have an event `wait`. That is what the bare word means there."""
+        """If the model has an event `wait` or `save`, that is what the bare word means."""
         events = self._stepper.events
         names = [name for name in (*self._commands, "quit") if word and name.startswith(word)]
-        if word == "wait" and not argument and _ending_in(word, list(events)):
+        if word in ("wait", "save") and not argument and _ending_in(word, list(events)):
             return None
         return names[0] if names and (word in names or word not in events) else None
 
@@ -237,13 +241,20 @@ class Dialogue:
             moment, text = waits.wait(*timed, argument)
             say(text)
             if moment:
-                comment = f"// wait until {time_text(moment.time)}"
-                self._session.take(Option(comment, cast(State, moment)))
+                self._session.take(Option(None, cast(State, moment)))
                 self._show()
         elif self._session.state is None:
             self._state(whole=False)
         else:
             say("Nothing in this model changes with time.")
+
+    def _save(self, path: str) -> None:
+        if self._session.state is None:
+            self._state(whole=False)
+        elif not path:
+            say("Name a file, as in 'save FILE'.")
+        else:
+            say(save_scenario(self._session, path, self._seed))
 
     def _random(self, argument: str) -> None:
         if count := _count(argument):

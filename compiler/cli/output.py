@@ -8,7 +8,7 @@ import stat
 import sys
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from typing import TextIO
+from typing import IO, TextIO
 
 from cifc.compiler.cli.diagnostics import printable
 from cifc.ir.diagnostics import CifError, error
@@ -26,7 +26,7 @@ def has_colour(stream: TextIO) -> bool:
     return is_terminal(stream) and not os.environ.get("NO_COLOR")
 
 
-def safe_for(stream: TextIO, text: str) -> str:
+def safe_for(stream: IO[str], text: str) -> str:
     """A model's text cannot control a terminal."""
     if not stream.isatty():
         return text
@@ -119,4 +119,7 @@ def _write(path: str, mode: str, content: Content | bytes) -> None:
             binary.write(content)
         return
     with open(path, mode, encoding="utf-8", errors="backslashreplace", newline="\n") as stream:
-        stream.writelines([content] if isinstance(content, str) else content)
+        pieces = [content] if isinstance(content, str) else content
+        if stream.isatty():
+            pieces = (safe_for(stream, piece) for piece in pieces)
+        stream.writelines(pieces)

@@ -2,7 +2,6 @@
 
 import json
 import math
-import sys
 from collections.abc import Iterator
 from itertools import chain
 from typing import Annotated
@@ -12,15 +11,15 @@ from cifc.compiler.cli.dialogue import Dialogue, changes_text, say, say_state
 from cifc.compiler.cli.explore import read_subject
 from cifc.compiler.cli.options import DiagnosticsOption, JsonOption, ModelArgument, Option
 from cifc.compiler.cli.spelling import no_such
-from cifc.compiler.cli.timed_run import Request, run_through_time
-from cifc.compiler.engines.explicit.replay import Entry, Position, Replay
+from cifc.compiler.cli.timed_run import Request, read_file, run_through_time
+from cifc.compiler.engines.explicit.replay import Entry, Position, Replay, starting_in
 from cifc.compiler.engines.explicit.search import MAX_STATES
 from cifc.compiler.engines.explicit.stepper import Stepper
 from cifc.compiler.engines.timed.settings import ATOL, MAX_BURST, RTOL, Method, Settings
 from cifc.compiler.engines.timed.subject import for_stepping
+from cifc.compiler.engines.traces import START
 from cifc.compiler.simulate.traces import read_trace
 from cifc.ir.diagnostics import error
-from cifc.passes.parse.files import read_source, read_stream
 
 
 def command(
@@ -29,7 +28,7 @@ def command(
         str | None,
         Option(
             metavar="FILE",
-            help="Replay events, one per line, or what SPIN or TLC prints; - is standard input.",
+            help="Replay a list of events, or a trace of ESCET, SPIN or TLC; - is standard input.",
         ),
     ] = None,
     seed: Annotated[
@@ -43,6 +42,10 @@ def command(
     diagnostics: DiagnosticsOption = "text",
     until: Annotated[
         float | None, Option(min=0, metavar="T", help="Run by itself, from time 0 to T.")
+    ] = None,
+    scenario: Annotated[
+        str | None,
+        Option(metavar="FILE", help="Lines 'TIME EVENT': what a person does during the run."),
     ] = None,
     inputs: Annotated[
         str | None, Option(metavar="FILE", help="A CSV table of the input variables over time.")
@@ -80,17 +83,16 @@ def command(
       echo "random 20" | cifc simulate model.cif --seed 1
       cifc simulate model.cif --trace bad.txt --json
       cifc simulate model.cif --until 20 -o run.csv --plot run.svg
+      cifc simulate model.cif --until 20 --scenario buttons.txt
     """
     console = Console(model, diagnostics)
     names = [name.strip() for some in show or () for name in some.split(",")]
-    request = Request(inputs, output, plot, names, print_dir, quiet, as_json)
+    request = Request(trace, scenario, inputs, output, plot, names, print_dir, quiet, as_json)
     settings = Settings(until or 0.0, seed, step, method, rtol, atol, max_step, max_burst)
     if until is not None:
-        if trace is not None:
-            console.wrong_usage("'--trace' lets no time pass, so it does not go with '--until'")
         run_through_time(console, settings, request)
         return
-    if any(request[:-1]) or settings != Settings(0.0, seed):
+    if any(request._replace(trace=None, as_json=False)) or settings != Settings(0.0, seed):
         console.wrong_usage("the options of a timed run need '--until T'")
     if model == "-" and trace in (None, "-"):
         console.wrong_usage("with the model on standard input, give '--trace FILE' or '--until T'")
@@ -103,8 +105,11 @@ def command(
             return
         if subject.time_warning:
             console.report(subject.time_warning)
-        source = read_stream(sys.stdin.buffer, "<stdin>") if trace == "-" else read_source(trace)
-        subject, entries = read_trace(source, subject)
+        entries = read_trace(read_file(trace), subject.machine.model)
+        if timed := next((entry for entry in entries if entry.time is not None), None):
+            raise error("trace", "a trace with times needs '--until T'", timed.span)
+        if entries and entries[0].event == START and entries[0].values is not None:
+            subject = starting_in(subject, entries.pop(0))
         stepper = Stepper(subject)
         positions = _positions(stepper, entries, max_states)
         if as_json:

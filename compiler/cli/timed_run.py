@@ -19,14 +19,19 @@ from cifc.compiler.engines.timed.subject import time_text
 from cifc.compiler.simulate.plot import FORMATS, Plot
 from cifc.compiler.simulate.prints import STDERR, STDOUT, Printer
 from cifc.compiler.simulate.results import final_values
+from cifc.compiler.simulate.scenarios import read_scenario
+from cifc.compiler.simulate.traces import read_trace_script
 from cifc.compiler.simulate.trajectories import Recorder, csv_header, csv_row
 from cifc.ir.diagnostics import CifError, error, warning
-from cifc.passes.parse.files import file_identity
+from cifc.ir.source import Source
+from cifc.passes.parse.files import file_identity, read_source, read_stream
 
 
 class Request(NamedTuple):
     """The options that are not about how the model runs."""
 
+    trace: str | None
+    scenario: str | None
     inputs: str | None
     output: str | None
     plot: str | None
@@ -47,13 +52,27 @@ def run_through_time(console: Console, settings: Settings, request: Request) -> 
         console.wrong_usage("'-o' takes a file whose name ends in .csv, or - without '--json'")
     if request.plot is not None and _suffix(request.plot) not in FORMATS:
         console.wrong_usage("'--plot' takes a file whose name ends in .svg or .png")
+    if request.trace is not None and request.scenario is not None:
+        console.wrong_usage("a run follows a '--scenario' or a '--trace', not both")
+    if console.model == "-" and "-" in (request.trace, request.scenario):
+        console.wrong_usage("only one file can come from standard input")
     # The matrices of a run are small, and NumPy's idle threads would only spin beside it.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     with console.running("simulate"), ExitStack() as drafts:
         if request.output or request.plot:
             settings = settings.sampled()
-        runner = Runner(read_subject(console), settings, request.inputs, console.report)
+        subject, script = read_subject(console), None
+        if request.scenario is not None:
+            script = read_scenario(read_file(request.scenario), subject)
+        elif request.trace is not None:
+            script = read_trace_script(read_file(request.trace), subject)
+        runner = Runner(subject, settings, request.inputs, console.report, script)
         _Report(console, runner, request, drafts).write()
+
+
+def read_file(path: str) -> Source:
+    """The path `-` is standard input."""
+    return read_stream(sys.stdin.buffer, "<stdin>") if path == "-" else read_source(path)
 
 
 def _suffix(path: str) -> str:
@@ -113,7 +132,9 @@ class _Report:
             if not os.path.isdir(os.path.dirname(path) or "."):
                 message = f"cannot write '{path}': there is no such folder"
                 raise error("unwritable-file", message, None)
-        paths = [*filter(is_file, [*asked, *printed]), *filter(None, [self._request.inputs])]
+        request = self._request
+        read = filter(None, [request.inputs, request.scenario, request.trace])
+        paths = list(filter(is_file, [*asked, *printed, *read]))
         places = [file_identity(path) for path in paths]
         for path, place in sorted(zip(paths, places, strict=True), key=lambda pair: pair[0]):
             if places.count(place) > 1:
@@ -151,7 +172,7 @@ class _Report:
                 self._print(file, text)
             if recorder and (row := recorder.row(transition)):
                 if table:
-                    table.write(csv_row(recorder.columns, row))
+                    table.write(safe_for(table, csv_row(recorder.columns, row)))
                 if self._plot:
                     self._plot.add(row)
 
@@ -179,7 +200,8 @@ class _Report:
             print("], " + json.dumps(rest)[1:])
             return
         when = f"at time {time_text(time)}, after {self._events:,} event{'s' * (self._events != 1)}"
-        text = f"Deadlock {when}: {runner.cause}." if runner.cause else f"The run ends {when}."
+        what = "trace" if runner.end == "trace" else "run"
+        text = f"Deadlock {when}: {runner.cause}." if runner.cause else f"The {what} ends {when}."
         if self._has_stdout and not self._request.quiet:
             say(text, bold=True)
         elif runner.cause:

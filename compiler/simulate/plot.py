@@ -9,12 +9,12 @@ from itertools import groupby
 from math import nan
 from typing import TYPE_CHECKING
 
-from cifc.compiler.engines.timed.machine import by_name
 from cifc.compiler.engines.timed.settings import needing
 from cifc.compiler.simulate.trajectories import Row
 from cifc.ir.model import Variable
 from cifc.ir.types import IntType, RealType
 from cifc.ir.values import Value, show
+from cifc.passes.common.names import label_order
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -97,7 +97,7 @@ class Plot:
                 panel.set_title(_label(column.name))
                 panel.grid(alpha=0.3)
         if len(panels) > len(self._columns):
-            events = _label_lines(panels[-1], "events", sorted(marks, key=by_name))
+            events = _label_lines(panels[-1], "events", sorted(marks, key=label_order))
             for line, name in enumerate(events):
                 panels[-1].vlines(marks[name], line - 0.4, line + 0.4, "black", clip_on=False)
         more = f"    ({self._left_out:,} more are left out; '--show' picks)" * bool(self._left_out)

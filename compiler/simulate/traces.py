@@ -1,30 +1,30 @@
-"""Reading a trace: one event per line, what SPIN or TLC prints, or what `analyze --trace` saved.
+"""Reading a trace: one event per line, what `analyze --trace` saved, or another tool's file.
 
 A saved trace pins each state, which events alone may not:
 
     (start) => p = idle, sensor = false, queue = []
     tau => p = busy, queue = [1, 2]
 
-The first line has the whole state, and each other line has what its step changes.
+The first line has the whole state, and each other line has what its step changes. For a timed
+run, each line may start with the time of its step.
 """
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable
+from itertools import pairwise
 
 from cifc.compiler.engines.explicit.replay import Entry
-from cifc.compiler.engines.explicit.stepper import label_written
+from cifc.compiler.engines.explicit.stepper import Stepper, label_written
 from cifc.compiler.engines.explicit.subject import Subject
+from cifc.compiler.engines.timed.script import Script, along_trace
 from cifc.compiler.engines.traces import START
 from cifc.compiler.simulate.counterexamples import read_counterexample
-from cifc.ir import build
+from cifc.compiler.simulate.escet_traces import read_escet_trace
 from cifc.ir.ast import Token
-from cifc.ir.diagnostics import error
-from cifc.ir.exprs import Ref
+from cifc.ir.diagnostics import Code, error
 from cifc.ir.linear import Linear
-from cifc.ir.model import Predicate
-from cifc.ir.node import replace
 from cifc.ir.source import Source, Span
 from cifc.ir.types import (
     BoolType,
@@ -40,59 +40,72 @@ from cifc.ir.types import (
     Type,
 )
 from cifc.ir.values import Dictionary, Value, fits
+from cifc.passes.common.spelling import did_you_mean
 from cifc.passes.common.strings import string_value
 
+_TIME = r"\d+(\.\d*)?([eE][-+]?\d+)?"
 _TOKEN = re.compile(r'//.*|"(?:\\.|[^"\\])*"|\(start\)(?= *=>)|=>|<function>|[-+$\w.]+|\S')
 
 
-def read_trace(source: Source, subject: Subject) -> tuple[Subject, list[Entry]]:
-    """The subject, which starts only where the trace says it does, and the steps."""
-    model = subject.machine.model
+def read_trace(source: Source, model: Linear) -> list[Entry]:
+    """The first entry may be for the `START`."""
     entries = read_counterexample(source, model)
     if entries is None:
-        entries = _read_lines(source, model)
-    if entries and entries[0].event == START and (values := entries[0].values) is not None:
-        subject = Subject(_starting_in(model, values, entries.pop(0).span), subject.source)
-    return subject, entries
+        entries = read_escet_trace(source)
+    return _read_lines(source, model) if entries is None else entries
 
 
-def _starting_in(model: Linear, values: Mapping[str, Value], span: Span) -> Linear:
-    """With hundreds of inputs, there would be too many initial states to look through."""
-    fixed = [
-        build.compare("=", Ref(v.name, v.type), build.constant(values[v.name], v.type))
-        for v in model.declarations.variables
-        if v.name in values
-    ]
-    initial = (*[Predicate(expr, span) for expr in fixed], *model.conditions.initial)
-    return replace(model, conditions=replace(model.conditions, initial=initial))
+def read_trace_script(source: Source, subject: Subject) -> Script:
+    """The trace for a run through time."""
+    entries, events = read_trace(source, subject.machine.model), Stepper(subject).events
+    for number, entry in enumerate(entries):
+        if entry.event not in events and (number or entry.event != START):
+            guess = did_you_mean(entry.event, list(events))
+            raise error("trace", f"there is no event '{entry.event}'{guess}", entry.span)
+    steps = [entry for entry in entries if entry.event != START]
+    for before, entry in pairwise(steps):
+        if (before.time is None) != (entry.time is None):
+            raise error("trace", "either all steps of a trace have a time, or none has", entry.span)
+        if (entry.time or 0.0) < (before.time or 0.0):
+            raise error("trace", "the times of a trace may not go back", entry.span)
+    return along_trace(entries)
+
+
+def read_step(span: Span, model: Linear, code: Code) -> Entry:
+    """The entry for `EVENT => NAME = VALUE, ...` at this place of a file."""
+    return _Line(span, code).as_step(_types(model))
+
+
+def _types(model: Linear) -> dict[str, Type]:
+    return {v.name: v.type for v in model.declarations.variables if v.kind != "alg"}
 
 
 def _read_lines(source: Source, model: Linear) -> list[Entry]:
     """Empty lines, `//` comments and the `$` of a name do not count."""
-    lines = list(_lines(source))
+    found = re.finditer(r"(?m)^[^\S\n]*(?!//)\S.*", source.text)
+    lines = [_Line(Span(source, *line.span()), "trace") for line in found]
     if not any(line.pins for line in lines):
         return [line.as_event() for line in lines]
-    types = {v.name: v.type for v in model.declarations.variables if v.kind != "alg"}
+    types = _types(model)
     return [line.as_step(types) for line in lines]
 
 
-def _lines(source: Source) -> Iterator[_Line]:
-    for line in re.finditer(".+", source.text):
-        tokens = _TOKEN.finditer(source.text, *line.span())
-        if found := [token for token in tokens if not token[0].startswith("//")]:
-            yield _Line(source, found)
-
-
 class _Line:
-    def __init__(self, source: Source, tokens: list[re.Match[str]]) -> None:
+    def __init__(self, span: Span, code: Code) -> None:
+        found = _TOKEN.finditer(span.source.text, span.start, span.end)
+        tokens = [token for token in found if not token[0].startswith("//")]
+        has_time = len(tokens) > 1 and re.fullmatch(_TIME, tokens[0][0], re.ASCII)
+        self._time = float(tokens.pop(0)[0]) if has_time else None
         self.pins = any(token[0] == "=>" for token in tokens[1:2])
-        self._source = source
+        self._source, self._code = span.source, code
         self._end = tokens[-1].end()
         self._left = tokens[::-1]
 
     def as_event(self) -> Entry:
         span = Span(self._source, self._left[-1].start(), self._end)
-        return Entry(label_written(self._source.text[span.start : span.end]), span)
+        return Entry(
+            label_written(self._source.text[span.start : span.end]), span, None, self._time
+        )
 
     def as_step(self, types: dict[str, Type]) -> Entry:
         """A function has no text to know it by, so a step that assigns one is not pinned."""
@@ -105,16 +118,16 @@ class _Line:
                 break
             span, name, separator = self._span, self._take(), ","
             if name not in types:
-                raise error("trace", f"'{name}' is no variable or automaton of this model", span)
+                raise error(self._code, f"'{name}' is no variable or automaton of this model", span)
             self._expect("=")
             span, value = self._span, self._value(types[name])
             if not fits(value, types[name]):
-                raise error("trace", f"this is out of the range of '{name}'", span)
+                raise error(self._code, f"this is out of the range of '{name}'", span)
             if "<function>" in _TOKEN.findall(self._source.text, span.start, self._span.start):
                 self.pins = False
             else:
                 values[name] = value
-        return Entry(event, where, values if self.pins or event == START else None)
+        return Entry(event, where, values if self.pins or event == START else None, self._time)
 
     @property
     def _span(self) -> Span:
@@ -129,7 +142,7 @@ class _Line:
 
     def _expect(self, text: str) -> None:
         if not self._accept(text):
-            raise error("trace", f"expected '{text}'", self._span)
+            raise error(self._code, f"expected '{text}'", self._span)
 
     def _value(self, of: Type) -> Value:
         match of:
@@ -148,7 +161,7 @@ class _Line:
         try:
             return _scalar(self._take(), of, span)
         except ValueError:
-            raise error("trace", "this is no value of the variable's type", span) from None
+            raise error(self._code, "this is no value of the variable's type", span) from None
 
     def _after(self, text: str, of: Type) -> Value:
         self._expect(text)

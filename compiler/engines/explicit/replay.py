@@ -8,17 +8,30 @@ from typing import NamedTuple
 from cifc.compiler.engines.explicit.machine import State
 from cifc.compiler.engines.explicit.reasons import Reasons
 from cifc.compiler.engines.explicit.stepper import Stepper
+from cifc.compiler.engines.explicit.subject import Subject
+from cifc.ir import build
 from cifc.ir.diagnostics import CifError, Note, error
+from cifc.ir.exprs import Ref
+from cifc.ir.model import Predicate
+from cifc.ir.node import replace
 from cifc.ir.source import Span
 from cifc.ir.values import Failure, Value
 
 
 class Entry(NamedTuple):
-    """`values` has at least all that the event changes, if the trace tells that."""
+    """One step of a trace or a scenario.
+
+    `values` has at least all that the event changes, if the file tells that. In a timed run, the
+    step is taken at its `time`. Without one, time passes until it is possible, if it `may_wait`.
+    An entry that `is_strict` must lead to just one state.
+    """
 
     event: str
     span: Span
     values: Mapping[str, Value] | None = None
+    time: float | None = None
+    may_wait: bool = True
+    is_strict: bool = False
 
 
 class Position(NamedTuple):
@@ -53,7 +66,11 @@ class Replay:
         event, is_reached, decode = entry.event, False, self._stepper.machine.decode
         for state in states:
             self._current = state
-            for target in self._stepper.steps(state, event, self._max_states).get(event, ()):
+            targets = self._stepper.steps(state, event, self._max_states).get(event, ())
+            if entry.is_strict and len(targets) > 1:
+                message = f"the trace is strict, and '{event}' leads to several states"
+                raise error("trace", message, entry.span)
+            for target in targets:
                 if entry.values is None or decode(target) == {**decode(state), **entry.values}:
                     is_reached = True
                     yield target
@@ -88,6 +105,27 @@ class Replay:
         if len(states) > 1:
             message += f", in any of the {len(states):,} states; the notes are about the first"
         self._current = states[0]
-        reasons = Reasons(self._stepper, states[0], entry.event).all()
-        notes = [Note(span or entry.span, text) for span, text in reasons]
-        return error("trace", message, entry.span, *notes)
+        return error("trace", message, entry.span, *why_not(self._stepper, states[0], entry))
+
+
+def why_not(stepper: Stepper, state: State, entry: Entry) -> list[Note]:
+    """The reasons why the event of an entry is not enabled."""
+    reasons = Reasons(stepper, state, entry.event).all()
+    return [Note(span or entry.span, text) for span, text in reasons]
+
+
+def starting_in(subject: Subject, start: Entry) -> Subject:
+    """The subject with only those initial states that have the entry's values.
+
+    They become initial predicates, since with hundreds of inputs there would be too many initial
+    states to look through.
+    """
+    model, values = subject.machine.model, start.values or {}
+    fixed = [
+        build.compare("=", Ref(v.name, v.type), build.constant(values[v.name], v.type))
+        for v in model.declarations.variables
+        if v.name in values
+    ]
+    initial = (*[Predicate(expr, start.span) for expr in fixed], *model.conditions.initial)
+    conditions = replace(model.conditions, initial=initial)
+    return Subject(replace(model, conditions=conditions), subject.source)

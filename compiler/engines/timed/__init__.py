@@ -8,6 +8,7 @@ delay                   letting time pass, up to the next moment at which someth
 bursts                  the events of one instant
 chatter                 events that go back and forth on a bound
 run                     the rule of a run: events first, then a delay
+script                  what a scenario or a trace tells a run to do
 progress                Zeno runs, and endless events at one instant
 waiting                 delays for the dialogue
 """

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from cifc.ir import build
@@ -33,15 +33,19 @@ class Change(NamedTuple):
 
 
 def read_inputs(
-    model: Linear, path: str | None, warn: Warn
+    model: Linear, path: str | None, start: Mapping[str, Value], warn: Warn
 ) -> tuple[dict[str, Expr], list[Change]]:
-    """The initial value of every input variable, and the changes after time 0, in order."""
+    """The initial value of every input variable, and the changes after time 0, in order.
+
+    The values of `start` come from a scenario or a trace, and count before those of the table.
+    """
     variables = {v.name: v for v in model.declarations.variables if v.kind == "input"}
     table = None if path is None else read_source(path)
     changes = _Table(table, variables, warn).changes() if table else []
     if table:
         _check_code_page(table, changes, warn)
     initial = changes.pop(0).values if changes and changes[0].time == 0 else {}
+    initial |= {name: value for name, value in start.items() if name in variables}
     missing = [variable for name, variable in variables.items() if name not in initial]
     defaults = {variable.name: build.default_value(variable.type) for variable in missing}
     if missing:

@@ -29,7 +29,7 @@ from cifc.ir.model import Branch, Variable
 from cifc.ir.node import replace
 from cifc.ir.types import IntType, ListType, RealType, count_values
 from cifc.ir.values import Failure, Value
-from cifc.passes.common.names import label_of
+from cifc.passes.common.names import label_of, label_order
 
 _MOST_NUMBERED = 2**16
 _STAMPS = 2**30
@@ -61,12 +61,6 @@ class Target(NamedTuple):
     values: tuple[Value, ...]
 
 
-def by_name(name: str) -> tuple[bool, str, str]:
-    """ESCET's order, in which letter case only breaks ties."""
-    plain_name = name.removeprefix("$")
-    return name == "tau", plain_name.lower(), plain_name
-
-
 def is_packed(variable: Variable) -> bool:
     values = count_values(variable.type)
     return isinstance(variable.type, IntType) or (values is not None and values <= _MOST_NUMBERED)
@@ -76,10 +70,14 @@ class TimedMachine(Machine):
     """Its states are moments. `inputs` are the initial values of some of the input variables.
 
     `load` makes a state the current one, and gives the `state` that the methods after it take.
+    The `held` events have their steps, but `enabled` leaves them out.
     """
 
-    def __init__(self, model: Linear, inputs: Mapping[str, Expr], seed: int | None) -> None:
+    def __init__(
+        self, model: Linear, inputs: Mapping[str, Expr], seed: int | None, held: frozenset[str]
+    ) -> None:
         super().__init__(model)
+        self._held = held
         declarations = self.model.declarations
         self._variables = [
             replace(v, values=(inputs[v.name],)) if v.name in inputs else v for v in self._variables
@@ -101,8 +99,8 @@ class TimedMachine(Machine):
         self._translator = translator(self._layout)  # for the initial states, with every variable
         self._running = translator(self._packing)
         self._invariants = invariants = self.model.conditions.invariants
-        held = [requirement(i) for i in invariants if i.effect == "state"]
-        self._holds = self._running.all_met(held) if held else None
+        states = [requirement(i) for i in invariants if i.effect == "state"]
+        self._holds = self._running.all_met(states) if states else None
         urgent = [(p.expr, Site("the guard of an urgent edge", p.span)) for p in self.model.urgent]
         self._is_calm = self._running.all_met([Requirement(*guard, False) for guard in urgent])
         self._edges = cache(self._code_for)
@@ -189,7 +187,7 @@ class TimedMachine(Machine):
         """The events that have a step, by name. The `skipped` variables stay as they are."""
         allowed: dict[int, None] = {}
         self._allowed(state, allowed, -1)
-        for label in sorted([self.labels[number] for number in allowed], key=by_name):
+        for label in sorted([self.labels[number] for number in allowed], key=label_order):
             if self._holds is None or self.has_step(state, label, skipped):
                 yield label
 
@@ -197,14 +195,20 @@ class TimedMachine(Machine):
     def _allowed(self) -> Generated:
         """It finds the events that guards and exclusions allow."""
         steps = TimedSteps(self._running, self._invariants, None)
-        cases = [steps.edge(edge, self._numbers[label_of(edge.event)]) for edge in self.model.edges]
+        edges = [edge for edge in self.model.edges if label_of(edge.event) not in self._held]
+        cases = [steps.edge(edge, self._numbers[label_of(edge.event)]) for edge in edges]
         lines = self._running.dispatcher.lines(cases, PARAMETERS, in_order=False)
         return self._program[self._program.define(PARAMETERS, lines)]
 
-    def has_step(self, state: int, label: str, skipped: frozenset[str] = frozenset()) -> bool:
-        """Of the variables outside the packed state, it assigns only those that invariants read."""
+    def has_step(
+        self, state: int, label: str, skipped: frozenset[str] = frozenset(), most: int = 0
+    ) -> bool:
+        """Of the variables outside the packed state, it assigns only those that invariants read.
+
+        It looks no further once it has found more than `most` steps.
+        """
         skipped = skipped | self._unread if skipped else self._unread
-        return bool(self._found(self._edges(label, True, skipped), state, 0))
+        return bool(self._found(self._edges(label, True, skipped), state, most))
 
     def _found(
         self, code: Generated, state: int, most: int, wanted: int | None = None

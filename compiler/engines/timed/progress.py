@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from cifc.compiler.engines.timed.machine import Moment
 from cifc.compiler.engines.timed.numerics.curves import ROUNDING
+from cifc.compiler.engines.timed.script import svg_inputs
 from cifc.compiler.engines.timed.settings import Settings
 from cifc.compiler.engines.timed.subject import time_text
 from cifc.ir.diagnostics import CifError, Note, error
@@ -101,15 +102,36 @@ class Progress:
 
     def _stuck(self, moment: Moment, reason: str) -> CifError:
         message = f"time cannot pass {time_text(moment.time)}: {reason}"
-        return self._error(message, self._since_milestone)
+        owned = {
+            e: span for e, span in svg_inputs(self._model).items() if e in self._since_milestone
+        }
+        if not owned:
+            advice = "; if a person is to trigger them, hold them back with '--scenario FILE'"
+            return self._error(message, self._since_milestone, advice)
+        whose = "them" if len(owned) == len(self._since_milestone) else _listed(owned)
+        advice = (
+            f"; an 'svgin' owns {whose}, so a person is to say when they happen: "
+            "give '--scenario FILE', which may be empty"
+        )
+        choosers = {span: event for event, span in sorted(owned.items(), reverse=True)}
+        notes = [Note(span, f"this 'svgin' chooses '{event}'") for span, event in choosers.items()]
+        return self._error(message, self._since_milestone, advice, notes[:_FEW])
 
-    def _error(self, message: str, events: Collection[str]) -> CifError:
+    def _error(
+        self, message: str, events: Collection[str], advice: str = "", first: Sequence[Note] = ()
+    ) -> CifError:
+        """The notes are the `first` ones, and then an edge for each event."""
         if not events:
             message += "; no event happens, so a derivative or a guard keeps changing branch"
             return error("zeno", message, None)
-        named = sorted(events)[:_MOST_NAMED]
-        more = f" and {len(events) - len(named):,} more" if len(events) > len(named) else ""
-        first = {label_of(edge.event): edge.span for edge in reversed(self._model.edges)}
-        notes = [Note(first[name], f"an edge for '{name}'") for name in named if name != "tau"]
-        message += f"; the events are {', '.join(named)}{more}"
-        return error("zeno", message, notes[0].span if notes else None, *notes[1:])
+        edges = {label_of(edge.event): edge.span for edge in reversed(self._model.edges)}
+        named = [name for name in sorted(events)[:_MOST_NAMED] if name != "tau"]
+        notes = [Note(edges[name], f"an edge for '{name}'") for name in named]
+        message += f"; the events are {_listed(events)}{advice}"
+        return error("zeno", message, notes[0].span if notes else None, *first, *notes[1:])
+
+
+def _listed(events: Collection[str]) -> str:
+    named = sorted(events)[:_MOST_NAMED]
+    more = f" and {len(events) - len(named):,} more" if len(events) > len(named) else ""
+    return ", ".join(named) + more

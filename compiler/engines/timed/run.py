@@ -4,6 +4,8 @@
 2. If an event is enabled, take it.
 3. If time may not pass, stop with a deadlock.
 4. Let time pass, until that may have changed.
+
+With a script, its steps come before rule 2, which leaves out the events that it holds back.
 """
 
 from __future__ import annotations
@@ -16,6 +18,7 @@ from itertools import islice
 from random import Random
 from typing import Literal, NamedTuple
 
+from cifc.compiler.engines.explicit.replay import Entry, starting_in
 from cifc.compiler.engines.explicit.stepper import MOST_OPTIONS
 from cifc.compiler.engines.explicit.subject import Subject
 from cifc.compiler.engines.timed.chatter import Chatter
@@ -23,12 +26,14 @@ from cifc.compiler.engines.timed.delay import Delays, Stop
 from cifc.compiler.engines.timed.inputs import read_inputs
 from cifc.compiler.engines.timed.machine import Moment
 from cifc.compiler.engines.timed.progress import Progress
+from cifc.compiler.engines.timed.script import SAME_TIME, Agenda, Script
 from cifc.compiler.engines.timed.settings import Settings
 from cifc.compiler.engines.timed.subject import TimedSubject, time_text
-from cifc.ir.diagnostics import Warn, error, warning
+from cifc.compiler.engines.timed.waiting import wait_for_change
+from cifc.ir.diagnostics import CifError, Warn, error, warning
 from cifc.ir.values import Failure
 
-End = Literal["time", "deadlock"]
+End = Literal["time", "deadlock", "trace"]
 
 _NUDGE = 1e-6
 _VAGUE = (
@@ -58,16 +63,27 @@ class Runner:
     """`inputs` is a path. After `transitions`, `end`, `cause` and `moment` say how it has ended."""
 
     def __init__(
-        self, subject: Subject, settings: Settings, inputs: str | None, warn: Warn
+        self,
+        subject: Subject,
+        settings: Settings,
+        inputs: str | None,
+        warn: Warn,
+        script: Script | None = None,
     ) -> None:
-        initial, changes = read_inputs(subject.machine.model, inputs, warn)
-        self.subject = TimedSubject(subject, initial, settings.seed)
+        self._script = script = script or Script()
+        start = (script.start.values if script.start else None) or {}
+        initial, changes = read_inputs(subject.machine.model, inputs, start, warn)
+        if script.start:
+            subject = starting_in(subject, script.start)
+        held = frozenset(subject.machine.labels) if script.is_trace else script.held
+        self.subject = TimedSubject(subject, initial, settings.seed, held)
         self.end: End = "time"
         self.cause = ""
         self._machine = machine = self.subject.machine
         self._settings, self._warn = settings, warn
         self._changes = deque(changes)
         self._random = None if settings.seed is None else Random(settings.seed)
+        self._agenda = Agenda(self.subject, script, self._random)
         self._delays = Delays(machine, settings, self._ask)
         self._progress = Progress(machine.model, settings)
         self._doubts: set[str] = set()
@@ -82,7 +98,10 @@ class Runner:
         except Failure as failure:
             raise self.subject.error(failure, None, ()) from None
         if not found:
-            given = " with these values of its input variables" * has_inputs
+            if start := self._script.start:
+                message = "the model has no initial state with these values"
+                raise error(self._agenda.code, message, start.span)
+            given = " with these values of its input variables" if has_inputs else ""
             raise error("initial-state", f"the model has no initial state{given}", None)
         if len(found) > 1 and not self._random:
             message = "the model has several initial states, and this run starts in the first"
@@ -95,6 +114,7 @@ class Runner:
         try:
             yield Transition("initial", self.moment, self.moment)
             yield from self._transitions()
+            self._account_for_entries_left()
             yield Transition("final", self.moment, self.moment)
         except Failure as failure:
             reached = self._delays.reached
@@ -106,6 +126,10 @@ class Runner:
 
     def _transitions(self) -> Iterator[Transition]:
         while not self._has_ended():
+            yield from self._scripted()
+            if self._script.is_trace and not self._agenda.entries:
+                self.end = "trace"
+                return
             for source, event, target, is_determined in self._chatter.steps(self.moment):
                 self.moment = target
                 if event:
@@ -123,12 +147,83 @@ class Runner:
                 self._change_inputs()
                 yield Transition("input", source, self.moment)
 
+    def _scripted(self) -> Iterator[Transition]:
+        """The steps that the script has for this instant."""
+        agenda = self._agenda
+        while agenda.entries:
+            entry = agenda.entries[0]
+            target = self._scripted_target(self.moment)
+            if target is None:
+                is_due = (
+                    not entry.may_wait if entry.time is None else entry.time <= self.moment.time
+                )
+                if not is_due:
+                    return
+                target = self._target_within_rounding()
+            agenda.entries.popleft()
+            source, self.moment = self.moment, target
+            if agenda.is_input(entry):
+                yield Transition("input", source, target)
+            else:
+                yield Transition("event", source, target, entry.event)
+
+    def _scripted_target(self, moment: Moment) -> Moment | None:
+        is_too_late = (self._agenda.time or 0.0) >= self._settings.until
+        return None if is_too_late else self._agenda.target(moment)
+
+    def _target_within_rounding(self) -> Moment:
+        """The next entry is due but not possible. Its time may only have been rounded down."""
+        machine, moment, time = self._machine, self.moment, self._agenda.time
+        if time is not None:
+            limit = min(time + SAME_TIME * max(time, _NUDGE), self._settings.until)
+            while moment.time < limit and not machine.is_urgent(machine.enter(moment)):
+                moment = self._nudges.stop(moment, limit).moment
+                if not machine.is_valid(machine.enter(moment)):
+                    break
+                if target := self._agenda.target(moment):
+                    self.moment = moment
+                    return target
+        when = f"at time {time_text(self.moment.time)}"
+        if time is None:
+            when += ", and the trace lets no time pass before it"
+        elif waiting := next(machine.enabled(machine.enter(self.moment)), None):
+            when += f", where it comes before '{waiting}' and the model's other events"
+        raise self._agenda.refusal(self.moment, when)
+
+    def _account_for_entries_left(self) -> None:
+        """They are an error if the next one cannot happen, and a warning if it only comes later."""
+        agenda, now = self._agenda, time_text(self.moment.time)
+        if not agenda.entries:
+            return
+        entry, count = agenda.entries[0], len(agenda.entries)
+        if self.end == "deadlock" and entry.time is None:
+            raise agenda.refusal(self.moment, f"at time {now}, where {self.cause}")
+        if self.end == "deadlock" and (entry.time or 0.0) < self._settings.until:
+            message = f"the run does not reach this step: at time {now}, {self.cause}"
+            raise error(agenda.code, message, entry.span)
+        if self.end == "time" and entry.time is None and not self._may_happen_later(entry):
+            raise agenda.refusal(self.moment, f"up to the end time {now}")
+        steps = "this step" if count == 1 else f"this step and {count - 1:,} more"
+        self._warn(warning(agenda.code, f"the run ends at time {now}, before {steps}", entry.span))
+
+    def _may_happen_later(self, entry: Entry) -> bool:
+        if self._changes:
+            return True
+        try:
+            if self._agenda.target(self.moment):
+                return True
+            return wait_for_change(self.subject, self.moment, entry.event).cause == "changed"
+        except (CifError, Failure):  # what goes wrong after the end time is no part of the run
+            return False
+
     def _has_ended(self) -> bool:
         return self.end == "deadlock" or self.moment.time >= self._settings.until
 
     def _limit(self) -> float:
         """The latest time that a delay may reach."""
-        return min(self._changes[0].time if self._changes else math.inf, self._settings.until)
+        change = self._changes[0].time if self._changes else math.inf
+        entry = math.inf if self._agenda.time is None else self._agenda.time
+        return min(change, entry, self._settings.until)
 
     def _just_past(self, moment: Moment) -> Moment | None:
         """The state just after one that is on a bound, if there is such a state."""
@@ -147,12 +242,13 @@ class Runner:
     def _ask(self, state: int) -> bool:
         """Whether the delay has to end."""
         machine = self._machine
+        self._agenda.watch(state)
         return (
             not machine.is_valid(state) or any(machine.enabled(state)) or machine.is_urgent(state)
         )
 
     def _wait(self) -> Iterator[Transition]:
-        """No event is enabled. Go on until one is, or the inputs change, or the run ends."""
+        """No event is enabled. Go on until one is, a step from outside is due, or the run ends."""
         machine, limit = self._machine, self._limit()
         state = machine.enter(self.moment)
         while not machine.is_urgent(state):
@@ -171,9 +267,11 @@ class Runner:
                 self.end, self.cause = "deadlock", "a state invariant lets no more time pass"
                 return
             self._progress.waited(self.moment)
-            if is_vague and self._ask(state):
+            is_scripted = self._scripted_target(self.moment) is not None
+            state = machine.enter(self.moment)
+            if is_vague and (self._ask(state) or (is_scripted and self._agenda.time is None)):
                 self._doubt(_VAGUE)
-            if self.moment.time >= limit or any(machine.enabled(state)):
+            if self.moment.time >= limit or is_scripted or any(machine.enabled(state)):
                 return
         self.end, self.cause = "deadlock", "an urgent location or edge lets no time pass"
 

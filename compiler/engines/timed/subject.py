@@ -17,12 +17,18 @@ from cifc.ir.values import Failure, Value
 
 
 class TimedSubject(Subject):
-    """`inputs` are the values that input variables start with."""
+    """`inputs` are the values that input variables start with. `held` is for the machine."""
 
     machine: TimedMachine
 
-    def __init__(self, plain: Subject, inputs: Mapping[str, Expr], seed: int | None) -> None:
-        self.machine = TimedMachine(plain.machine.model, inputs, seed)
+    def __init__(
+        self,
+        plain: Subject,
+        inputs: Mapping[str, Expr],
+        seed: int | None,
+        held: frozenset[str] = frozenset(),
+    ) -> None:
+        self.machine = TimedMachine(plain.machine.model, inputs, seed, held)
         self.source, self.automata = plain.source, plain.automata
 
     def valuation(self, state: Any) -> dict[str, Value]:

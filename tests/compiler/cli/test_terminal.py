@@ -100,6 +100,15 @@ def test_a_model_cannot_steer_the_terminal(tmp_path):
     assert "\x1b" not in shown
 
 
+@pytest.mark.parametrize("output", ["-", "/dev/stderr"])
+def test_a_run_cannot_steer_the_terminal(output, tmp_path):
+    text = 'automaton a: disc string s = "\x1b]0;x\x07"; location: initial; end print a.s;'
+    (model := tmp_path / "m.cif").write_text(text)
+    shown = on_terminal("simulate", model, "--until", "0", "-o", output, NO_COLOR="1")
+    assert shown.count("?]0;x?") == 2
+    assert "\x1b" not in shown
+
+
 @pytest.mark.parametrize("arguments", [[TRAIN_GATE], ["--help"]])
 def test_a_closed_pipe_ends_quietly(arguments):
     reader, writer = os.pipe()

@@ -186,7 +186,7 @@ def test_an_input_changes_before_the_events_of_its_instant():
         ("--plot", "run.svg"),
         ("--until", "inf"),
         ("--until", "1", "--step", "0"),
-        ("--until", "1", "--trace", "t"),
+        ("--until", "1", "--trace", "t", "--scenario", "s"),
         ("--until", "1", "-o", "run.svg"),
         ("--until", "1", "--plot", "run.pdf"),
     ],

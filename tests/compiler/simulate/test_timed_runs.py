@@ -86,6 +86,19 @@ def test_rounding_brings_no_event_forward_from_the_end_time(declarations, edge, 
     assert len(run(model(declarations, f"edge e when {edge};"), 20).events) == count
 
 
+def test_the_dollar_of_a_keyword_has_no_say_in_the_order():
+    """ESCET's simulator takes these in the same order."""
+    once = "location s: initial; edge {} goto t; location t;"
+    text = "event void c; event $tau, u, $list, k; automaton sink: location: initial; edge c?; end "
+    for number, event in enumerate(["u", "$tau", "$list", "k"]):
+        text += f"automaton w{number}: {once.format(event)} end "
+    for name, event in [("$set", "c!"), ("SB", "c!"), ("$real", "tau"), ("m", "tau")]:
+        text += f'automaton {name}: {once.format(event)} print "{name}" when pre s post t; end '
+    found = run(text, 1)
+    assert [name for _, name in found.events[2:6]] == ["k", "list", "tau", "u"]
+    assert found.printed[":stdout"] == ["SB", "$set", "m", "$real"]
+
+
 def test_simultaneous_events_go_by_name_and_tau_by_automaton():
     def ticker(name, event, period):
         edge = f"edge {event} when c >= {period} do c := 0, t := time;"
