@@ -23,10 +23,6 @@ from cifc.ir.types import int_range
 from cifc.passes.common.names import label_of
 
 
-def is_mark(name: str) -> bool:
-    return name.endswith("#edge")
-
-
 def _source_edge(automaton: str, edge: Edge) -> DeadEdge:
     return DeadEdge(automaton, label_of(edge.event), edge.span)
 
@@ -41,6 +37,11 @@ class Marks:
     def __init__(self) -> None:
         self._numbers: dict[str, dict[DeadEdge, int]] = {}
         self._variables: dict[str, Variable] = {}
+
+    @property
+    def names(self) -> set[str]:
+        """The variables that `added_to` has declared."""
+        return {variable.name for variable in self._variables.values()}
 
     def added_to(self, model: Lits) -> Lits:
         folded = [t.step for t in model.transitions if not _is_product(t.step)]

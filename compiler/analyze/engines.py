@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from math import prod
 
-from cifc.compiler.analyze.edges import is_mark
 from cifc.compiler.analyze.questions import Questions
 from cifc.compiler.analyze.results import Engine
 from cifc.compiler.analyze.verdicts import Verdicts
@@ -39,7 +38,7 @@ def _symbolic(questions: Questions, engine: Engine, megabytes: int, verdicts: Ve
     from cifc.compiler.engines.bdd.space import SymbolicSpace
     from cifc.compiler.engines.bdd.system import System
 
-    marks = {v.name for v in questions.linear.declarations.variables if is_mark(v.name)}
+    marks = questions.marks.names
     try:
         system = System(questions.linear, {p.expr: p for p in questions.predicates}, marks)
     except CifError:

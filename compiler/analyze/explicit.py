@@ -9,18 +9,19 @@ from collections.abc import Callable, Mapping
 from functools import cached_property
 from itertools import compress, count, islice
 
-from cifc.compiler.analyze.edges import is_mark
 from cifc.compiler.analyze.questions import Questions
 from cifc.compiler.engines.explicit.expressions import Unsupported
 from cifc.compiler.engines.explicit.machine import State, Successors
 from cifc.compiler.engines.space import LONGEST_TRACE, Seen, StartFails, Stopped, TraceTooLong
 from cifc.compiler.engines.traces import Trace, make_trace
+from cifc.ir.diagnostics import CifError
 from cifc.ir.exprs import Expr
 from cifc.ir.linear import LinearEdge
-from cifc.ir.model import Variable
+from cifc.ir.model import Predicate, Variable
 from cifc.ir.values import Failure, OverLimit, Value
 
 _UNLIMITED = 2**62
+_STATES_PER_NODE = 100
 
 
 class ExplicitSpace:
@@ -188,6 +189,30 @@ class ExplicitSpace:
                     pending.append(source)
         return int.from_bytes(flags, "little")
 
+    def reachable_from(self, values: Mapping[str, Value]) -> int:
+        targets: list[list[int]] = [[] for _ in self._found]
+        for target, sources in enumerate(self._sources):
+            for source in sources:
+                targets[max(source, ~source)].append(target)
+        flags, pending = bytearray(len(targets)), [self._numbers[self._machine.encode(values)]]
+        while pending:
+            if not flags[number := pending.pop()]:
+                flags[number] = 1
+                pending += targets[number]
+        return int.from_bytes(flags, "little")
+
+    def try_where(self, predicate: Predicate) -> int | None:
+        try:
+            return self.where(predicate.expr)
+        except (CifError, Stopped):
+            return None
+
+    def is_empty(self, states: int) -> bool:
+        return not states
+
+    def size(self, states: int) -> int:
+        return len(self._found) // _STATES_PER_NODE
+
     def trace(self, goal: int) -> Trace:
         """States are numbered by their distance, so the first in the goal is the nearest."""
         number, decode = self._flags(goal).index(1), self._machine.decode
@@ -201,8 +226,9 @@ class ExplicitSpace:
 
     def seen(self) -> Seen:
         seen, machine = Seen(set(), set(), set(), set()), self._machine
+        marks = self._questions.marks.names
         for values in map(machine.decode, self._marks.values()):
-            seen.marks.update((name, value) for name, value in values.items() if is_mark(name))
+            seen.marks.update((name, value) for name, value in values.items() if name in marks)
         for label, mover in compress(machine.movers, self._is_taken):
             if isinstance(mover, LinearEdge):
                 seen.labels.add(label)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
-from cifc.compiler.analyze.edges import Marks, is_mark
+from cifc.compiler.analyze.edges import Marks
 from cifc.compiler.analyze.results import Cycle
 from cifc.compiler.engines.explicit.subject import Subject
 from cifc.compiler.pipeline import stages_to_run
@@ -78,7 +78,8 @@ class Questions:
         assert isinstance(stage.ir, Linear)
         self.linear = stage.ir
         variables = self.linear.declarations.variables
-        self.variables = [v for v in variables if v.kind != "alg" and not is_mark(v.name)]
+        marks = self.marks.names
+        self.variables = [v for v in variables if v.kind != "alg" and v.name not in marks]
         self.pointers = {v.name for v in variables if v.kind == "pointer"}
         self.delays: dict[str, str] = self.timed.delays if self.timed else {}
         self.never = self._never(never, earlier) if never else []

@@ -7,11 +7,13 @@ from contextlib import suppress
 from functools import cached_property
 from itertools import islice
 
+from cifc.compiler.analyze.causes.explaining import Causes
 from cifc.compiler.analyze.questions import Never, Questions, Reachable
-from cifc.compiler.analyze.results import Reason
+from cifc.compiler.analyze.results import Analysis, Reason
 from cifc.compiler.engines.explicit.machine import State
 from cifc.compiler.engines.explicit.reasons import Reasons
 from cifc.compiler.engines.explicit.stepper import MOST_OPTIONS, Stepper
+from cifc.compiler.engines.space import Space, States
 from cifc.ir import walk
 from cifc.ir.diagnostics import CifError
 from cifc.ir.exprs import Expr, Ref
@@ -48,7 +50,7 @@ class Explainer:
 
     def deadlock(self, state: State) -> list[Reason]:
         has_inputs = any(variable.kind == "input" for variable in self._questions.variables)
-        message = "no event can happen" + ", however the inputs change" * has_inputs
+        message = "no event can happen" + (", however the inputs change" if has_inputs else "")
         return [Reason(None, message), *_some(self._obstacles(state))]
 
     def _obstacles(self, state: State) -> Iterator[Reason]:
@@ -75,24 +77,8 @@ class Explainer:
                 yield from (Reason(span, f"{event}: {message}") for span, message in shown)
 
     def blocking(self, state: State) -> list[Reason]:
-        return [Reason(None, "no marked state can be reached"), *_some(self._unmarked(state))]
-
-    def _unmarked(self, state: State) -> Iterator[Reason]:
-        subject = self._questions.subject
-        evaluator, values = subject.evaluator, subject.valuation(state)
-        markers = list(evaluator.model.conditions.marked)
-        for automaton in subject.source_automata:
-            here = evaluator.location(automaton, values)
-            markers += here.marked
-            if not any(location.marked for location in automaton.locations):
-                yield Reason(automaton.span, f"'{automaton.name}' has no marked location")
-            elif not here.marked:
-                message = f"'{automaton.name}' is in '{here.name}', which is not marked"
-                yield Reason(here.span, message)
-        for marker in markers:
-            with suppress(Failure):
-                if not evaluator.value(marker.expr, values):
-                    yield Reason(marker.span, "this marker predicate is false")
+        """The details need more than one state, so `with_causes` adds them."""
+        return [Reason(None, "no marked state can be reached")]
 
     def never(self, never: Never, state: State) -> list[Reason]:
         subject, expr = self._questions.subject, never.predicate.expr
@@ -121,6 +107,21 @@ class Explainer:
         return f": {', '.join(facts)}" if facts else ""
 
 
+def with_causes(analysis: Analysis, questions: Questions, space: Space[States]) -> Analysis:
+    """The analysis of a complete space, with why the model blocks and why each edge is dead."""
+    properties, edges = list(analysis.properties), analysis.dead_edges
+    with suppress(MemoryError):  # The verdicts stand without their causes.
+        for position, each in enumerate(properties):
+            if each.kind == "nonblocking" and each.trace:
+                last = each.trace.last
+                causes = Causes(questions, space, space.reachable_from(last))
+                reasons = each.reasons[0], *_some(causes.of_blocking(last))
+                properties[position] = each._replace(reasons=reasons)
+        if edges and analysis.initial != 0:
+            edges = Causes(questions, space, space.states).of_dead_edges(edges)
+    return analysis._replace(properties=tuple(properties), dead_edges=edges)
+
+
 def _some(reasons: Iterator[Reason]) -> list[Reason]:
     found = list(islice(reasons, _MOST_REASONS + 1))
-    return found[:_MOST_REASONS] + [Reason(None, "and more")] * (len(found) > _MOST_REASONS)
+    return found if len(found) <= _MOST_REASONS else [*found[:-1], Reason(None, "and more")]

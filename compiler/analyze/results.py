@@ -66,10 +66,31 @@ class ControllerProperty(NamedTuple):
     other_trace: Trace | None = None
 
 
-class DeadEdge(NamedTuple):
+class _Edge(NamedTuple):
     automaton: str
     event: str
     span: Span
+
+
+class DeadEdge(_Edge):
+    """A tuple of `automaton`, `event` and `span`. Its other attributes are no part of the tuple.
+
+    `reasons` are conditions of the edge that never hold together. `cause` numbers the causes from
+    1, the one with the most edges first. An edge that `follows` is dead only because others with
+    its cause are. `target` is the location that it would go to.
+    """
+
+    reasons: tuple[Reason, ...] = ()
+    cause: int | None = None
+    follows: bool = False
+    target: str | None = None
+
+    def explained(
+        self, reasons: tuple[Reason, ...], cause: int | None, follows: bool, target: str | None
+    ) -> DeadEdge:
+        new = DeadEdge(*self)
+        new.reasons, new.cause, new.follows, new.target = reasons, cause, follows, target
+        return new
 
 
 class DeadLocation(NamedTuple):

@@ -9,7 +9,7 @@ from functools import partial
 from cifc.compiler.analyze.controller.checks import ControllerChecks
 from cifc.compiler.analyze.controller.findings import Explain, Values
 from cifc.compiler.analyze.questions import Questions, Reachable
-from cifc.compiler.analyze.reasons import Explainer
+from cifc.compiler.analyze.reasons import Explainer, with_causes
 from cifc.compiler.analyze.results import (
     Analysis,
     ControllerProperty,
@@ -86,6 +86,9 @@ class Verdicts:
         self.activity = "finding traces"
         for position, bad, explain in faults:
             self._trace(position, space, bad, explain)
+        if space.complete:
+            self.activity = "finding causes"
+            self.analysis = with_causes(self.analysis, self._questions, space)
         self.activity = "finding the reachable states"
 
     def _is_violated(self, position: int, space: Space[States], bad: States | None) -> bool:

@@ -12,11 +12,13 @@ from cifc.compiler.analyze.results import (
     Analysis,
     ControllerProperty,
     Cycle,
+    DeadEdge,
     Engine,
     Property,
     Reason,
 )
 from cifc.compiler.cli.console import FAILED, Console
+from cifc.compiler.cli.dead import dead_lines, located
 from cifc.compiler.cli.diagnostics import printable
 from cifc.compiler.cli.options import DiagnosticsOption, JsonOption, ModelArgument, Option
 from cifc.compiler.cli.output import write_files, write_styled
@@ -28,7 +30,6 @@ from cifc.ir.source import Span
 _COUNTS = ("states", "initial", "marked", "deadlocks", "blocking")
 _WIDTH = 100
 _STYLES = {"holds": "green", "violated": "bold red", "unknown": "yellow"}
-_MOST_DEAD = 20
 
 _Property = Property | ControllerProperty
 _Pieces = Iterator[tuple[str, str]]
@@ -106,8 +107,7 @@ def _json(found: Analysis) -> dict[str, object]:
     events, edges, locations = found.dead_events, found.dead_edges, found.dead_locations
     return {name: getattr(found, name) for name in _COUNTS} | {
         "dead_events": events and [event.name for event in events],
-        "dead_edges": edges
-        and [{"automaton": e.automaton, "event": e.event, **_place(e.span)} for e in edges],
+        "dead_edges": edges and list(map(_edge_json, edges)),
         "dead_locations": locations
         and [{"automaton": a, "location": name, **_place(span)} for a, name, span in locations],
         "properties": list(map(_property_json, found.properties)),
@@ -132,8 +132,17 @@ def _property_json(each: _Property) -> dict[str, object]:
         if each.other_trace:
             fields["other_trace"] = each.other_trace.events
     if each.reasons:
-        fields["reasons"] = [{"message": text, **_place(span)} for span, text in each.reasons]
+        fields["reasons"] = _reasons_json(each.reasons)
     return fields
+
+
+def _edge_json(edge: DeadEdge) -> dict[str, object]:
+    why = {"reasons": _reasons_json(edge.reasons), "cause": edge.cause, "follows": edge.follows}
+    return {"automaton": edge.automaton, "event": edge.event, **_place(edge.span), **why}
+
+
+def _reasons_json(reasons: Sequence[Reason]) -> list[dict[str, object]]:
+    return [{"message": text, **_place(span)} for span, text in reasons]
 
 
 def _place(span: Span | None) -> dict[str, object]:
@@ -198,7 +207,7 @@ def _details(each: _Property) -> _Pieces:
         yield from (_line(f"  {line}") for line in other.lines(shared))
     for number, reason in enumerate(each.reasons):
         if number or not trace:
-            yield _line(f"    {_located(reason)}" if trace else f"  {_located(reason)}")
+            yield _line(f"    {located(reason)}" if trace else f"  {located(reason)}")
         else:
             where = f", at {_file_and_line(reason.span)}" if reason.span else ""
             yield _line(f"  Here {reason.message}{where}.")
@@ -208,26 +217,8 @@ def _file_and_line(span: Span) -> str:
     return f"{span.source.path}:{span.line}"
 
 
-def _located(reason: Reason) -> str:
-    return f"{_file_and_line(reason.span)}: {reason.message}" if reason.span else reason.message
-
-
 def _dead(found: Analysis) -> _Pieces:
-    events = [Reason(span, name) for name, span in found.dead_events or ()]
-    edges = [Reason(span, f"{event} in {owner}") for owner, event, span in found.dead_edges or ()]
-    locations = [
-        Reason(span, f"{owner}.{name}") for owner, name, span in found.dead_locations or ()
-    ]
-    if found.initial != 0:
-        yield from _listed("Events that never happen", events)
-        yield from _listed("Locations that are never reached", locations)
-        yield from _listed("Edges that are never taken", edges)
-
-
-def _listed(heading: str, items: Sequence[Reason]) -> _Pieces:
-    if items:
+    for heading, lines in dead_lines(found) if found.initial != 0 else ():
         yield _line("")
         yield _line(f"{heading}:", "bold")
-        yield from (_line(f"  {_located(item)}") for item in items[:_MOST_DEAD])
-    if len(items) > _MOST_DEAD:
-        yield _line(f"  and {len(items) - _MOST_DEAD:,} more; '--json' lists all")
+        yield from (_line(f"  {line}") for line in lines)

@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol, Self, TypeVar
 from cifc.compiler.engines.traces import Trace
 from cifc.ir.exprs import Expr
 from cifc.ir.linear import Origin
+from cifc.ir.model import Predicate
 from cifc.ir.source import Span
 from cifc.ir.values import Value
 
@@ -91,3 +92,15 @@ class Space(Protocol[States]):
     def reaching_by_inputs(self, goal: States) -> States: ...
 
     def seen(self) -> Seen: ...
+
+    def reachable_from(self, values: Mapping[str, Value]) -> States:
+        """One reachable state, and all that any number of steps lead to from it."""
+
+    def try_where(self, predicate: Predicate) -> States | None:
+        """Like `where` for any predicate, or None if the engine cannot evaluate this one."""
+
+    def is_empty(self, states: States) -> bool:
+        """Of a part of `self.states`. It is faster than `count`."""
+
+    def size(self, states: States) -> int:
+        """What an operation on this set costs, in units of one node of a decision diagram."""

@@ -36,9 +36,13 @@ class SymbolicFlattening(Flattening):
         self._update_checks = self._guard_checks = 0
 
     def condition(self, predicate: Predicate) -> Condition:
-        """Call this before `machine`, which reports all that is refused."""
+        """`machine` reports all that was refused before it. After that, ask `has_refused`."""
         checks = self._predicates([predicate], "the predicate")
         return Condition(all_of(check.passes for check in checks), _failure(checks))
+
+    @property
+    def has_refused(self) -> bool:
+        return bool(self._expressions.refusals)
 
     def _apply(self, updates: Updates, edge: LinearEdge) -> list[Check]:
         checks = super()._apply(updates, edge)

@@ -82,6 +82,13 @@ class Reachability:
         search = Saturation(self._variables, reduction.core, backward=True)
         return search.closure(reduction.in_core(goal) & self._core, self._core)
 
+    def reachable_from(self, states: Bdd) -> Bdd:
+        """These reachable states, and all that some path leads to from them."""
+        found = self.all_states()
+        if (reduction := self.reduction) is None:
+            return found
+        return self._forward.closure(reduction.in_core(states), self._core_domain) & found
+
     @cached_property
     def _breadth_first(self) -> BreadthFirst:
         return BreadthFirst(self._variables, self._steps.moving, self._initial, self._all)

@@ -8,10 +8,13 @@ from functools import cached_property
 from cifc.compiler.engines.bdd.model import SymbolicModel
 from cifc.compiler.engines.bdd.relations import Relation, joined
 from cifc.compiler.engines.bdd.saturation import Saturation
-from cifc.compiler.engines.bdd.variables import AND, NEW, Bdd, Cells
+from cifc.compiler.engines.bdd.variables import AND, NEW, WIDE, Bdd, Cells, width
 from cifc.compiler.engines.space import Seen
 from cifc.compiler.engines.traces import Trace
 from cifc.ir.exprs import Expr
+from cifc.ir.machine.terms import subterms
+from cifc.ir.model import Predicate
+from cifc.ir.types import BOOL
 from cifc.ir.values import Value
 
 _WORK_NEARBY = 1_500_000
@@ -114,6 +117,32 @@ class SymbolicSpace:
             enabled = self._variables.all_of(tests) & states
             for name, value in marks:
                 yield from ((name, mark) for mark in encoding.values(value, enabled))
+
+    def reachable_from(self, values: Mapping[str, Value]) -> Bdd:
+        self.model.keep_order()
+        start = self.model.only(self._system.state(values))
+        return self.model.reachability.reachable_from(start)
+
+    def try_where(self, predicate: Predicate) -> Bdd | None:
+        """Comparing wide numbers whose bits are not interleaved would take exponential room."""
+        self.model.keep_order()
+        if (term := self._system.late_condition(predicate)) is None:
+            return None
+        for part in subterms([term], lambda each: each.sort == BOOL):
+            if any(arg.sort != BOOL for arg in part.args) and not self._interleaved(part.reads):
+                return None
+        return self.model.condition(term)
+
+    def _interleaved(self, cells: Cells) -> bool:
+        wide = [self._variables.bits(cell) for cell in cells if width(cell) > WIDE]
+        levels = [(bits[-1].node_level() or 0, bits[0].node_level() or 0) for bits in wide]
+        return not wide or max(top for top, _ in levels) < min(bottom for _, bottom in levels)
+
+    def is_empty(self, states: Bdd) -> bool:
+        return not states.satisfiable()
+
+    def size(self, states: Bdd) -> int:
+        return states.node_count()
 
     def trace(self, goal: Bdd) -> Trace:
         self.model.keep_order()  # this order has found the states, so it will do

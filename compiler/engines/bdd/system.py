@@ -51,7 +51,8 @@ class System:
         predicates: Mapping[Hashable, Predicate] | None = None,
         recorders: Collection[str] = (),
     ) -> None:
-        flattening = SymbolicFlattening(linear)
+        self._linear = linear
+        self._flattening = flattening = SymbolicFlattening(linear)
         conditions = {name: flattening.condition(p) for name, p in (predicates or {}).items()}
         try:
             machine = flattening.machine()
@@ -90,6 +91,17 @@ class System:
     def tightened(self, term: Term) -> Term:
         """A term over the model's cells, in this system's cells, which may have tighter ranges."""
         return self._ranges.term(term)
+
+    def late_condition(self, predicate: Predicate) -> Term | None:
+        """Where a predicate that the constructor did not get is true.
+
+        It is None if that has no encoding, or needs choices, which have no variables by now.
+        """
+        holds = self._flattening.condition(predicate).holds
+        if self._flattening.has_refused:
+            self._flattening = SymbolicFlattening(self._linear)
+            return None
+        return None if any(term.levels for term in subterms([holds])) else self.tightened(holds)
 
     def numbers(self, *kinds: Kind) -> list[int]:
         """The steps of these kinds."""

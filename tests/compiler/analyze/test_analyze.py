@@ -47,11 +47,17 @@ def test_the_text_has_counts_verdicts_a_trace_and_what_is_dead():
         "     (start)      press: idle, press.tries = 0\n"
         "  1  press.u_jam  press: idle -> jammed, press.tries := 1\n"
         "  Here no marked state can be reached.\n"
-        "    <stdin>:5: 'press' is in 'jammed', which is not marked",
-        "Events that never happen:\n  <stdin>:2: press.c_fix",
-        "Locations that are never reached:\n  <stdin>:6: press.mended",
-        "Edges that are never taken:\n"
-        "  <stdin>:5: press.c_fix in press\n  <stdin>:6: press.c_go in press\n",
+        "    <stdin>:5: press.c_fix: the guard of 'press' needs 'press.tries = 3', "
+        "but that is never again the case\n"
+        "    <stdin>:4: to be marked, 'press' must be in 'idle', but that is never again the case",
+        "Why edges are never taken:\n"
+        "  <stdin>:5: the guard of 'press' needs 'press.tries = 3', but that is never the case\n"
+        "  So this edge is never taken:\n"
+        "    <stdin>:5: press.c_fix in press\n"
+        "  As a result:\n"
+        "    events that never happen: press.c_fix\n"
+        "    locations that are never reached: press.mended\n"
+        "    more edges that are never taken: press.c_go in press\n",
     ]
 
 

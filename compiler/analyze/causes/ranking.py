@@ -1,0 +1,205 @@
+"""Which contradictions are causes, and which only follow from other dead edges.
+
+If `c_open` is dead, the gate is never open, and all that needs an open gate is dead too. So each
+contradiction is linked to the dead edges that could end it, by moving an automaton or assigning a
+variable. An edge *revives* once all of its contradictions are ended or waived. A cause is a
+contradiction that has to be waived, and what then revives follows from it.
+
+Dead edges may wait for each other in a circle. The cause is then the contradiction that revives
+the most, with a requirement before a plant.
+
+The links look one step ahead, so the ranking is an estimate. The contradictions are exact.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache
+from typing import NamedTuple
+
+from cifc.compiler.analyze.causes.conditions import SourceEdge
+from cifc.compiler.analyze.causes.contradictions import Contradiction, Contradictions
+from cifc.compiler.analyze.causes.formulas import Formula, Formulas, all_of
+from cifc.ir.exprs import And, At, Or
+from cifc.ir.source import Span
+
+Places = frozenset[Span]
+
+
+class Cause(NamedTuple):
+    """The edges that have this contradiction themselves, and those that are dead as a result."""
+
+    direct: dict[SourceEdge, Contradiction]
+    following: list[SourceEdge]
+
+
+class Links:
+    """Which of some `edges` could make a formula true that never is."""
+
+    def __init__(
+        self, formulas: Formulas, contradictions: Contradictions, edges: Iterable[SourceEdge]
+    ) -> None:
+        self._formulas, self._is_possible = formulas, contradictions.is_possible
+        self._effects = {own: formulas.effect(*own) for own in edges}
+        self._writers: dict[str, list[SourceEdge]] = defaultdict(list)
+        for own, effect in self._effects.items():
+            for name in effect:
+                self._writers[name].append(own)
+        self._parts = cache(self._impossible_parts)
+        self.enablers = cache(self._enablers)
+
+    def is_ended(self, formula: Formula, is_revived: Callable[[SourceEdge], bool]) -> bool:
+        @cache
+        def holds(part: Formula) -> bool:
+            if inner := self._parts(part):
+                return all(map(holds, inner)) if isinstance(part, And) else any(map(holds, inner))
+            return any(map(is_revived, self.enablers(part)))
+
+        return holds(formula)
+
+    def _impossible_parts(self, formula: Formula) -> Sequence[Formula]:
+        if isinstance(formula, And):
+            return [part for part in formula.args if not self._is_possible(part)]
+        return formula.args if isinstance(formula, Or) else ()
+
+    def _enablers(self, formula: Formula) -> dict[SourceEdge, None]:
+        if parts := self._parts(formula):
+            return {own: None for part in parts for own in self.enablers(part)}
+        names = sorted(self._formulas.reads(formula))
+        writers = dict.fromkeys(own for name in names for own in self._writers.get(name, ()))
+        found = [own for own in writers if self._enables(own, formula)]
+        if not found and not isinstance(
+            formula, And
+        ):  # A counter may take many steps to get there.
+            found = [own for own in writers if any(self._counts(own, name) for name in names)]
+        return dict.fromkeys(found)
+
+    def _enables(self, own: SourceEdge, formula: Formula) -> bool:
+        before = self._formulas.after(formula, self._effects[own])
+        there = self._formulas.of(At(own.automaton, own.edge.source))
+        return self._is_possible(all_of([there, before]) if self._is_possible(there) else before)
+
+    def _counts(self, own: SourceEdge, name: str) -> bool:
+        value = self._effects[own].get(name)
+        return value is not None and name in self._formulas.reads(value)
+
+
+def formula_of(contradiction: Contradiction) -> Formula:
+    return all_of(condition.formula for condition in contradiction)
+
+
+def _places(contradiction: Contradiction) -> Places:
+    """Contradictions at the same places are one cause, also in the instances of a definition."""
+    spans = [condition.span for condition in contradiction if not condition.locations]
+    return frozenset(spans or [span for condition in contradiction for span in condition.locations])
+
+
+class Ranking:
+    """`dead` has at least one contradiction for each edge."""
+
+    def __init__(self, dead: Mapping[SourceEdge, Sequence[Contradiction]], links: Links) -> None:
+        self._links = links
+        self._needs = {
+            own: [(_places(each), formula_of(each)) for each in found]
+            for own, found in dead.items()
+        }
+        self._having: dict[Places, dict[SourceEdge, Contradiction]] = defaultdict(dict)
+        self._waiting: dict[SourceEdge, list[SourceEdge]] = defaultdict(list)
+        self._certain: set[Places] = set()
+        for own, found in dead.items():
+            for each, (places, formula) in zip(found, self._needs[own], strict=True):
+                self._having[places].setdefault(own, each)
+                for enabler in links.enablers(formula):
+                    self._waiting[enabler].append(own)
+                if not links.is_ended(formula, dead.__contains__):
+                    self._certain.add(places)
+        self._reach = cache(lambda places: self._revived_by(places, {places}, set()))
+
+    def causes(self) -> list[Cause]:
+        """Each edge is in one cause. The cause with the most edges comes first."""
+        waived, revived, placed = set[Places](), set[SourceEdge](), set[SourceEdge]()
+        causes = []
+        order = sorted(self._having, key=self._priority)
+        for places in order:
+            while self._open(places, waived, revived):
+                chosen = self._in_place_of(places, waived, revived)
+                direct = self._open(chosen, waived, revived)
+                waived.add(chosen)
+                new = self._revived_by(chosen, waived, revived)
+                direct = {own: each for own, each in direct.items() if own not in placed}
+                following = [own for own in new if own not in placed and own not in direct]
+                revived.update(new)
+                placed.update(direct, following)
+                if direct:
+                    causes.append(Cause(direct, following))
+                elif following:  # Its own edges have another cause, which these follow from too.
+                    shared = self._having[chosen].keys()
+                    next(c for c in causes if shared & {*c.direct, *c.following})[1].extend(
+                        following
+                    )
+        return sorted(causes, key=lambda cause: -len(cause.direct) - len(cause.following))
+
+    def _priority(self, places: Places) -> tuple[bool, int]:
+        """What no dead edge could end is a cause for certain. A dead location hardly ever is."""
+        if places not in self._certain and self._is_own_location(places):
+            return True, 0
+        return places not in self._certain, -len(self._reach(places))
+
+    def _is_own_location(self, places: Places) -> bool:
+        return all(
+            len(each) == 1 and each[0].locations and each[0].span == own.edge.span
+            for own, each in self._having[places].items()
+        )
+
+    def _in_place_of(self, places: Places, waived: set[Places], revived: set[SourceEdge]) -> Places:
+        """A requirement in one circle with these places, if there is one, or else these places."""
+        if places in self._certain or self._is_requirement(places):
+            return places
+        behind = dict.fromkeys(
+            other for own in self._reach(places) for other, _ in self._needs[own]
+        )
+        rivals = [
+            other
+            for other in behind
+            if self._is_requirement(other) and not self._is_own_location(other)
+            if self._open(other, waived, revived)
+            if not self._reach(other).keys().isdisjoint(self._open(places, waived, revived))
+        ]
+        return min(rivals, key=self._priority, default=places)
+
+    def _is_requirement(self, places: Places) -> bool:
+        each = next(iter(self._having[places].values()))
+        return any(condition.kind in ("requirement", "supervisor") for condition in each)
+
+    def _open(
+        self, places: Places, waived: set[Places], revived: set[SourceEdge]
+    ) -> dict[SourceEdge, Contradiction]:
+        """The edges that a contradiction at these places still holds back."""
+        if places in waived:
+            return {}
+        return {
+            own: each
+            for own, each in self._having[places].items()
+            if own not in revived
+            and not self._links.is_ended(formula_of(each), revived.__contains__)
+        }
+
+    def _revived_by(
+        self, places: Places, waived: set[Places], earlier: set[SourceEdge]
+    ) -> dict[SourceEdge, None]:
+        """The edges that revive, beyond the `earlier` ones, once these places are waived too."""
+        new: dict[SourceEdge, None] = {}
+
+        def is_revived(own: SourceEdge) -> bool:
+            return own in new or own in earlier
+
+        pending = list(self._having[places])
+        for own in pending:
+            if not is_revived(own) and all(
+                at in waived or self._links.is_ended(formula, is_revived)
+                for at, formula in self._needs[own]
+            ):
+                new[own] = None
+                pending += self._waiting.get(own, ())
+        return new
