@@ -1,4 +1,4 @@
-"""Mutation testing of the passes from normalize-sync to simplify, and of the lowering.
+"""Mutation testing of the passes from normalize-sync to simplify, the lowering and synthesis.
 
 One run of the tests finds which of them reach each mutant. Then each mutant gets a forked process,
 which runs those tests until one fails. Tests that start another program are left out. Needs `fork`.
@@ -31,6 +31,7 @@ SOURCES = [
     "passes/allocate_pointers/**/*.py", "passes/solve_relations.py", "passes/simplify/**/*.py",
     "passes/common/**/*.py", "passes/fit/**/*.py", "passes/flatten/**/*.py",
     "passes/emit/lowering/**/*.py", "ir/machine/terms.py", "ir/intervals.py",
+    "compiler/synthesize/**/*.py",
 ]  # fmt: skip
 MOST_BYTES = 6 << 30
 
@@ -131,7 +132,7 @@ class Run:
         if session.testsfailed:
             pytest.exit("the tests cannot be collected", 1)
         self.items = {item.nodeid: item for item in session.items}
-        for package in ("cifc.ir", "cifc.passes"):
+        for package in ("cifc.ir", "cifc.passes", "cifc.compiler.synthesize"):
             for module in pkgutil.walk_packages(
                 importlib.import_module(package).__path__, f"{package}."
             ):
@@ -162,8 +163,9 @@ def main() -> int:
     parser.add_argument(
         "--keep", type=Path, help="keeps the first run, for the same source and draw"
     )
+    parser.add_argument("--sources", nargs="+", default=SOURCES, help="patterns of files to change")
     arguments = parser.parse_args()
-    paths = sorted(path for pattern in SOURCES for path in ROOT.glob(pattern))
+    paths = sorted(path for pattern in arguments.sources for path in ROOT.glob(pattern))
     sample = Sample(paths, arguments.seed, arguments.count)
     sample.install()
     options = ["-qq", "--tb=no", "-p", "no:cacheprovider", *arguments.tests]

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from cifc.compiler.lint.api import lint
     from cifc.compiler.pipeline import UserPass
     from cifc.compiler.simulate.api import simulate
+    from cifc.compiler.synthesize.api import synthesize
     from cifc.compiler.verify.api import verify
     from cifc.ir.backend import Backend
     from cifc.ir.diagnostics import CifError, Diagnostic
@@ -34,11 +35,12 @@ __all__ = [
     "load_string",
     "run_to",
     "simulate",
+    "synthesize",
     "verify",
 ]
 
 
-_TOOLS = ("analyze", "explore", "lint", "simulate", "verify")
+_TOOLS = ("analyze", "explore", "lint", "simulate", "synthesize", "verify")
 
 # A tool's function has the name of its folder. Python binds that name to the folder when it first
 # imports it, which would hide the function. So the folders, whose `__init__` has no code, are

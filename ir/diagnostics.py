@@ -76,6 +76,7 @@ Code = Literal[
     "missing-tool",
     "mismatch",
     "refuted",
+    "empty-supervisor",
     "undecided",
     "internal",
 ]

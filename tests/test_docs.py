@@ -36,6 +36,7 @@ def examples(page):
         "docs/python.md",
         "docs/simulating.md",
         "docs/analyze.md",
+        "docs/synthesis.md",
     ],
 )
 def test_the_examples_print_what_the_page_shows(page, tmp_path):

@@ -12,13 +12,10 @@ from cifc.compiler.analyze.results import Analysis, Cycle, Engine
 from cifc.compiler.analyze.verdicts import Verdicts
 from cifc.compiler.api import Model
 from cifc.compiler.engines.space import Stopped
-from cifc.compiler.engines.watch import watched
+from cifc.compiler.engines.watch import MAX_MEMORY, TIMEOUT, watched
 from cifc.compiler.pipeline import blaming, stages_to_run
 from cifc.ir.diagnostics import Warn, error
 from cifc.ir.stack import on_large_stack, relayed
-
-TIMEOUT = 600
-MAX_MEMORY = 1_800
 
 
 @on_large_stack

@@ -6,7 +6,7 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from typing import Annotated
 
-from cifc.compiler.analyze.api import MAX_MEMORY, TIMEOUT, answer
+from cifc.compiler.analyze.api import answer
 from cifc.compiler.analyze.questions import Questions
 from cifc.compiler.analyze.results import (
     Analysis,
@@ -23,6 +23,7 @@ from cifc.compiler.cli.diagnostics import printable
 from cifc.compiler.cli.options import DiagnosticsOption, JsonOption, ModelArgument, Option
 from cifc.compiler.cli.output import write_files, write_styled
 from cifc.compiler.cli.progress import progress_line
+from cifc.compiler.engines.watch import MAX_MEMORY, TIMEOUT
 from cifc.compiler.pipeline import stages_to_run
 from cifc.ir.limits import count_text
 from cifc.ir.source import Span

@@ -16,6 +16,9 @@ from contextlib import suppress
 from cifc.compiler.engines.space import Stopped
 from cifc.ir.stack import interrupt, start_thread
 
+TIMEOUT = 600
+MAX_MEMORY = 1_800
+
 _SECONDS_PER_LOOK = 0.05
 _SECONDS_TO_STOP = 0.2
 _MOST_INTERRUPTS = 2

@@ -1,0 +1,78 @@
+"""Choosing a short formula between two sets of states."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from math import inf
+
+from cifc.compiler.engines.bdd.variables import Bdd, Variables
+from cifc.compiler.synthesize.formulas.branches import Branches
+from cifc.compiler.synthesize.formulas.covers import Cover
+from cifc.compiler.synthesize.formulas.sharing import Sharing
+from cifc.compiler.synthesize.formulas.values import TooLong
+from cifc.compiler.synthesize.formulas.words import Words
+from cifc.ir.exprs import FALSE, TRUE, Expr
+from cifc.ir.machine.terms import Term
+
+_MOST_TESTS = 400
+_FEW_TESTS = 12  # such a formula is as good as any
+
+
+class Formulas:
+    def __init__(self, variables: Variables, words: Words) -> None:
+        self._variables, self._words = variables, words
+        self._branches = Branches(variables, words)
+
+    def between(self, on: Bdd, off: Bdd, cells: Sequence[Term]) -> Expr:
+        """A formula that holds in all states of `on` and in none of `off`.
+
+        `cells` are all that these depend on, from the one that a reader would expect least.
+        """
+        if not off.satisfiable():
+            return TRUE
+        if not on.satisfiable():
+            return FALSE
+        on, off, needed = separated(self._variables, on, off, cells)
+        found, tests = self._covers(on, off, needed)
+        if not found or tests > _FEW_TESTS:
+            with suppress(TooLong):
+                found.append(self._branches.formula(on, off, 4 * tests if found else inf))
+        return min(found, key=lambda formula: Sharing([formula]).length) if found[1:] else found[0]
+
+    def _covers(self, on: Bdd, off: Bdd, cells: Sequence[Term]) -> tuple[list[Expr], int]:
+        """The formulas that say when it holds and when it does not, if they are not too long.
+
+        Both grow in turns, so that the shorter one sets the limit for the other.
+        """
+        positive = Cover(self._variables, self._words, cells, on, off)
+        growing = [positive, Cover(self._variables, self._words, cells, off, on)]
+        found, most, fewest = [], _MOST_TESTS, _MOST_TESTS
+        while growing and (cover := min(growing, key=lambda each: each.tests)).tests <= most:
+            self._variables.check()
+            try:
+                cover.grow()
+            except TooLong:
+                growing.remove(cover)
+            if cover.is_complete:
+                growing.remove(cover)
+                test = cover.formula()
+                found.append(test.holds if cover is positive else test.negated)
+                most, fewest = min(most, 2 * cover.tests + 2), min(fewest, cover.tests)
+        return found, fewest
+
+
+def separated(
+    variables: Variables, on: Bdd, off: Bdd, cells: Sequence[Term]
+) -> tuple[Bdd, Bdd, list[Term]]:
+    """Two disjoint sets by only the cells that are needed to keep them apart, and those cells."""
+    variables.check()
+    cube = variables.cube(frozenset(cells))
+    wider = on.exists(cube)
+    if not (wider & off).satisfiable():
+        return wider, off.exists(cube), []
+    if len(cells) == 1:
+        return on, off, list(cells)
+    on, off, first = separated(variables, on, off, cells[: len(cells) // 2])
+    on, off, second = separated(variables, on, off, cells[len(cells) // 2 :])
+    return on, off, first + second

@@ -1,0 +1,108 @@
+"""Formulas of two levels: a disjunction of conjunctions, with its common parts factored out.
+
+Each conjunction starts as one state that is still to be covered, and loses tests for as long as it
+stays clear of the excluded states. This is the "expand" and "irredundant" of Espresso (Brayton
+and others, 1984), on cells with more than two values.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import accumulate
+from operator import and_, or_
+from typing import NamedTuple
+
+from cifc.compiler.engines.bdd.variables import AND, Bdd, Variables
+from cifc.compiler.synthesize.formulas.values import diagram_of, runs_of
+from cifc.compiler.synthesize.formulas.words import Test, Words, all_tests, any_test, simplest
+from cifc.ir.machine.terms import Term
+
+
+class Cube(NamedTuple):
+    """A conjunction of tests on one cell each, and the states in which it holds."""
+
+    tests: tuple[Test, ...]
+    states: Bdd
+
+
+class Cover:
+    """It holds in all states of `on` and in none of `off`, which depend on `cells` alone.
+
+    A test on a cell that comes early in `cells` is the first to be left out.
+    """
+
+    def __init__(
+        self, variables: Variables, words: Words, cells: Sequence[Term], on: Bdd, off: Bdd
+    ) -> None:
+        self._variables, self._words, self._cells = variables, words, cells
+        self._on, self._off = on, off
+        self._uncovered = on
+        self._cubes: list[Cube] = []
+        self.tests = 0
+
+    @property
+    def is_complete(self) -> bool:
+        return not self._uncovered.satisfiable()
+
+    def grow(self) -> None:
+        """Add a conjunction."""
+        variables = self._variables
+        state = variables.pick(self._uncovered, dict.fromkeys(self._cells, 0))
+        tests = {cell: variables.holds(cell, code) for cell, code in state.items()}
+        cube = self._widened({cell: tests[cell] for cell in self._needed(tests)})
+        self._cubes.append(cube)
+        self._uncovered &= ~cube.states
+        self.tests += len(cube.tests)
+
+    def _needed(self, tests: dict[Term, Bdd]) -> Iterator[Term]:
+        """The cells whose tests together exclude `off`, with none to spare."""
+        later = [*accumulate(reversed(tests.values()), and_, initial=self._variables.true)][::-1]
+        off = self._off
+        for position, (cell, test) in enumerate(tests.items()):
+            if (off & later[position + 1]).satisfiable():
+                off &= test
+                yield cell
+
+    def _widened(self, tests: dict[Term, Bdd]) -> Cube:
+        variables, worded = self._variables, {}
+        for cell in list(tests):
+            rest = variables.all_of([test for other, test in tests.items() if other is not cell])
+            others = variables.cube(frozenset(self._cells)).exists(
+                variables.cube(frozenset([cell]))
+            )
+            excluded = self._off.apply_exists(AND, rest, others)
+            wanted = self._uncovered.apply_exists(AND, rest, others) & ~excluded
+            runs = simplest(cell, *[runs_of(variables, cell, part) for part in (wanted, excluded)])
+            tests[cell] = diagram_of(variables, cell, runs)
+            worded[cell] = self._words.test(cell, runs)
+        ordered = [worded[cell] for cell in self._words.ordered(worded)]
+        return Cube(tuple(ordered), variables.all_of(tests.values()))
+
+    def formula(self) -> Test:
+        """Of a complete cover, without the conjunctions that the others make needless."""
+        cubes = sorted(self._cubes, key=lambda cube: -len(cube.tests))
+        each = [cube.states for cube in reversed(cubes)]
+        later = [*accumulate(each, or_, initial=self._variables.false)][::-1]
+        left, kept = self._on, []
+        for position, cube in enumerate(cubes):
+            if not left.imp(later[position + 1]).valid():
+                left &= ~cube.states
+                kept.append(cube.tests)
+        return _factored(kept[::-1])
+
+
+def _factored(cubes: Sequence[Sequence[Test]]) -> Test:
+    """`a and b or a and c` becomes `a and (b or c)`, from the most frequent test."""
+    parts: list[Test] = []
+    while cubes:
+        if not all(cubes):
+            return all_tests([])
+        ((common, count),) = Counter(test for cube in cubes for test in cube).most_common(1)
+        if count == 1:
+            parts += map(all_tests, cubes)
+            break
+        inner = [[test for test in cube if test != common] for cube in cubes if common in cube]
+        parts.append(all_tests([common, _factored(inner)]))
+        cubes = [cube for cube in cubes if common not in cube]
+    return any_test(parts)
