@@ -70,11 +70,12 @@ class _ToolPass(Record):
     """A pass that a tool runs on the composition, before the others. It gives a composition."""
 
     name: str
-    view: str  # what `--dump-ir` calls the result
+    view: str  # what `--dump-ir` calls the result, if one model is enough to make it
     result: str
 
 
 TOOL_PASSES = (
+    _ToolPass("merge", "", "several models as one, which 'cifc merge' writes"),
     _ToolPass("abstract-time", "untimed", "timers as counters, for 'analyze --abstract-time'"),
     _ToolPass("separate-requirements", "separated", "requirements that only watch, for synthesis"),
 )

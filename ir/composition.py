@@ -97,9 +97,14 @@ Term = Atom | Parallel | Scope
 
 @final
 class Composition(Record):
-    """`conditions` are those that stand outside locations. `automata` are in the term's order."""
+    """`conditions` are those that stand outside locations. `automata` are in the term's order.
+
+    `groups` has the name of each group, even an empty one, with the place where it is declared.
+    """
 
     declarations: Declarations
     conditions: Conditions
     automata: tuple[Automaton, ...]
     term: Term
+    groups: tuple[tuple[str, Span], ...] = ()
+    _provenance = ("groups",)

@@ -59,6 +59,9 @@ Code = Literal[
     "choice",
     "ignored-option",
     "output-suffix",
+    # Merging
+    "conflict",
+    "unconnected-input",
     # Running
     "plug-in",
     "unwritable-file",

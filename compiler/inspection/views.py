@@ -11,7 +11,7 @@ from cifc.ir.stages import Stage
 
 STS = "sts"
 _FITTED = STAGES.index("fitted")
-TOOL_VIEWS = {step.view: step.name for step in TOOL_PASSES}
+TOOL_VIEWS = {step.view: step.name for step in TOOL_PASSES if step.view}
 VIEWS = (*STAGES[:_FITTED], STS, *STAGES[_FITTED:], *TOOL_VIEWS)
 """In the order of their numbers in a `--dump-dir`."""
 

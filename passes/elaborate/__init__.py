@@ -63,7 +63,10 @@ def elaborate(program: ast.Program, options: Options) -> Composition:
         if not _may_start(automaton):
             message = f"'{automaton.name}' has no initial location, so the model has no state"
             options.warn(warning("no-initial-location", message, automaton.span))
-    return Composition(model.declarations(), model.conditions(), automata, term)
+    groups = tuple(
+        [(s.name, s.owner.written.span) for s in scopes if s.owner and s.sort == "group"]
+    )
+    return Composition(model.declarations(), model.conditions(), automata, term, groups)
 
 
 def _may_start(automaton: Automaton) -> bool:
