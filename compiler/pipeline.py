@@ -163,6 +163,10 @@ def run_tool_pass(name: str, given: Composition | Sequence[Composition], warn: W
     return result
 
 
+# What the engines can express: choices, but no relations. They print nothing.
+_ENGINES = Backend("engines", "", ("product", "merged", "factored"), str)
+
+
 def stages_to_run(start: Source | Stage, warn: Warn) -> Iterator[Stage]:
     """The stages up to the linear automaton that the engines run."""
 
@@ -170,7 +174,7 @@ def stages_to_run(start: Source | Stage, warn: Warn) -> Iterator[Stage]:
         if diagnostic.code != "mixed-kinds":  # it is about synthesis on the output
             warn(diagnostic)
 
-    return run_passes(start, Options(relay, forms=("product", "merged", "factored")))
+    return run_passes(start, Options(relay, forms=_ENGINES.forms, backend=_ENGINES), last="fitted")
 
 
 def _run_user_pass(extra: UserPass, ir: Ir) -> Ir:

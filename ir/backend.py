@@ -47,6 +47,8 @@ class Backend(Record):
 
     With `lowering`, both functions get the `Machine` in place of the `Linear`. Such a back end
     sets `never` if it writes the machine's `never` as properties; else that option is refused.
+
+    One that writes CIF sets `escet`, and gets the automaton in a form that suits ESCET's tools.
     """
 
     name: str
@@ -58,3 +60,4 @@ class Backend(Record):
     files: Callable[[Any, str], dict[str, str]] | None = None
     lowering: Lowering | None = None
     never: bool = False
+    escet: bool = False

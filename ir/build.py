@@ -55,6 +55,7 @@ from cifc.ir.types import (
     int_range,
     merge,
     overlaps,
+    same,
 )
 from cifc.ir.values import Value, ordered
 
@@ -147,6 +148,12 @@ def apply(op: ApplyOp, *args: Expr) -> Expr:
 def retyped(expr: Expr, to: Type) -> Expr:
     """The same value under another static type, for a place that rejects its own."""
     return expr if expr.type == to else Apply("as", (expr,), to)
+
+
+def is_cast(retyping: Apply) -> bool:
+    """Whether CIF can write this `as` as a cast, which only renames fields and enumerations."""
+    given, to = retyping.args[0].type, retyping.type
+    return given != to and same(given, to) and not isinstance(to, IntType)
 
 
 def assign(target: Expr, value: Expr, span: Span) -> Assign:

@@ -8,7 +8,7 @@ from typing import Any, TypeVar, get_args
 
 from cifc.ir import build
 from cifc.ir.exprs import Apply, Chain, Derivative, Expr, Local, Ref
-from cifc.ir.model import Assign, Branch, Event, IfUpdate, Update
+from cifc.ir.model import Assign, Branch, Declarations, Event, IfUpdate, Update
 from cifc.ir.node import Node, _field_values, _provenance_values
 from cifc.ir.source import Span
 from cifc.ir.types import Type
@@ -62,6 +62,16 @@ def names_used(*exprs: Expr) -> list[str]:
 def names_in(root: object) -> list[str]:
     """The variables, constants and functions that a node or a tuple of nodes mentions."""
     return [node.name for node in nodes(root) if type(node) is Ref]
+
+
+def initial_uses(declarations: Declarations) -> dict[str, list[str]]:
+    """From each variable and derivative to the names that are read to initialize it."""
+    uses = {}
+    for variable in declarations.variables:
+        uses[variable.name] = names_used(*variable.values or ())
+        if variable.definition:
+            uses[variable.defined] = names_used(variable.definition)
+    return uses
 
 
 def nodes(root: object) -> Iterator[Node]:

@@ -22,7 +22,7 @@ from cifc.compiler.driver.backends import (
     emit_text,
     find_backend,
 )
-from cifc.compiler.pipeline import STAGES, last_stage, run_passes
+from cifc.compiler.pipeline import STAGES, last_stage, reach, run_passes
 from cifc.ir.backend import Backend
 from cifc.ir.diagnostics import warning
 from cifc.ir.limits import EDGES
@@ -117,9 +117,8 @@ def command(
 
             measured = Stats()
         last = STAGES[-1] if dumps else last_stage(backend) if event is None else "simplified"
-        stages = _stages(
-            Options(console.report, edges, backend.forms, max_edges, backend), last, never, console
-        )
+        options = Options(console.report, edges, backend.forms, max_edges, backend)
+        stages = _stages(options, last, never, console)
         stages = measured.watching(stages) if measured else stages
         check = None
         if verify:
@@ -137,6 +136,8 @@ def command(
             if emit is None and output is not None:
                 _warn_of_suffix(output, console)
             result = _result(stages, last, event, console)
+            if event is not None:
+                result = reach("fitted", Stage(last, result), options)
             text = _emit(result, backend, output, max_edges, console, check)
             if measured:
                 measured.emitted(backend.name, text)

@@ -114,10 +114,11 @@ def check_takes_never(backend: Backend) -> None:
 
 
 def _run(backend: Backend, model: Any, max_edges: int, write: Callable[[Any], _T]) -> _T:
-    """`model` is a `Linear`, for which the last passes are run, or a `Machine`."""
+    """`model` is a fitted `Linear`, for which the last passes are run, or a `Machine`."""
     if isinstance(model, Linear):
-        options = Options(lambda _: None, "auto", backend.forms, max_edges, backend)
-        model = reach(last_stage(backend), Stage("simplified", model), options)
+        if backend.lowering:
+            options = Options(lambda _: None, "auto", backend.forms, max_edges, backend)
+            model = reach(last_stage(backend), Stage("fitted", model), options)
     elif not (backend.lowering and backend.lowering.takes(model.lowering)):
         message = f"this machine was flattened for a target that can do more than '{backend.name}'"
         raise error("unsupported", message, None)

@@ -105,7 +105,7 @@ class Compilation:
 
     def stage_for(self, name: str, backend: Backend) -> Stage:
         """`fitted` or `machine`. Back ends that can express the same share it."""
-        key = name, backend.forms, backend.relations, backend.lowering
+        key = name, backend.forms, backend.relations, backend.lowering, backend.escet
         if key not in self._late:
             silent = replace(self.options, warn=lambda _: None)
             options = replace(silent, forms=backend.forms, backend=backend)

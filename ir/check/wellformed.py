@@ -93,6 +93,8 @@ class _Checker:
                 self._add(table.automaton, [(row.location, row.equations) for row in table.rows])
         self._places = {(a, at) for a, locations in self.locations.items() for at in locations}
         self._exprs = ExprChecker(model.declarations, self._places)
+        variables = model.declarations.variables
+        self._pointer_types = {v.type for v in variables if v.kind == "pointer"}
         self._events = {event.name: event for event in model.declarations.events}
 
     def _add(self, automaton: str, rows: Sequence[tuple[str, Sequence[Equation]]]) -> None:
@@ -168,7 +170,7 @@ class _Checker:
                 require(is_whole, "a malformed enumeration")
                 _distinct(of.literals)
                 for literal in of.literals:
-                    check_word(literal, location="#" in of.name)
+                    check_word(literal, location=of in self._pointer_types)
             case Annotation(name, arguments):
                 check_name(name.replace(":", "."))
                 for argument in arguments:

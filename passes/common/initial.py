@@ -1,4 +1,4 @@
-"""What declared initial values read, and which of them may fail. Also declared initial values for
+"""Which declared initial values may fail. Also declared initial values for
 pointers whose initial location depends on a predicate:
 
     disc L a in any;
@@ -31,16 +31,6 @@ _Cases = list[tuple[Expr, Expr]]
 """For each location that may be initial: when it is, and its literal."""
 
 
-def initial_uses(declarations: Declarations) -> dict[str, list[str]]:
-    """From each variable and derivative to the names that are read to initialize it."""
-    uses = {}
-    for variable in declarations.variables:
-        uses[variable.name] = walk.names_used(*variable.values or ())
-        if variable.definition:
-            uses[variable.defined] = walk.names_used(variable.definition)
-    return uses
-
-
 class DoubtfulValue(NamedTuple):
     """A variable whose declared initial value may fail.
 
@@ -59,7 +49,7 @@ def doubtful_values(model: Linear) -> Iterator[DoubtfulValue]:
     doubted = [v for v in model.declarations.variables if any(map(may_fail, v.values or ()))]
     if not doubted:
         return
-    uses = initial_uses(model.declarations)
+    uses = walk.initial_uses(model.declarations)
     pointers = {v.name for v in model.declarations.variables if v.kind == "pointer"}
     of_pointer: dict[str, list[Predicate]] = {}
     for predicate in model.conditions.initial:
@@ -95,7 +85,7 @@ def declare_initial_locations(model: Linear) -> Linear:
     variables = {variable.name: variable for variable in declarations.variables}
     reader = Reader(Analysis(declarations))
     evaluator = _InitialState(declarations, variables)
-    uses = initial_uses(declarations)
+    uses = walk.initial_uses(declarations)
     for name, cases in undecided.items():
         uses[name] += walk.names_used(*[condition for condition, _ in cases])
     evaluable: dict[str, bool] = {}

@@ -13,4 +13,5 @@ CORE = Backend(
     lambda model: render(document(model, core=True)),
     "CIF with choose, where and system",
     relations=True,
+    escet=True,
 )

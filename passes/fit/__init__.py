@@ -3,7 +3,8 @@
     edge e choose bool c do x := c     =>     edge e do x := false;  edge e do x := true
 
 For a back end without choices, each value of a `choose` gets an edge. One without relations refuses
-those that are still unsolved. The steps stay the same, and a second run changes nothing.
+those that are still unsolved. One for ESCET gets declared initial locations, and an `as` where
+ESCET would refuse an expression. The steps stay the same, and a second run changes nothing.
 
 It grows with the product of the choices on an edge, which is counted before any is expanded.
 """
@@ -13,6 +14,7 @@ from __future__ import annotations
 from cifc.ir.backend import Backend
 from cifc.ir.diagnostics import Warn
 from cifc.ir.linear import Linear
+from cifc.passes.common.escet import for_escet
 from cifc.passes.common.options import Options
 from cifc.passes.common.solver import without_relations
 
@@ -30,4 +32,10 @@ def fit(model: Linear, backend: Backend, max_edges: int, warn: Warn = lambda _: 
         from cifc.passes.fit.choices import expand_choices
 
         model = expand_choices(model, max_edges)
+    if backend.escet:
+        if model.conditions.initial:
+            from cifc.passes.common.initial import declare_initial_locations
+
+            model = declare_initial_locations(model)
+        model = for_escet(model)
     return model

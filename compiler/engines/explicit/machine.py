@@ -22,7 +22,7 @@ from cifc.ir.model import Declarations, Predicate, Variable
 from cifc.ir.values import Failure, Value
 from cifc.passes.common.initial import DoubtfulValue, doubtful_values
 from cifc.passes.common.names import label_of
-from cifc.passes.common.solver import without_relations
+from cifc.passes.common.solver import has_relations
 
 Mover = LinearEdge | Variable
 State = int | bytes
@@ -39,7 +39,8 @@ class Machine:
     """Whatever evaluates may raise `Failure`; `sites` then says where."""
 
     def __init__(self, model: Linear) -> None:
-        self.model = model = without_relations(model)
+        assert not has_relations(model), "the pass 'fit' solves or refuses them"
+        self.model = model
         _refuse_huge_arrays(model.declarations)
         variables = model.declarations.variables
         self._variables = [v for v in variables if v.kind != "alg"]

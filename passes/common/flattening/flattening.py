@@ -30,9 +30,9 @@ from cifc.passes.common.flattening.steps import (
     sharpened,
 )
 from cifc.passes.common.flattening.updates import Updates
-from cifc.passes.common.initial import doubtful_values, initial_uses
+from cifc.passes.common.initial import doubtful_values
 from cifc.passes.common.names import label_of
-from cifc.passes.common.solver import without_relations
+from cifc.passes.common.solver import has_relations
 from cifc.passes.emit.lowering import terms
 
 _MOST_NOTES = 20
@@ -40,7 +40,8 @@ _MOST_NOTES = 20
 
 class Flattening:
     def __init__(self, model: Linear, target: str, lowering: Lowering) -> None:
-        self._model = without_relations(model)
+        assert not has_relations(model), "the pass 'fit' solves or refuses them"
+        self._model = model
         self._lowering = lowering
         self._expressions = Expressions(model.declarations, target, lowering.has_reals)
         self._state = self._expressions.state
@@ -274,7 +275,7 @@ class Flattening:
     def _initial(self) -> tuple[list[Check], dict[Term, Term]]:
         """The checks on an initial state, and the value of each cell in it."""
         variables = {variable.name: variable for variable in self._model.declarations.variables}
-        uses = initial_uses(self._model.declarations)
+        uses = walk.initial_uses(self._model.declarations)
         values = {CLOCK: terms.number(0.0)}
         declared: dict[str, list[Check]] = {}
         for name, *_ in walk.dependency_order(uses):

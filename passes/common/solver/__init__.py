@@ -13,9 +13,13 @@ def _has_relation(edge: LinearEdge) -> bool:
     return bool(edge.frame) or (edge.relation is not TRUE and edge.relation != TRUE)
 
 
+def has_relations(model: Linear) -> bool:
+    return any(map(_has_relation, model.edges))
+
+
 def solved(model: Linear, warn: Warn = lambda _: None) -> tuple[Linear, list[Diagnostic]]:
     """The model with the relations solved that can be, and an error for each of the others."""
-    if not any(map(_has_relation, model.edges)):
+    if not has_relations(model):
         return model, []
     from cifc.passes.common.solver.edge import Unsolved
     from cifc.passes.common.solver.relations import Relations

@@ -11,27 +11,11 @@ from cifc.ir.linear import Linear
 from cifc.passes.emit.cif.automaton import Automaton
 from cifc.passes.emit.cif.groups import Groups
 from cifc.passes.emit.cif.names import Names
-from cifc.passes.emit.cif.narrowing import narrow
 from cifc.passes.emit.cif.printer import identities
 
 
 def document(model: Linear, core: bool) -> Document:
-    model = narrow(model)
-    if model.conditions.initial:
-        from cifc.passes.emit.lowering.initial import declare_initial_locations
-
-        model = declare_initial_locations(model)
     names = Names(model)
-    blocks = _blocks(model, names, core)
-    if names.has_folded:
-        from cifc.passes.emit.cif.shielding import shielded
-
-        if (safe := shielded(model)) != model:
-            return _blocks(safe, Names(safe), core)
-    return blocks
-
-
-def _blocks(model: Linear, names: Names, core: bool) -> Document:
     automaton = Automaton(model, names, core)
     inputs = [variable for variable in model.declarations.variables if variable.kind == "input"]
     blocks = Groups(model.declarations, names, inputs).document()
@@ -48,4 +32,5 @@ CIF = Backend(
     ("product", "merged"),
     lambda model: render(document(model, core=False)),
     "plain CIF 3, for ESCET",
+    escet=True,
 )

@@ -28,11 +28,11 @@ from cifc.ir.listing.common import ROLES, term_text
 from cifc.ir.model import Clause, Invariant, Io, Predicate
 from cifc.ir.node import replace
 from cifc.ir.types import STRING
+from cifc.passes.common.escet import for_escet
 from cifc.passes.common.paths import Moved, with_paths
 from cifc.passes.emit.cif.groups import Groups
 from cifc.passes.emit.cif.guards import Guards
 from cifc.passes.emit.cif.names import GroupedNames, declared_names, split
-from cifc.passes.emit.cif.narrowing import narrow_composition
 from cifc.passes.emit.cif.printer import ScopedPrinter, identities
 
 _BLANK = Block("")
@@ -42,15 +42,7 @@ def composition_text(model: Composition, moved: Moved | None = None) -> str:
     """`moved` rewrites the paths of images, print files and Java classes for the file's folder."""
     if moved:
         model = replace(model, declarations=with_paths(model.declarations, moved))
-    model = narrow_composition(model)
-    components = _Components(model)
-    blocks = components.document()
-    if components.names.has_folded:
-        from cifc.passes.emit.cif.shielding import shielded_composition
-
-        if (safe := shielded_composition(model)) != model:
-            blocks = _Components(safe).document()
-    return render(blocks)
+    return render(_Components(for_escet(model)).document())
 
 
 def _absolute_names(model: Composition) -> Iterator[str]:
@@ -89,8 +81,7 @@ class _Components(Groups):
         locations = [location for each in model.automata for location in each.locations]
         self._guards = Guards(declarations, [e for place in locations for e in place.equations])
         self._continuous = {v.name for v in declarations.variables if v.kind == "cont"}
-        self.names = GroupedNames(declarations, _absolute_names(model), has_state=True)
-        super().__init__(declarations, self.names, declarations.variables)
+        super().__init__(declarations, GroupedNames(_absolute_names(model)), declarations.variables)
         self._invariants: dict[str, list[Invariant]] = {}
         for invariant in model.conditions.invariants:
             self._group(scope := split(invariant.name or "")[0])
@@ -118,7 +109,7 @@ class _Components(Groups):
         if self._has_system:
             words = term_text(self._model.term).split(" ")
             blocks += _BLANK, Block(filled(words, "system ", STEP) + ";")
-        blocks += identities(self.names)
+        blocks += identities(self._names)
         return blocks[1:] if blocks[:1] == [_BLANK] else blocks
 
     def _head(self, name: str) -> str:
@@ -134,7 +125,7 @@ class _Components(Groups):
 
     def _body(self, group: str, indent: str) -> Iterator[Block]:
         yield from super()._body(group, indent)
-        layout = Layout(ScopedPrinter(self.names, group))
+        layout = Layout(ScopedPrinter(self._names, group))
         rest = list(self._outside_locations(group, layout, indent))
         if rest and not group:
             yield _BLANK
@@ -201,7 +192,7 @@ class _Components(Groups):
         marks = layout.annotations(edge.annotations, indent, "@@")
         if edge.choices:
             hidden = [choice.name for choice in edge.choices]
-            layout = Layout(ScopedPrinter(self.names, automaton, hidden))
+            layout = Layout(ScopedPrinter(self._names, automaton, hidden))
         printer = layout.printer
         words = [("tau" if e.event is None else printer.name(e.event)) + "," for e in alike]
         head = filled(words, indent + "edge ", indent + 2 * STEP)[len(indent) : -1]

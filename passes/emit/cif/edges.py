@@ -53,7 +53,7 @@ class Edges:
         relation = self._relation(edge) if edge.frame else edge.relation
         text = layout.edge(head, INNER, edge.choices, edge.guard, updates, relation)
         # Searching the text is far quicker than walking every guard.
-        if (self._guards.timed_names or "time" in text) and self._guards.is_timed(edge.guard):
+        if (self._guards.has_timed_names or "time" in text) and self._guards.is_timed(edge.guard):
             if is_merged(edge) and not edge.choices and (hidden := self._guards.hidden(edge.guard)):
                 watch = layout.edge(head, INNER, (), [FALSE, *hidden], (), TRUE)
                 text += f";\n{_COMMENT}{_WATCH}\n{watch}"

@@ -11,11 +11,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from cifc.ir import build, walk
+from cifc.ir import build
 from cifc.ir.analysis import Analysis
 from cifc.ir.composition import Equation
-from cifc.ir.exprs import TIME, And, Chain, Compare, Expr, Implies, Lit, Not, Or, Ref
+from cifc.ir.exprs import And, Chain, Compare, Expr, Implies, Lit, Not, Or, Ref
 from cifc.ir.model import Declarations
+from cifc.ir.timing import Timing
 from cifc.ir.types import RealType
 
 _MOST_PREMISES = 16  # each repeats the guard so far
@@ -27,21 +28,12 @@ class Guards:
         self._analysis = Analysis(declarations)
         variables = declarations.variables
         self._pointers = {variable.name for variable in variables if variable.kind == "pointer"}
-        continuous = [variable for variable in variables if variable.kind == "cont"]
-        self.timed_names = {name for v in continuous for name in (v.name, v.defined)}
-        values = {v.name: [v.definition] for v in variables if v.kind == "alg" and v.definition}
-        for equation in equations:
-            values.setdefault(equation.variable, []).append(equation.value)
-        uses = {name: walk.names_used(*some) for name, some in values.items()}
-        for name, *_ in walk.dependency_order(uses):
-            if any(map(self.is_timed, values[name])):
-                self.timed_names.add(name)
+        self._timing = Timing(declarations, equations)
+        self.has_timed_names = any(self._timing.is_timed(v.name) for v in variables)
 
     def is_timed(self, expr: Expr) -> bool:
         """Whether the value can change while time passes."""
-        if self.timed_names and not self.timed_names.isdisjoint(walk.names_used(expr)):
-            return True
-        return TIME in walk.subexpressions(expr)
+        return self._timing.depends(expr)
 
     def may_fail(self, expr: Expr) -> bool:
         """As the analysis says, except that reals are taken not to overflow."""

@@ -11,7 +11,7 @@ from collections.abc import Container, Iterable
 
 from cifc.ir.linear import Linear
 from cifc.ir.model import Declarations
-from cifc.ir.types import INT, EnumType, Type
+from cifc.ir.types import EnumType, Type
 from cifc.passes.emit.cif.seeds import seed_prefixes
 from cifc.passes.emit.lowering.names import NameTable
 
@@ -51,12 +51,9 @@ def declared_names(
 
 
 class GroupedNames:
-    """Names that stay in their groups. With `has_state`, the groups hold variables too."""
+    """Names that stay in their groups."""
 
-    def __init__(
-        self, declarations: Declarations, names: Iterable[str], has_state: bool = False
-    ) -> None:
-        self.has_state = has_state
+    def __init__(self, names: Iterable[str]) -> None:
         self.members: dict[str, set[str]] = {"": set()}
         for name in names:
             while name:
@@ -66,9 +63,6 @@ class GroupedNames:
         self.automaton = ""
         self.inside = NameTable()
         self.pointer_types: Counter[EnumType] = Counter()
-        self.constants = {constant.name for constant in declarations.constants}
-        # Whether the text has a constant that may need `shielding`. The printers find that out.
-        self.has_folded = any(constant.type == INT for constant in declarations.constants)
         self.conversions: dict[Type, str] = {}
 
     def conversion(self, to: Type) -> str:
@@ -85,7 +79,7 @@ class Names(GroupedNames):
         declarations = model.declarations
         pointers = [v.type for v in declarations.variables if v.kind == "pointer"]
         pointer_types = Counter(of for of in pointers if isinstance(of, EnumType))
-        super().__init__(declarations, declared_names(declarations, pointer_types))
+        super().__init__(declared_names(declarations, pointer_types))
         self.pointer_types = pointer_types
         self.automaton = self.top.fresh("M")
         state = [variable.name for variable in declarations.variables if variable.kind != "input"]

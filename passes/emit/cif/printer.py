@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 
+from cifc.ir.build import is_cast
 from cifc.ir.composition import NAMELESS
 from cifc.ir.document import Block
 from cifc.ir.exprs import FALSE, TRUE, And, Apply, Chain, Compare, Expr, Local, Or, Ref
 from cifc.ir.keywords import escaped
 from cifc.ir.text import POSTFIX, UNARY, Printer, Text
-from cifc.ir.types import BoolType, EnumType, IntType, same, without_ranges
+from cifc.ir.types import BoolType, EnumType, without_ranges
 from cifc.passes.emit.cif.names import GroupedNames, literal_name, split
 from cifc.passes.emit.lowering.names import NameTable
 
@@ -24,7 +25,6 @@ class ScopedPrinter(Printer):
         self._names = names
         self._group = group
         self._hidden = set(local_names)
-        self._reads_state = group is None or names.has_state
         self._locals = NameTable()
         self._spelled: dict[str | tuple[str, str], str] = {}
 
@@ -73,11 +73,6 @@ class ScopedPrinter(Printer):
     def local(self, name: str) -> str:
         return escaped(self._locals[name] if name in self._locals else name)  # noqa: SIM401
 
-    def operation(self, expr: Chain | Apply) -> Text:
-        if self._reads_state and _is_folded(expr, self._names.constants):
-            self._names.has_folded = True
-        return Printer.operation(self, expr)
-
     def retyped(self, expr: Apply) -> Text:
         if is_cast(expr):
             return Printer.retyped(self, expr)
@@ -91,8 +86,6 @@ class ScopedPrinter(Printer):
     def comparison(self, expr: Compare) -> Text:
         """`cif2uppaal` takes `<=>` on booleans, and neither `=` nor `!=`."""
         left, right = expr.args
-        if type(left) is not Ref and _is_folded(expr, self._names.constants):
-            self._names.has_folded = True
         if type(left.type) is not BoolType or expr.op not in ("=", "!="):
             return Printer.comparison(self, expr)
         if right in (TRUE, FALSE) and isinstance(left, Ref):
@@ -110,23 +103,3 @@ def identities(names: GroupedNames) -> list[Block]:
         body = f"  {result} result;\n  result := given;\n  return result;"
         blocks.append(Block(f"\nfunc {result} {name}({given} given):\n{body}\nend"))
     return blocks
-
-
-def is_cast(retyping: Apply) -> bool:
-    """A cast can rename fields and enumerations, and unlike a call it is allowed in a constant."""
-    given, to = retyping.args[0].type, retyping.type
-    return given != to and same(given, to) and not isinstance(to, IntType)
-
-
-def _is_folded(expr: Chain | Apply | Compare, constants: Container[str]) -> bool:
-    """Whether ESCET may work it out and get more than its type says. See `shielding`."""
-    if type(expr) is Apply and expr.op in ("list", "set", "tuple", "as"):
-        return False
-    if type(expr) is Chain and type(expr.type) is IntType and expr.type.ranged:
-        return False
-    for first in expr.args[:2]:
-        while first.args:
-            first = first.args[0]
-        if type(first) is Ref and first.name not in constants:
-            return False
-    return bool(expr.args)

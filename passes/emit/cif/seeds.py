@@ -30,9 +30,7 @@ def _ordered_variables(declarations: Declarations) -> list[str]:
     needed = {v.name for v in variables if v.values and any(map(_makes_distribution, v.values))}
     if len(needed) < 2:
         return []
-    from cifc.passes.emit.lowering.initial import initial_uses
-
-    uses = initial_uses(declarations)
+    uses = walk.initial_uses(declarations)
     for names in reversed(walk.dependency_order(uses)):
         if names[0] in needed:
             needed.update(uses[names[0]])

@@ -6,10 +6,11 @@ from cifc.ir.backend import Lowering
 from cifc.ir.linear import Linear
 from cifc.ir.machine import Machine
 from cifc.passes.common.flattening.flattening import Flattening
+from cifc.passes.common.solver import without_relations
 
 __all__ = ["flatten"]
 
 
 def flatten(model: Linear, target: str, *, enumerates: bool = True) -> Machine:
     """The machine, or a `CifError` with every place that `--emit target` must refuse."""
-    return Flattening(model, target, Lowering(enumerates)).machine()
+    return Flattening(without_relations(model), target, Lowering(enumerates)).machine()

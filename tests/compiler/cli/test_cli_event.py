@@ -5,7 +5,7 @@ import re
 import pytest
 from support import TRAIN_GATE, cli
 
-from cifc.compiler.inspection.views import VIEWS
+from cifc.compiler.inspection.views import TOOL_VIEWS, VIEWS
 from cifc.compiler.pipeline import STAGES
 
 VALVES = """
@@ -65,8 +65,10 @@ def test_only_what_the_event_touches_is_shown():
 @pytest.mark.parametrize(("event", "edges"), [("tau", 2), ("l.$off", 1), ("idle", 0)])
 def test_any_event_can_be_followed(event, edges):
     assert dump("linear", event).count("\nedge ") == edges
-    assert dump("all", event).count("// ----") == len(VIEWS) - 1  # `cif` has no machine
-    assert dump("all", event, "--emit", "dot").count("digraph") == len(VIEWS) - 2
+    assert (
+        dump("all", event).count("// ----") == len(VIEWS) - len(TOOL_VIEWS) - 1
+    )  # `cif` has no machine
+    assert dump("all", event, "--emit", "dot").count("digraph") == len(VIEWS) - len(TOOL_VIEWS) - 2
 
 
 @pytest.mark.parametrize("stage", STAGES[:-1])

@@ -30,7 +30,11 @@ def timer(guards, declarations=""):
     [
         ("time >= 2, time <= 2.1", "", "a = idle and time >= 2, a = idle and time <= 2.1"),
         ("c >= 2, 2 * c <= 4.2", "", "a = idle and a_c >= 2, a = idle and 2 * a_c <= 4.2"),
-        ("up, c' < 2", "alg bool up = time > 1;", "a = idle and a_up, a = idle and a_c' < 2"),
+        (
+            "up, d' < 2",
+            "alg bool up = time > 1; cont d der c;",
+            "a = idle and a_up, a = idle and a_d' < 2",
+        ),
         ("c > 2, b", "disc bool b;", "a = idle and a_c > 2 and a_b"),
         ("c > 0 and 1 / c < 2", "", "a = idle and a_c > 0, a = idle and a_c > 0 => 1 / a_c < 2"),
     ],

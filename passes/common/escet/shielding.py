@@ -12,6 +12,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from operator import is_
+from typing import TypeVar
 
 from cifc.ir import build, walk
 from cifc.ir.composition import Composition
@@ -23,13 +24,17 @@ from cifc.ir.node import replace
 from cifc.ir.operations import Operation
 from cifc.ir.types import DistType, FuncType, TupleType, Type, overlaps, parts
 from cifc.ir.values import Failure
-from cifc.passes.emit.cif.narrowing import is_static
-from cifc.passes.emit.cif.printer import is_cast
+from cifc.passes.common.escet.narrowing import is_static
 
+_Model = TypeVar("_Model", Linear, Composition)
 _CONTAINERS = ("list", "set", "dict")
 
 
-def shielded(model: Linear) -> Linear:
+def shielded(model: _Model) -> _Model:
+    return _composition(model) if isinstance(model, Composition) else _linear(model)
+
+
+def _linear(model: Linear) -> Linear:
     shield = _Shield(model.declarations)
     edges = [
         replace(edge, guard=shield.expr(edge.guard), updates=shield.updates(edge.updates))
@@ -44,7 +49,7 @@ def shielded(model: Linear) -> Linear:
     )
 
 
-def shielded_composition(model: Composition) -> Composition:
+def _composition(model: Composition) -> Composition:
     shield = _Shield(model.declarations)
     automata = []
     for automaton in model.automata:
@@ -60,8 +65,9 @@ def shielded_composition(model: Composition) -> Composition:
         locations = walk.map_exprs(automaton.locations, shield.expr)
         automata.append(replace(automaton, locations=locations, edges=tuple(edges)))
     conditions = walk.map_exprs(model.conditions, shield.expr)
-    return Composition(
-        shield.declarations(model.declarations), conditions, tuple(automata), model.term
+    declarations = shield.declarations(model.declarations)
+    return replace(
+        model, declarations=declarations, conditions=conditions, automata=tuple(automata)
     )
 
 
@@ -74,7 +80,7 @@ class _Constants(Evaluator):
         raise _Varies
 
     def operation(self, expr: Apply) -> Operation:
-        is_call = expr.op == "call" or (expr.op == "as" and not is_cast(expr))
+        is_call = expr.op == "call" or (expr.op == "as" and not build.is_cast(expr))
         if is_call or expr.op in ("time", "sample") or isinstance(expr.type, DistType):
             raise _Varies
         return super().operation(expr)

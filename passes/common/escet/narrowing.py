@@ -6,12 +6,13 @@ parameter is a variable, `1 div x` would be rejected, even in a branch that is n
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Mapping
 from contextlib import suppress
 from functools import reduce
+from typing import TypeVar
 
 from cifc.ir import build, walk
-from cifc.ir.composition import Composition, Equation
+from cifc.ir.composition import Composition
 from cifc.ir.exprs import Apply, Expr, Ref
 from cifc.ir.linear import Linear, LinearEdge
 from cifc.ir.model import Clause, Declarations, Io
@@ -19,43 +20,47 @@ from cifc.ir.node import replace
 from cifc.ir.types import INT, merge
 from cifc.ir.values import Failure
 
+_Model = TypeVar("_Model", Linear, Composition)
 _STATIC = ("svgcopy id", "svgmove id", "svgout id", "svgin id", "pre", "post", "to", ",")
 
 
-def narrow(model: Linear) -> Linear:
-    rewrite = _narrowing(model.declarations)
-    if rewrite is None:
-        return model
-    edges = tuple([_narrow_edge(edge, rewrite) for edge in model.edges])
-    rest = replace(model, edges=(), declarations=_with_static_values(model.declarations, rewrite))
-    return replace(walk.map_exprs(rest, rewrite), edges=edges)
+class Narrowing:
+    def __init__(self, model: Linear | Composition) -> None:
+        self._narrow: dict[str, Expr] = {}
+        self._substitute = _substitution(self._narrow)
+        variables = [v for v in model.declarations.variables if v.kind == "alg" and v.type == INT]
+        plain = {v.name: [v.definition] if v.definition else [] for v in variables}
+        for automaton in model.automata if isinstance(model, Composition) else ():
+            for equation in (each for place in automaton.locations for each in place.equations):
+                plain.get(equation.variable, []).append(equation.value)
+        uses = {name: walk.names_used(*values) for name, values in plain.items() if values}
+        for name, *_ in walk.dependency_order(uses):
+            if (of := reduce(merge, [self._substitute(v).type for v in plain[name]])) != INT:
+                self._narrow[name] = Ref(name, of)
+
+    def narrowed(self, model: _Model) -> _Model:
+        """Each use of a variable has the type that CIF will infer, unlike its declaration."""
+        if not self._narrow:
+            return model
+        declarations = _with_static_values(model.declarations, self._substitute)
+        return _rewritten(replace(model, declarations=declarations), self._substitute)
+
+    def widened(self, model: _Model) -> _Model:
+        """Each use of a variable has its declared type again. What got an `as` keeps it."""
+        if not self._narrow:
+            return model
+        return _rewritten(model, _substitution({name: Ref(name, INT) for name in self._narrow}))
 
 
-def narrow_composition(model: Composition) -> Composition:
-    locations = [location for automaton in model.automata for location in automaton.locations]
-    rewrite = _narrowing(model.declarations, [e for place in locations for e in place.equations])
-    if rewrite is None:
-        return model
-    declarations = _with_static_values(model.declarations, rewrite)
-    return walk.map_exprs(replace(model, declarations=declarations), rewrite)
+def _substitution(variables: Mapping[str, Expr]) -> walk.Rewrite:
+    return walk.substitution(lambda e: variables.get(e.name, e) if type(e) is Ref else e)
 
 
-def _narrowing(
-    declarations: Declarations, equations: Iterable[Equation] = ()
-) -> walk.Rewrite | None:
-    """Gives each name the type that CIF will infer. None if that changes nothing."""
-    variables = [v for v in declarations.variables if v.kind == "alg" and v.type == INT]
-    plain = {v.name: [v.definition] if v.definition else [] for v in variables}
-    for equation in equations:
-        if equation.variable in plain:
-            plain[equation.variable].append(equation.value)
-    narrowed: dict[str, Expr] = {}
-    rewrite = walk.substitution(lambda e: narrowed.get(e.name, e) if type(e) is Ref else e)
-    uses = {name: walk.names_used(*values) for name, values in plain.items() if values}
-    for name, *_ in walk.dependency_order(uses):
-        if (of := reduce(merge, [rewrite(value).type for value in plain[name]])) != INT:
-            narrowed[name] = Ref(name, of)
-    return rewrite if narrowed else None
+def _rewritten(model: _Model, rewrite: walk.Rewrite) -> _Model:
+    if isinstance(model, Composition):
+        return walk.map_exprs(model, rewrite)
+    edges = tuple([_rewritten_edge(edge, rewrite) for edge in model.edges])
+    return replace(walk.map_exprs(replace(model, edges=()), rewrite), edges=edges)
 
 
 def _with_static_values(declarations: Declarations, rewrite: walk.Rewrite) -> Declarations:
@@ -85,7 +90,7 @@ def _without_calls(io: Io, declarations: Declarations, rewrite: walk.Rewrite) ->
     return replace(io, clauses=tuple(clauses))
 
 
-def _narrow_edge(edge: LinearEdge, rewrite: walk.Rewrite) -> LinearEdge:
+def _rewritten_edge(edge: LinearEdge, rewrite: walk.Rewrite) -> LinearEdge:
     """As `walk.map_exprs`, without a search through the origins."""
     guard, relation = rewrite(edge.guard), rewrite(edge.relation)
     updates = walk.map_updates(edge.updates, rewrite)
