@@ -15,7 +15,7 @@ from cifc.compiler.engines.explicit.machine import State
 from cifc.compiler.engines.explicit.reasons import Reasons
 from cifc.compiler.engines.explicit.stepper import MOST_OPTIONS, Stepper, label_written
 from cifc.compiler.engines.timed import waiting
-from cifc.compiler.engines.timed.machine import Moment
+from cifc.compiler.engines.timed.moment import Moment
 from cifc.compiler.engines.timed.subject import TimedSubject
 from cifc.compiler.engines.traces import START
 from cifc.compiler.simulate.session import Option, Session

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from cifc.compiler.engines.timed.machine import Moment
+from cifc.compiler.engines.timed.moment import Moment
 from cifc.compiler.engines.timed.subject import TimedSubject, time_text
 from cifc.compiler.engines.timed.waiting import wait_for, wait_for_change
 from cifc.ir.diagnostics import CifError

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from cifc.compiler.engines.explicit.program import Generated, Site
-from cifc.compiler.engines.timed.machine import Moment
+from cifc.compiler.engines.timed.moment import Moment
 from cifc.compiler.engines.timed.run import Transition
 from cifc.compiler.engines.timed.subject import TimedSubject
 from cifc.ir.exprs import Apply, Expr, Lit

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from cifc.compiler.engines.explicit.machine import State
 from cifc.compiler.engines.explicit.stepper import MOST_OPTIONS, Stepper
-from cifc.compiler.engines.timed.machine import Moment
+from cifc.compiler.engines.timed.moment import Moment
 from cifc.compiler.engines.timed.script import can_be_pinned
 from cifc.compiler.engines.timed.subject import time_text
 from cifc.compiler.engines.traces import START

@@ -7,7 +7,7 @@ from random import Random
 from typing import NamedTuple
 
 from cifc.compiler.engines.explicit.stepper import MOST_OPTIONS
-from cifc.compiler.engines.timed.machine import Moment
+from cifc.compiler.engines.timed.moment import Moment
 from cifc.compiler.engines.timed.subject import TimedSubject
 from cifc.ir.values import Value
 
@@ -61,17 +61,21 @@ class Bursts:
     def _target(self, moment: Moment, event: str, allows: Allows | None) -> Moment:
         if allows:
             numbers = self._allowed(moment, event, allows)
-            outline = self._picked(list(numbers))
-            return outline if self._skipped else self._machine.step(moment, event, numbers[outline])
+            target = self._picked(list(numbers))
+            return (
+                target
+                if self._skipped
+                else self._machine.whole_target(moment, event, numbers[target])
+            )
         if not self._random:
             return self._machine.steps(moment, event, 0, skipped=self._skipped)[0]
         targets = self._machine.steps(moment, event, MOST_OPTIONS, skipped=self._skipped)
         return self._picked(targets)
 
     def _allowed(self, moment: Moment, event: str, allows: Allows) -> dict[Moment, int]:
-        """These are outlines, since a counter that a barred step would overflow is no fault."""
-        outlines = self._machine.outlines(moment, event, MOST_OPTIONS).items()
-        return {target: n for target, n in outlines if allows(Step(moment, event, target))}
+        """The targets are partial: a counter that a barred step would overflow is no fault."""
+        targets = self._machine.partial_targets(moment, event, MOST_OPTIONS).items()
+        return {target: n for target, n in targets if allows(Step(moment, event, target))}
 
     def _picked(self, targets: list[Moment]) -> Moment:
         return self._random.choice(targets) if self._random else targets[0]

@@ -21,7 +21,7 @@ from random import Random
 
 from cifc.compiler.engines.explicit.stepper import MOST_OPTIONS
 from cifc.compiler.engines.timed.bursts import Allows, Bursts, Step
-from cifc.compiler.engines.timed.machine import Moment
+from cifc.compiler.engines.timed.moment import TIME, Moment, decimal
 from cifc.compiler.engines.timed.subject import TimedSubject
 from cifc.ir.values import Failure
 
@@ -105,7 +105,7 @@ class Chatter:
             if effect not in looping:
                 return True
             source, event = _shifted(start, beside, step.source), step.event or ""
-            targets = self._machine.outlines(source, event, MOST_OPTIONS)
+            targets = self._machine.partial_targets(source, event, MOST_OPTIONS)
             return effect in self._effects(Step(source, event, target) for target in targets)
 
         return allows
@@ -165,19 +165,20 @@ def _parts(effects: set[_Effect]) -> set[object]:
 
 def _mirrored(start: Moment, past: Moment) -> Moment:
     """As far from the bound as `past`, on its other side."""
-    values = list(start.values)
-    for at in range(len(start.fuzz)):
-        values[at] -= past.values[at] - start.values[at]
-    return past._replace(values=tuple(values), exact=(None,) * len(past.exact))
+    values, rounding = list(start.values), list(past.rounding)
+    for place in range(len(rounding)):
+        value, rounding[place] = past.measured(place)
+        values[place] = start.value(place) - (value - start.value(place))
+    return Moment(past.packed, tuple(values), tuple(rounding), decimal(values[TIME]), past.steps)
 
 
 def _shifted(start: Moment, past: Moment, moment: Moment) -> Moment:
-    """The moment, with what has not been assigned since `start` moved on to `past`."""
-    values, fuzz, exact = list(moment.values), list(moment.fuzz), list(moment.exact)
-    for at in range(len(fuzz)):
-        if values[at] == start.values[at]:
-            values[at], fuzz[at], exact[at] = past.values[at], past.fuzz[at], past.exact[at]
-    return moment._replace(values=tuple(values), fuzz=tuple(fuzz), exact=tuple(exact))
+    """The moment, with the variables that have not been assigned since `start` as in `past`."""
+    values, rounding = list(moment.values), list(moment.rounding)
+    for place in range(len(rounding)):
+        if values[place] is start.values[place] or moment.value(place) == start.value(place):
+            values[place], rounding[place] = past.values[place], past.rounding[place]
+    return Moment(moment.packed, tuple(values), tuple(rounding), past.exact_time, moment.steps)
 
 
 def _failing(failure: Failure) -> Iterator[Step]:

@@ -2,32 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from decimal import Decimal
-from functools import cache, cached_property, reduce
+from functools import cache, cached_property, partial, reduce
 from itertools import count
 from operator import or_
 from typing import Any, NamedTuple
 
-from cifc.compiler.engines.explicit.expressions import Requirement
 from cifc.compiler.engines.explicit.fields import Layout
 from cifc.compiler.engines.explicit.machine import Machine, Successors
 from cifc.compiler.engines.explicit.program import Generated, Line, Site
-from cifc.compiler.engines.explicit.steps import PARAMETERS, Steps, requirement
-from cifc.compiler.engines.timed.numerics.curves import Curve, Judge, plain
+from cifc.compiler.engines.explicit.steps import PARAMETERS, Steps
+from cifc.compiler.engines.timed.conditions import Conditions
+from cifc.compiler.engines.timed.derivatives import Derivatives
+from cifc.compiler.engines.timed.event_calendar import Readers
+from cifc.compiler.engines.timed.moment import TIME, Moment
+from cifc.compiler.engines.timed.numerics.curves import Comparator, Curve, plain
 from cifc.compiler.engines.timed.translation import (
-    TIME,
     Context,
     TimedDefinitions,
     TimedSteps,
     TimedTranslator,
 )
 from cifc.ir import build, walk
-from cifc.ir.exprs import Apply, Derivative, Expr, Ref
+from cifc.ir.exprs import Expr, Ref
 from cifc.ir.linear import Linear, LinearEdge
 from cifc.ir.model import Branch, Variable
 from cifc.ir.node import replace
-from cifc.ir.types import IntType, ListType, RealType, count_values
+from cifc.ir.types import IntType, count_values
 from cifc.ir.values import Failure, Value
 from cifc.passes.common.names import label_of, label_order
 
@@ -37,28 +39,11 @@ _STAMP = Ref("", IntType(0, _STAMPS - 1, True))
 """The code remembers values for the latest packed state. This field makes each load a new one."""
 
 
-class Moment(NamedTuple):
-    """A state. `values` has the time, the continuous variables, and all else that is not `packed`.
-
-    For the first two sorts, `fuzz` says how far rounding may have put them off, and `exact` has
-    more digits of those that move at a constant rate. `steps` counts the events so far.
-    """
+class _Target(NamedTuple):
+    """The packed state after a step, and the other variables that it has assigned, by place."""
 
     packed: int
-    values: tuple[Value, ...]
-    fuzz: tuple[float, ...]
-    exact: tuple[Decimal | None, ...]
-    steps: int = 0
-
-    @property
-    def time(self) -> float:
-        time: float = self.values[TIME]
-        return time
-
-
-class Target(NamedTuple):
-    packed: int
-    values: tuple[Value, ...]
+    assigned: dict[int, Value]
 
 
 def is_packed(variable: Variable) -> bool:
@@ -67,17 +52,19 @@ def is_packed(variable: Variable) -> bool:
 
 
 class TimedMachine(Machine):
-    """Its states are moments. `inputs` are the initial values of some of the input variables.
+    """A machine whose states are moments.
 
-    `load` makes a state the current one, and gives the `state` that the methods after it take.
-    The `held` events have their steps, but `enabled` leaves them out.
+    `inputs` are the initial values of some of the input variables. The `held` events have their
+    steps, but `enabled` leaves them out.
+
+    The generated code reads one state at a time. `enter`, `enter_span` and `load` each make a state
+    the current one, and give the integer that other methods take as `state`.
     """
 
     def __init__(
         self, model: Linear, inputs: Mapping[str, Expr], seed: int | None, held: frozenset[str]
     ) -> None:
         super().__init__(model)
-        self._held = held
         declarations = self.model.declarations
         self._variables = [
             replace(v, values=(inputs[v.name],)) if v.name in inputs else v for v in self._variables
@@ -98,22 +85,30 @@ class TimedMachine(Machine):
         self._packing = Layout([_STAMP, *packed])
         self._translator = translator(self._layout)  # for the initial states, with every variable
         self._running = translator(self._packing)
-        self._invariants = invariants = self.model.conditions.invariants
-        states = [requirement(i) for i in invariants if i.effect == "state"]
-        self._holds = self._running.all_met(states) if states else None
-        urgent = [(p.expr, Site("the guard of an urgent edge", p.span)) for p in self.model.urgent]
-        self._is_calm = self._running.all_met([Requirement(*guard, False) for guard in urgent])
-        self._edges = cache(self._code_for)
+        self._invariants = self.model.conditions.invariants
+        self._readers = partial(
+            Readers, layout=self._layout, packing=self._packing, places=self.places
+        )
+        events = sorted(self._movers.keys() - self._inputs.keys(), key=label_order)
+        edges = {e: [m for m in self._movers[e] if isinstance(m, LinearEdge)] for e in events}
+        self._conditions = conditions = Conditions(
+            self.model, edges, held, self._running, self._translator.reads, self._readers
+        )
+        self.calendar = conditions.calendar
+        self.is_valid, self.is_urgent = conditions.is_valid, conditions.is_urgent
+        self._writer = cache(partial(TimedSteps, self._running, self._invariants, self._record))
+        self._target_test: Callable[[int], bool] | None = None
+        self._code = cache(self._code_for_run)
         self._changes = cache(self._code_for_input)
 
     def initial_states(self) -> Iterator[Any]:
         found, moving = super().initial_states(), 1 + len(self.continuous)
         while True:
-            self._context.values[:] = [0.0]
+            self.load(0, {TIME: 0.0})
             self._context.stream = f"{self._seed} initial"
             if (state := next(found, None)) is None:
                 return
-            empty = Moment(0, (0.0,) * (1 + len(self.places)), (0.0,) * moving, (None,) * moving)
+            empty = Moment(0, (0.0,) * (1 + len(self.places)), (0.0,) * moving, Decimal(0))
             yield self.assigned(empty, super().decode(state))
 
     def assigned(self, moment: Moment, changes: Mapping[str, Value]) -> Moment:
@@ -129,7 +124,7 @@ class TimedMachine(Machine):
     def decode(self, state: Any) -> dict[str, Value]:
         packed, places = self._packing.decode(state.packed), self.places
         return {
-            v.name: state.values[places[v.name]] if v.name in places else packed[v.name]
+            v.name: state.value(places[v.name]) if v.name in places else packed[v.name]
             for v in self._variables
         }
 
@@ -151,71 +146,75 @@ class TimedMachine(Machine):
 
         return find
 
-    def load(self, packed: int, values: Sequence[Value]) -> int:
-        self._context.values[:] = values
+    def load(self, packed: int, values: Mapping[int, Value]) -> int:
+        """Load just these places. The state serves to evaluate derivatives, but not conditions."""
+        self._context.values.clear()
+        self._context.values.update(values)
         return packed | next(self._stamps) % _STAMPS
+
+    def load_lazily(self, packed: int, source: Callable[[int], Value]) -> int:
+        """Like `load`, with a function from a place to its value."""
+        self._context.values.source = source
+        return self.load(packed, {})
 
     def enter(self, moment: Moment) -> int:
         """Load a moment, so that reals which differ only by rounding compare as equal."""
-        values, judge = list(moment.values), Judge()
-        for place, fuzz in enumerate(moment.fuzz):
-            if fuzz:
-                values[place] = Curve(judge, [values[place]], fuzz)
+        self.calendar.visit(moment)
         self._context.stream = f"{self._seed} {moment.steps}"
-        return self.load(moment.packed, values)
+        return self.load_lazily(moment.packed, partial(_rounded, moment, Comparator()))
+
+    def enter_span(self, moment: Moment, end: float, curves: Callable[[int], Value]) -> int:
+        """Load the time from a moment to `end`, in which the variables follow these curves."""
+        self.calendar.visit(moment, end)
+        return self.load_lazily(moment.packed, curves)
 
     def function_at(self, expr: Expr, site: Site) -> Generated:
         line = Line(f"return {self._running.text(expr)}", site)
         return self._program[self._program.define("s", [line])]
 
     @cached_property
-    def derivatives(self) -> Generated:
-        """From a state to the derivatives of the continuous variables."""
-        leaves = tuple([Derivative(variable.name) for variable in self.continuous])
-        if not leaves:
-            return lambda _: ()
-        return self._running.function(Apply("list", leaves, ListType(RealType())))
-
-    def is_valid(self, state: int) -> bool:
-        """Whether the state invariants hold."""
-        return self._holds is None or bool(self._program[self._holds](state))
-
-    def is_urgent(self, state: int) -> bool:
-        return not self._program[self._is_calm](state)
+    def derivatives(self) -> Derivatives:
+        return Derivatives(
+            self.model.declarations,
+            self.enter,
+            self._running,
+            self._translator.reads,
+            self._readers,
+        )
 
     def enabled(self, state: int, skipped: frozenset[str] = frozenset()) -> Iterator[str]:
-        """The events that have a step, by name. The `skipped` variables stay as they are."""
-        allowed: dict[int, None] = {}
-        self._allowed(state, allowed, -1)
-        for label in sorted([self.labels[number] for number in allowed], key=label_order):
-            if self._holds is None or self.has_step(state, label, skipped):
+        """The events that have a step, by name. The `skipped` variables are not assigned."""
+        for label in self._conditions.allowed(state):
+            if not self._conditions.has_invariants or self.has_step(state, label, skipped):
                 yield label
-
-    @cached_property
-    def _allowed(self) -> Generated:
-        """It finds the events that guards and exclusions allow."""
-        steps = TimedSteps(self._running, self._invariants, None)
-        edges = [edge for edge in self.model.edges if label_of(edge.event) not in self._held]
-        cases = [steps.edge(edge, self._numbers[label_of(edge.event)]) for edge in edges]
-        lines = self._running.dispatcher.lines(cases, PARAMETERS, in_order=False)
-        return self._program[self._program.define(PARAMETERS, lines)]
 
     def has_step(
         self, state: int, label: str, skipped: frozenset[str] = frozenset(), most: int = 0
     ) -> bool:
-        """Of the variables outside the packed state, it assigns only those that invariants read.
+        """Whether an event has a step. The search ends once it has found more than `most`.
 
-        It looks no further once it has found more than `most` steps.
+        Of the variables outside the packed state, it assigns only those that invariants read.
         """
         skipped = skipped | self._unread if skipped else self._unread
-        return bool(self._found(self._edges(label, True, skipped), state, most))
+        return bool(self._found(state, label, most, True, skipped))
 
     def _found(
-        self, code: Generated, state: int, most: int, wanted: int | None = None
-    ) -> dict[int, Target]:
-        found: dict[int, Target] = {}
+        self,
+        state: int,
+        label: str,
+        most: int,
+        check: bool,
+        skipped: frozenset[str],
+        wanted: int | None = None,
+    ) -> dict[int, _Target]:
+        """The steps of an event by their numbers. With `check`, only those to valid states."""
+        found: dict[int, _Target] = {}
         self._context.step, self._context.wanted = 0, wanted
-        code(state, found, most)
+        for run in self._conditions.possible_runs(label):
+            code, target_test = self._code(run, skipped)
+            self._target_test = target_test if check and self._conditions.has_invariants else None
+            if code(state, found, most):
+                break
         return found
 
     @cached_property
@@ -240,21 +239,28 @@ class TimedMachine(Machine):
                     steering |= reads(assignment.target) | reads(assignment.value)
         return frozenset(name for name, field in fields.items() if not field.bit & steering)
 
-    def _code_for(self, label: str, check: bool, skipped: frozenset[str]) -> Generated:
-        context = self._context
-
-        def record(packed: int, out: dict[int, Target]) -> None:
-            target, before = Target(packed & -_STAMPS, tuple(context.new)), context.values[:]
-            try:
-                if not check or self._holds is None or self.is_valid(self.load(*target)):
-                    out[context.step] = target
-            finally:
-                context.values[:] = before
-
-        steps = TimedSteps(self._running, self._invariants, record, skipped)
-        edges = [mover for mover in self._movers.get(label, ()) if isinstance(mover, LinearEdge)]
+    def _code_for_run(
+        self, run: int, skipped: frozenset[str]
+    ) -> tuple[Generated, Callable[[int], bool]]:
+        """The code that finds the steps of a run of edges, and the test of their targets."""
+        steps, edges = self._writer(skipped), self._conditions.runs[run].edges
         lines = self._running.dispatcher.lines([steps.edge(e, 0) for e in edges], PARAMETERS)
-        return self._program[self._program.define(PARAMETERS, lines)]
+        code = self._program[self._program.define(PARAMETERS, lines)]
+        return code, self._conditions.invariants_after(edges)
+
+    def _record(self, packed: int, out: dict[int, _Target]) -> None:
+        """The generated code calls this for each step, once it has done the assignments."""
+        context = self._context
+        assigned = {p: new for p, new in context.new.items() if new is not context.values.get(p)}
+        target = _Target(packed & -_STAMPS, assigned)
+        if self._target_test:
+            before = dict(context.values)
+            try:
+                if not self._target_test(self.load(target.packed, before | assigned)):
+                    return
+            finally:
+                self.load(0, before)
+        out[context.step] = target
 
     def steps(
         self,
@@ -271,21 +277,21 @@ class TimedMachine(Machine):
             self._changes(label, check)(state, changed, most)
             after = moment._replace(steps=moment.steps + 1)
             return [after._replace(packed=packed & -_STAMPS) for _, packed in changed]
-        found = self._found(self._edges(label, check, skipped), state, most)
+        found = self._found(state, label, most, check, skipped)
         targets = [self._arrive(moment, target) for target in found.values()]
         return targets if len(targets) == 1 else list(dict.fromkeys(targets))
 
-    def outlines(self, moment: Moment, event: str, most: int) -> dict[Moment, int]:
-        """Its targets, without changes to `passive` variables, each with its step's number."""
-        found = self._found(self._edges(event, True, self.passive), self.enter(moment), most)
+    def partial_targets(self, moment: Moment, event: str, most: int) -> dict[Moment, int]:
+        """The targets without the changes to `passive` variables, each with its step's number."""
+        found = self._found(self.enter(moment), event, most, True, self.passive)
         numbers: dict[Moment, int] = {}
         for number, target in found.items():
             numbers.setdefault(self._arrive(moment, target), number)
         return numbers
 
-    def step(self, moment: Moment, event: str, number: int) -> Moment:
-        """The whole target of one of the `outlines`. No update of another step can fail here."""
-        found = self._found(self._edges(event, True, frozenset()), self.enter(moment), 0, number)
+    def whole_target(self, moment: Moment, event: str, number: int) -> Moment:
+        """One of the `partial_targets`, completed. No update of another step can fail here."""
+        found = self._found(self.enter(moment), event, 0, True, frozenset(), number)
         return self._arrive(moment, found[number])
 
     def _code_for_input(self, name: str, check: bool) -> Generated:
@@ -294,16 +300,25 @@ class TimedMachine(Machine):
         lines = steps.input(variable, 0).write() if is_packed(variable) else []
         return self._program[self._program.define(PARAMETERS, lines)]
 
-    def _arrive(self, source: Moment, target: Target) -> Moment:
-        values, fuzz, exact = list(source.values), list(source.fuzz), list(source.exact)
-        for place, (old, new) in enumerate(zip(self._context.values, target.values, strict=True)):
-            if new is not old:
-                values[place] = plain(new)
-                if place < len(fuzz):
-                    fuzz[place], exact[place] = new.fuzz if isinstance(new, Curve) else 0.0, None
-        return Moment(target.packed, tuple(values), tuple(fuzz), tuple(exact), source.steps + 1)
+    def _arrive(self, source: Moment, target: _Target) -> Moment:
+        values, rounding = list(source.values), list(source.rounding)
+        for place, new in target.assigned.items():
+            values[place] = plain(new)
+            if place < len(rounding):
+                rounding[place] = new.rounding if isinstance(new, Curve) else 0.0
+        return Moment(
+            target.packed, tuple(values), tuple(rounding), source.exact_time, source.steps + 1
+        )
 
     @property
     def has_made_distribution(self) -> bool:
-        """Whether the latest step did, so that taking it again may give something else."""
+        """Whether the latest step has made one. Taking it again may then give another target."""
         return self._context.distributions_made > 0
+
+
+def _rounded(moment: Moment, comparator: Comparator, place: int) -> Value:
+    """The value of a variable, as a constant curve if it may be off by rounding."""
+    if place >= len(moment.rounding):
+        return moment.values[place]
+    value, rounding = moment.measured(place)
+    return Curve(comparator, [value], rounding) if rounding else value

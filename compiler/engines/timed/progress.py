@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from cifc.compiler.engines.timed.machine import Moment
+from cifc.compiler.engines.timed.moment import Moment
 from cifc.compiler.engines.timed.numerics.curves import ROUNDING
 from cifc.compiler.engines.timed.script import svg_inputs
 from cifc.compiler.engines.timed.settings import Settings

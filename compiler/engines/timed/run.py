@@ -24,7 +24,7 @@ from cifc.compiler.engines.explicit.subject import Subject
 from cifc.compiler.engines.timed.chatter import Chatter
 from cifc.compiler.engines.timed.delay import Delays, Stop
 from cifc.compiler.engines.timed.inputs import read_inputs
-from cifc.compiler.engines.timed.machine import Moment
+from cifc.compiler.engines.timed.moment import Moment
 from cifc.compiler.engines.timed.progress import Progress
 from cifc.compiler.engines.timed.script import SAME_TIME, Agenda, Script
 from cifc.compiler.engines.timed.settings import Settings
@@ -39,6 +39,10 @@ _NUDGE = 1e-6
 _VAGUE = (
     "a comparison changes by less than the tolerance of the integration, so it may really do so at "
     "another time or never"
+)
+_UNDECIDED = (
+    "a comparison has stayed nearer to its bound than rounding and the tolerance of the "
+    "integration can tell apart, so the run may have missed a change"
 )
 _LOST = (
     "a variable has grown from a value too small for the tolerance of the integration, so it may "
@@ -84,11 +88,11 @@ class Runner:
         self._changes = deque(changes)
         self._random = None if settings.seed is None else Random(settings.seed)
         self._agenda = Agenda(self.subject, script, self._random)
-        self._delays = Delays(machine, settings, self._ask)
+        self._delays = Delays(machine, settings, self._question)
         self._progress = Progress(machine.model, settings)
         self._doubts: set[str] = set()
         self._chatter = Chatter(self.subject, self._random, settings.max_burst, self._just_past)
-        self._nudges = Delays(machine, settings._replace(step=None), self._ask)
+        self._nudges = Delays(machine, settings._replace(step=None), self._question)
         self.moment = self._initial(bool(initial))
 
     def _initial(self, has_inputs: bool) -> Moment:
@@ -239,10 +243,12 @@ class Runner:
             message = f"these values break a state invariant, at time {time_text(change.time)}"
             raise error("input-values", message, change.span)
 
+    def _question(self, state: int) -> tuple[bool, bool]:
+        return self._agenda.watch(state), self._ask(state)
+
     def _ask(self, state: int) -> bool:
-        """Whether the delay has to end."""
+        """Whether the model itself ends the delay."""
         machine = self._machine
-        self._agenda.watch(state)
         return (
             not machine.is_valid(state) or any(machine.enabled(state)) or machine.is_urgent(state)
         )
@@ -259,6 +265,8 @@ class Runner:
                     yield Transition("sample", reached, reached)
             if self._delays.has_lost_track:
                 self._doubt(_LOST)
+            if self._delays.is_undecided:
+                self._doubt(_UNDECIDED)
             if self.moment.time >= self._settings.until:
                 return
             state = machine.enter(self.moment)

@@ -16,7 +16,7 @@ from typing import NamedTuple, cast
 from cifc.compiler.engines.explicit.machine import State
 from cifc.compiler.engines.explicit.replay import Entry, why_not
 from cifc.compiler.engines.explicit.stepper import MOST_OPTIONS, Stepper
-from cifc.compiler.engines.timed.machine import Moment
+from cifc.compiler.engines.timed.moment import Moment
 from cifc.compiler.engines.timed.subject import TimedSubject, time_text
 from cifc.compiler.engines.traces import START
 from cifc.ir import types
@@ -86,11 +86,12 @@ class Agenda:
     def is_input(self, entry: Entry) -> bool:
         return entry.event in self._inputs
 
-    def watch(self, state: int) -> None:
-        """Evaluate all that decides whether the next entry is possible, for a delay to see."""
+    def watch(self, state: int) -> bool:
+        """Whether the next entry's event has a step. A delay sees all that decides this."""
         if self.entries and not self.is_input(self.entries[0]):
             with suppress(Failure):  # a step that fails is an error only when it is taken
-                self._machine.has_step(state, self.entries[0].event, most=MOST_OPTIONS)
+                return self._machine.has_step(state, self.entries[0].event, most=MOST_OPTIONS)
+        return False
 
     def target(self, moment: Moment) -> Moment | None:
         """Where the next entry leads, or None if it is not due or not possible in this state."""

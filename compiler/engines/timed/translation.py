@@ -1,8 +1,8 @@
-"""The code of `explore`, for a model in which time passes.
+"""The explicit engine's code generator, adapted to a model in which time passes.
 
-`explore` packs a state into an integer, and numbers every real that turns up. A long run meets
-ever new ones, so here the variables of such types stand in a list, beside the time. That list may
-hold curves, and then so may the result of any operation.
+That engine packs a state into an integer, and numbers every real that turns up. A long run meets
+ever new reals, so here the variables of such types have places in a table, beside the time. That
+table may hold curves, and then so may the result of any operation.
 """
 
 from __future__ import annotations
@@ -16,6 +16,7 @@ from cifc.compiler.engines.explicit.fields import Layout
 from cifc.compiler.engines.explicit.program import Line, Site, indented
 from cifc.compiler.engines.explicit.steps import Steps, Updates
 from cifc.compiler.engines.timed.distributions import distribution, sample
+from cifc.compiler.engines.timed.moment import TIME
 from cifc.compiler.engines.timed.numerics import series
 from cifc.compiler.engines.timed.numerics.curves import Curve, plain, varies
 from cifc.ir import build, operations, walk
@@ -31,22 +32,30 @@ from cifc.ir.values import Failure, Value, fits, show
 
 _FEW_OPERATORS = 20
 
-TIME = 0
-"""The place of the time in the list."""
+
+class LazyValues(dict[int, Value]):
+    """From places to values. One that is missing is asked of `source` when it is first read."""
+
+    source: Callable[[int], Value]
+
+    def __missing__(self, place: int) -> Value:
+        self[place] = value = self.source(place)
+        return value
 
 
 class Context(Evaluator):
     """What the code reads beside the packed state. It runs the model's functions too.
 
-    `values` is the list, and `places` says where each variable is in it. A step writes to `new`.
-    `step` numbers the steps that one call finds. If one is `wanted`, the others are passed over.
+    `values` is the table, and `places` says where each variable is in it. A step writes what it
+    assigns to `new`. `step` numbers the steps that one search finds. If the number of one step is
+    `wanted`, the others are passed over.
     """
 
     def __init__(self, declarations: Declarations, places: dict[str, int]) -> None:
         super().__init__(declarations)
         self.places = places
-        self.values: list[Value] = [0.0]
-        self.new: list[Value] = []
+        self.values, self.new = LazyValues(), LazyValues()
+        self.new.source = self.values.__getitem__
         self.stream = ""
         self.distributions_made = self.step = 0
         self.wanted: int | None = None
@@ -56,7 +65,7 @@ class Context(Evaluator):
         self.step += 1
         if self.wanted not in (None, self.step):
             return False
-        self.new[:] = self.values
+        self.new.clear()
         self.distributions_made = 0
         return True
 
@@ -163,7 +172,7 @@ class TimedTranslator(Translator):
 
 
 class _Updates(Updates):
-    """Code that changes `t`, and the list `new`."""
+    """Code that changes `t`, and the table `new`."""
 
     _translator: TimedTranslator
 
@@ -192,9 +201,10 @@ class _Updates(Updates):
 
 
 class TimedSteps(Steps):
-    """Without `record`, the code only puts the numbers of the allowed events in `out`.
+    """Without `record`, the code only puts the labels of the allowed edges in `out`.
 
-    With it, it calls `record(t, out)` for each step, whose `skipped` variables stay as they are.
+    With `record`, it calls `record(t, out)` for each step. Assignments to the `skipped` variables
+    are left out.
     """
 
     def __init__(

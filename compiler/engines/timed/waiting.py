@@ -6,12 +6,10 @@ from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 from cifc.compiler.engines.timed.delay import Delays, shortest_delay
-from cifc.compiler.engines.timed.flow import DIGITS, decimal, exact_value
-from cifc.compiler.engines.timed.machine import Moment
+from cifc.compiler.engines.timed.moment import DIGITS, Moment, decimal
 from cifc.compiler.engines.timed.progress import Progress
 from cifc.compiler.engines.timed.settings import Settings
 from cifc.compiler.engines.timed.subject import TimedSubject
-from cifc.compiler.engines.timed.translation import TIME
 from cifc.ir.diagnostics import CifError
 from cifc.ir.values import Failure
 
@@ -40,7 +38,7 @@ def can_wait(subject: TimedSubject, moment: Moment) -> bool:
 
 
 def wait_for(subject: TimedSubject, start: Moment, duration: float) -> Waited:
-    limit = float(DIGITS.add(exact_value(start, TIME), decimal(duration)))
+    limit = float(DIGITS.add(start.exact_time, decimal(duration)))
     return _wait(subject, start, limit, lambda _: None)
 
 

@@ -1,7 +1,7 @@
 """A real over a span of time, which the model's code can use as it would a float.
 
-Arithmetic gives a new curve. A comparison gives its outcome at the start of the span, and tells
-the curve's judge, who can work out how long that outcome lasts. So running a guard once, through
+Arithmetic gives a new curve. A comparison gives its outcome at the start of the span, and tells the
+curve's comparator, who can work out how long that outcome lasts. So running a guard once, through
 whatever `if`, `abs` or function, finds every comparison on which its value depends.
 """
 
@@ -19,11 +19,11 @@ from cifc.ir.values import Dictionary, Value
 ROUNDING = sys.float_info.epsilon
 
 
-class Judge:
-    """Decides comparisons, and keeps the `outcomes` in order.
+class Comparator:
+    """Decides the comparisons of curves, and lists their results in `outcomes`.
 
-    It `has_seen_series` once one of its curves has been a divisor or a function's argument.
-    It `has_rounded` once it has taken two different values for equal.
+    `has_seen_series` becomes true when a curve is a divisor or the argument of a standard function.
+    `has_rounded` becomes true when two different values count as equal.
     """
 
     has_seen_series = has_rounded = False
@@ -33,22 +33,22 @@ class Judge:
 
     def sign(self, left: Curve, right: Curve | float) -> int:
         """The sign of `left - right`, which is 0 if rounding can explain the difference."""
-        gap, fuzz = left.terms[0] - float(right), left.fuzz
+        gap, rounding = left.terms[0] - float(right), left.rounding
         if isinstance(right, Curve):
-            fuzz += right.fuzz
-        if abs(gap) <= fuzz:
+            rounding += right.rounding
+        if abs(gap) <= rounding:
             if gap:
                 self.has_rounded = True
             return self.whole(0)
         return self.whole(1 if gap > 0 else -1)
 
     def whole(self, number: int) -> int:
-        """Every whole number that comes from a curve passes through here."""
+        """Record a sign, or the result of `floor`. Nothing else can steer the model's code."""
         self.outcomes.append(number)
         return number
 
 
-class Replay(Judge):
+class Replay(Comparator):
     """Repeats the outcomes of an earlier evaluation, so that the same branches are taken."""
 
     def __init__(self, outcomes: list[int]) -> None:
@@ -61,37 +61,56 @@ class Replay(Judge):
 class Curve:
     """`terms` is a polynomial in the fraction of the span that has passed.
 
-    A curve with one term stays as it is. Three numbers say how far off a curve may be:
+    A curve with one term is constant. Four bounds say how far a curve may be from the true value:
 
-    `fuzz`   at the start, by rounding
-    `noise`  anywhere, by rounding and by the tolerance of the integration
-    `error`  anywhere, by terms that were left out; a shorter span reduces it
+    `rounding`     at the start of the span, because floats are rounded
+    `uncertainty`  at the start too, but with the tolerance of the integration added
+    `noise`        the same as `uncertainty`, but anywhere in the span
+    `truncation`   anywhere in the span, because terms were left out; a shorter span reduces it
 
-    `variable` is the number of the variable that it is, if it is just that.
+    If the curve is a continuous variable itself, `variable` is that variable's number.
     """
 
-    __slots__ = ("error", "fuzz", "judge", "noise", "terms", "variable")
+    __slots__ = (
+        "comparator",
+        "noise",
+        "rounding",
+        "terms",
+        "truncation",
+        "uncertainty",
+        "variable",
+    )
 
     def __init__(
         self,
-        judge: Judge,
+        comparator: Comparator,
         terms: Polynomial,
-        fuzz: float,
+        rounding: float,
+        uncertainty: float = 0.0,
         noise: float = 0.0,
-        error: float = 0.0,
+        truncation: float = 0.0,
         variable: int | None = None,
     ) -> None:
-        self.judge = judge
+        self.comparator = comparator
         self.terms = terms
-        self.fuzz = fuzz
+        self.rounding = rounding
+        self.uncertainty = uncertainty
         self.noise = noise
-        self.error = error
+        self.truncation = truncation
         self.variable = variable
 
-    def result(self, terms: Polynomial, fuzz: float, noise: float, error: float) -> Curve:
-        """What an operation gives, with its own rounding."""
-        fuzz += ROUNDING * abs(terms[0])
-        return Curve(self.judge, terms, fuzz, noise + ROUNDING * size(terms), error)
+    def result(
+        self,
+        terms: Polynomial,
+        rounding: float,
+        uncertainty: float,
+        noise: float,
+        truncation: float,
+    ) -> Curve:
+        """The result of an operation on this curve. The operation adds its own rounding."""
+        own = ROUNDING * abs(terms[0])
+        noise += ROUNDING * size(terms)
+        return Curve(self.comparator, terms, rounding + own, uncertainty + own, noise, truncation)
 
     def __float__(self) -> float:
         return self.terms[0]
@@ -99,17 +118,23 @@ class Curve:
     def __add__(self, other: Curve | float) -> Curve:
         if isinstance(other, Curve):
             terms = [a + b for a, b in zip_longest(self.terms, other.terms, fillvalue=0.0)]
-            noise, error = self.noise + other.noise, self.error + other.error
-            return self.result(terms, self.fuzz + other.fuzz, noise, error)
+            return self.result(
+                terms,
+                self.rounding + other.rounding,
+                self.uncertainty + other.uncertainty,
+                self.noise + other.noise,
+                self.truncation + other.truncation,
+            )
         if other == 0:
             return self
         terms = [self.terms[0] + other, *self.terms[1:]]
-        return self.result(terms, self.fuzz, self.noise, self.error)
+        return self.result(terms, self.rounding, self.uncertainty, self.noise, self.truncation)
 
     __radd__ = __add__
 
     def __neg__(self) -> Curve:
-        return Curve(self.judge, [-term for term in self.terms], self.fuzz, self.noise, self.error)
+        bounds = self.rounding, self.uncertainty, self.noise, self.truncation
+        return Curve(self.comparator, [-term for term in self.terms], *bounds)
 
     def __sub__(self, other: Curve | float) -> Curve:
         return self + -other
@@ -120,13 +145,15 @@ class Curve:
     def __mul__(self, other: Curve | float) -> Curve | float:
         if not isinstance(other, Curve):
             return self._scaled([term * other for term in self.terms], other) if other else 0.0
-        terms, error = polynomials.product(self.terms, other.terms)
-        mine, theirs = size(self.terms), size(other.terms)
+        terms, dropped = polynomials.product(self.terms, other.terms)
+        my_start, their_start = abs(self.terms[0]), abs(other.terms[0])
+        my_size, their_size = size(self.terms), size(other.terms)
         return self.result(
             terms,
-            _spread(abs(self.terms[0]), self.fuzz, abs(other.terms[0]), other.fuzz),
-            _spread(mine, self.noise, theirs, other.noise),
-            _spread(mine, self.error, theirs, other.error) + error,
+            _product_error(my_start, self.rounding, their_start, other.rounding),
+            _product_error(my_start, self.uncertainty, their_start, other.uncertainty),
+            _product_error(my_size, self.noise, their_size, other.noise),
+            _product_error(my_size, self.truncation, their_size, other.truncation) + dropped,
         )
 
     __rmul__ = __mul__
@@ -138,60 +165,69 @@ class Curve:
 
     def __rtruediv__(self, other: Curve | float) -> Curve | float:
         """`1 / self` is the geometric series in how far it has come from its start."""
-        self.judge.has_seen_series = True
+        self.comparator.has_seen_series = True
         start = self.terms[0]
         if start == 0:
             raise Unsupported("a divisor is too near to zero")
         change = [0.0, *[-term / start for term in self.terms[1:]]]
-        radius = size(change) + self.error / abs(start)
-        inverse, noise, error = [1.0], self.noise, 0.0
-        if radius > 0.5:
-            noise = self.fuzz  # that of a long span, beside a small start, would hide the error
-            low, high = polynomials.bounds(self.terms)
-            nearest = (low if start > 0 else -high) - self.error
-            inverse, error = [1.0, 0.0], 1 + abs(start) / nearest if nearest > 0 else math.inf
-        elif len(change) > 1 or self.error:
-            inverse, error = polynomials.composed([1.0] * (polynomials.DEGREE + 1), change)
-            error += 2 * radius ** (polynomials.DEGREE + 1) + 4 * self.error / abs(start)
         scale = abs(start)
-        ratio = self.result(inverse, self.fuzz / scale, 4 * noise / scale, error)
+        radius = size(change) + self.truncation / scale
+        inverse, noise, truncation = [1.0], self.noise, 0.0
+        if radius > 0.5:  # The series is of no use, so all of the change counts as truncation.
+            noise = self.uncertainty  # A long span's noise would hide that a shorter one helps.
+            low, high = polynomials.bounds(self.terms)
+            nearest = (low if start > 0 else -high) - self.truncation
+            inverse, truncation = [1.0, 0.0], 1 + scale / nearest if nearest > 0 else math.inf
+        elif len(change) > 1 or self.truncation:
+            noise /= (1 - radius) ** 2
+            inverse, truncation = polynomials.composed([1.0] * (polynomials.DEGREE + 1), change)
+            truncation += 2 * radius ** (polynomials.DEGREE + 1) + 4 * self.truncation / scale
+        ratio = self.result(
+            inverse, self.rounding / scale, self.uncertainty / scale, noise / scale, truncation
+        )
         return ratio * (other / start)
 
     def _scaled(self, terms: Polynomial, factor: float) -> Curve:
         factor = abs(factor)
-        return self.result(terms, self.fuzz * factor, self.noise * factor, self.error * factor)
+        return self.result(
+            terms,
+            self.rounding * factor,
+            self.uncertainty * factor,
+            self.noise * factor,
+            self.truncation * factor,
+        )
 
     def __abs__(self) -> Curve:
         return -self if self < 0 else self
 
     def __floor__(self) -> int:
-        below = self.judge.whole(math.floor(self.terms[0]))
+        below = self.comparator.whole(math.floor(self.terms[0]))
         if self >= below + 1:
             return below + 1
-        self.judge.sign(self, below)
+        self.comparator.sign(self, below)
         return below
 
     def __floordiv__(self, other: int) -> int:
-        """For the search of `choose` values that a real bounds."""
+        """The search for `choose` values uses this where a real is their bound."""
         return math.floor(self / other)
 
     def __ceil__(self) -> int:
         return -math.floor(-self)
 
     def __lt__(self, other: Curve | float) -> bool:
-        return self.judge.sign(self, other) < 0
+        return self.comparator.sign(self, other) < 0
 
     def __le__(self, other: Curve | float) -> bool:
-        return self.judge.sign(self, other) <= 0
+        return self.comparator.sign(self, other) <= 0
 
     def __gt__(self, other: Curve | float) -> bool:
-        return self.judge.sign(self, other) > 0
+        return self.comparator.sign(self, other) > 0
 
     def __ge__(self, other: Curve | float) -> bool:
-        return self.judge.sign(self, other) >= 0
+        return self.comparator.sign(self, other) >= 0
 
     def __eq__(self, other: Value) -> bool:
-        return self.judge.sign(self, other) == 0
+        return self.comparator.sign(self, other) == 0
 
     def __hash__(self) -> int:
         if varies(self):
@@ -199,9 +235,9 @@ class Curve:
         return hash(self.terms[0])
 
 
-def _spread(left: float, left_off: float, right: float, right_off: float) -> float:
-    """How far off a product is."""
-    return left * right_off + right * left_off + left_off * right_off
+def _product_error(left: float, left_error: float, right: float, right_error: float) -> float:
+    """A bound on the error of a product, from the sizes and the errors of its factors."""
+    return left * right_error + right * left_error + left_error * right_error
 
 
 def plain(value: Value) -> Value:
@@ -216,7 +252,7 @@ def plain(value: Value) -> Value:
 
 
 def varies(value: Value) -> bool:
-    """Whether there is a curve in the value that does not stay as it is."""
+    """Whether there is a curve in the value that is not constant."""
     if isinstance(value, Curve):
         return len(value.terms) > 1
     if isinstance(value, Dictionary):

@@ -28,23 +28,27 @@ _FAR_OFF = 1e3  # for a tolerance, beside the one that its variable calls for
 _SHORTEST_PULSE = 1e-12  # as a share of the time since the start
 
 
-class Step(NamedTuple):
-    """The integration may have put a variable off by its `doubt`, or that `share` of its value."""
+class Segment(NamedTuple):
+    """One step of the integrator, with a polynomial and a final value for each variable.
+
+    A variable may be off by its entry in `uncertainties` or by `share` times its value, whichever
+    is more.
+    """
 
     length: float
     curves: list[Polynomial]
     ends: list[float]
-    doubts: list[float]
+    uncertainties: list[float]
     share: float
 
 
-class System(Slopes, Protocol):
-    def is_smooth(self, delay: float, step: Step) -> bool:
+class Dynamics(Slopes, Protocol):
+    def is_smooth(self, delay: float, step: Segment) -> bool:
         """Whether the step cannot have passed over a pulse in a derivative."""
 
 
 class Integrator:
-    """It lasts for a run, and takes what it has learnt from one delay to the next.
+    """One integrator serves a whole run, so each delay starts with a fitting method and step size.
 
     The method `auto` is DOP853 until stability, not accuracy, limits its steps; then LSODA. In a
     system at rest, LSODA can fail to notice stiffness and use no Jacobian. Then BDF ends the delay.
@@ -60,7 +64,7 @@ class Integrator:
         self._failure: Failure | None = None
         self.tolerances = Tolerances(settings, variables)
 
-    def start(self, system: System, values: list[float], most: float) -> None:
+    def start(self, system: Dynamics, values: list[float], most: float) -> None:
         """Start a delay of at most `most`."""
         self._slopes, self._is_smooth = system.slopes_after, system.is_smooth
         self._numbers, self._end = system.integrated, 2 * most
@@ -100,18 +104,19 @@ class Integrator:
             self._failure = self._failure or failure
             return [np.nan] * len(values)
 
-    def step(self) -> Step:
-        """A step that may have passed over a pulse is taken again, in parts.
+    def step(self) -> Segment:
+        """Take the next step. There are three reasons to take it again:
 
-        So is, once, a step whose tolerance turns out to be far too wide for a variable. One that
-        fails gets a second try, very short and with the plain tolerance: LSODA's guess at a first
-        step is too long for a very stiff system at rest.
+        - It may have passed over a pulse in a derivative. Then it is taken in parts.
+        - Its tolerance turns out to be far too wide for a variable. Then that is tightened, once.
+        - It fails. Then it gets a second try, very short and with the plain tolerance, because
+          LSODA's guess at a first step is too long for a very stiff system at rest.
         """
         if self._solver.t >= self._rough_until:
             self._rough_until = math.inf
             self._solver = self._new_solver(self._solver.t, self._solver.y)
         start, before, peaks = float(self._solver.t), self._solver.y.copy(), self._peaks.copy()
-        may_tighten = start == 0 or self._method in _EXPLICIT  # the others lose their pace
+        may_tighten = start == 0 or self._method in _EXPLICIT  # A restart slows the others.
         has_failed = False
         while True:
             try:
@@ -135,7 +140,7 @@ class Integrator:
             self._peaks = peaks.copy()
             self._solver = self._new_solver(start, before, longest)
 
-    def _go_on(self, step: Step, wanted: Array) -> None:
+    def _go_on(self, step: Segment, wanted: Array) -> None:
         """Only an explicit solver can change its tolerances as it goes."""
         solver = self._solver
         self.tolerances.check(float(solver.t), step.length, solver.y, self._atol)
@@ -145,7 +150,7 @@ class Integrator:
             self._atol = wanted
             self._solver = self._new_solver(solver.t, solver.y, self._longest)
 
-    def _try_step(self) -> tuple[Step, Array]:
+    def _try_step(self) -> tuple[Segment, Array]:
         """The step, and the tolerances that suit it."""
         self._steps += 1
         self._failure = None
@@ -169,23 +174,28 @@ class Integrator:
             wanted = self.tolerances.after(float(solver.t), length, before, solver.y, follows)
         if not np.isfinite(terms).all():
             raise self._failure or _stuck()
-        doubts = self._doubts(before)
-        return Step(length, terms.tolist(), solver.y.tolist(), doubts, self._share()), wanted
+        uncertainties = self._uncertainties(before)
+        return Segment(
+            length, terms.tolist(), solver.y.tolist(), uncertainties, self._share()
+        ), wanted
 
     def _terms(self, start: float, length: float, before: Array) -> Array:
         """The solver's own interpolant, from its values at Chebyshev points."""
         points, to_chebyshev, to_powers = _fitting(_DEGREES[self._method])
         change = self._solver.dense_output()(start + length * points) - before[:, None]
         weights = change @ to_chebyshev
-        weights[abs(weights) <= 2 * ROUNDING * abs(before[:, None])] = 0
+        # The values are rounded, and so are the times at which they are taken. A weight that is
+        # only rounding would become huge coefficients, which look like a pulse to `is_smooth`.
+        rounding = 2 * ROUNDING * (abs(before) + abs(change).max(axis=1) * start / length)
+        weights[abs(weights) <= rounding[:, None]] = 0
         terms = weights @ to_powers
         terms[:, 0] = 0
         terms[:, 1] += self._solver.y - before - terms.sum(axis=1)
         terms[:, 0] = before
         return terms
 
-    def _doubts(self, before: Array) -> list[float]:
-        """Errors add up over the steps, and fade as the variable does."""
+    def _uncertainties(self, before: Array) -> list[float]:
+        """An estimate: errors add up over the steps, and fade as the variable does."""
         peaks = np.maximum(0.8 * self._peaks[self._numbers], abs(before))
         self._peaks[self._numbers] = peaks
         atol = np.maximum(self._atol, self.tolerances.at_peak)
@@ -205,7 +215,7 @@ class Integrator:
         return "LSODA" if is_open and self._stiffness() > _STIFF else None
 
     def _stiffness(self) -> float:
-        """The largest eigenvalue of the Jacobian comes from a few rounds of the power method."""
+        """The step size times the Jacobian's largest eigenvalue, found by the power method."""
         solver = self._solver
         here = np.array(self._lenient(solver.t, solver.y))
         nudge = 1e-7 * (np.linalg.norm(solver.y) or 1.0)

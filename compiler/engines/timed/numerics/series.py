@@ -1,7 +1,7 @@
 """CIF's standard functions of a curve.
 
 Where the argument changes little, the result is the function's Taylor series. Elsewhere it is the
-value at the start, with an error that covers every value in between.
+value at the start, with a truncation error that covers every value in between.
 """
 
 from __future__ import annotations
@@ -25,7 +25,10 @@ Series = Callable[[float, float, float], Polynomial]
 
 
 class _Function(NamedTuple):
-    """`reach` is how far from a point its series is good. It is defined from `low` to `high`."""
+    """A function that is defined from `low` to `high`.
+
+    `reach` gives, for a point, the distance up to which the series at that point is used.
+    """
 
     series: Series
     reach: Callable[[float], float]
@@ -46,7 +49,7 @@ def _cyclic(slope: Callable[[float], float], sign: int) -> Series:
 
 
 def _tangent(sign: int, start: float, _: float, radius: float) -> Polynomial:
-    """From `y' = 1 + sign * y * y`."""
+    """The series of `tan` (sign 1) or `tanh` (sign -1), from `y' = 1 + sign * y * y`."""
     terms = [start]
     for n in range(DEGREE):
         square = sum([terms[k] * terms[n - k] for k in range(n + 1)])
@@ -153,7 +156,7 @@ def _checked(function: Operation) -> Operation:
 
 
 def _applied(name: str, function: _Function, operation: Operation, curve: Curve) -> Curve:
-    curve.judge.has_seen_series = True
+    curve.comparator.has_seen_series = True
     low, high, at = function.low, function.high, curve.terms[0]
     if not ((low > -math.inf and curve < low) or (high < math.inf and curve > high)):
         at = min(max(at, low), high)
@@ -172,16 +175,23 @@ def _applied(name: str, function: _Function, operation: Operation, curve: Curve)
         except Failure:
             return math.inf
 
-    fuzz = spread(at - curve.fuzz, at + curve.fuzz) if curve.fuzz else 0.0
-    fuzz = fuzz if fuzz < math.inf else 0.0
-    radius = size(curve.terms[1:]) + curve.error
+    def effect(error: float) -> float:
+        """How far an error in the argument puts the start off. Beside a pole it is ignored."""
+        found = spread(at - error, at + error) if error else 0.0
+        return found if found < math.inf else 0.0
+
+    rounding = effect(curve.rounding)
+    uncertainty = effect(curve.uncertainty) if curve.uncertainty > curve.rounding else rounding
+    radius = size(curve.terms[1:]) + curve.truncation
     if radius == 0:
-        return curve.result([start, 0.0][: len(curve.terms)], fuzz, fuzz, 0.0)
+        constant = [start, 0.0][: len(curve.terms)]
+        return curve.result(constant, rounding, uncertainty, uncertainty, 0.0)
     if not radius <= function.reach(at):
         least, greatest = polynomials.bounds(curve.terms)
-        error = spread(least - curve.error, greatest + curve.error)
-        noise = fuzz if radius <= curve.noise else 0.0  # or the start would hide the rest
-        return curve.result([start, 0.0], fuzz, noise, error)
+        truncation = spread(least - curve.truncation, greatest + curve.truncation)
+        # Noise would hide that a shorter span helps, so it counts only if no shorter span does.
+        noise = uncertainty if radius <= curve.noise else 0.0
+        return curve.result([start, 0.0], rounding, uncertainty, noise, truncation)
     outer = function.series(start, at, radius)
     steepest = size(polynomials.derivative(outer)) / radius
     left_out = 2 * size(outer[-2:])
@@ -190,5 +200,5 @@ def _applied(name: str, function: _Function, operation: Operation, curve: Curve)
         outer.pop()
     inner = [0.0, *[term / radius for term in curve.terms[1:]]]
     terms, dropped = polynomials.composed(outer, inner)
-    error = left_out + dropped + steepest * curve.error
-    return curve.result(terms, fuzz, steepest * curve.noise, error)
+    truncation = left_out + dropped + steepest * curve.truncation
+    return curve.result(terms, rounding, uncertainty, steepest * curve.noise, truncation)

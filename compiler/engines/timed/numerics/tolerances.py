@@ -26,7 +26,10 @@ _STEPS_PER_CHECK, _CHECKS_PER_RUN = 20, 100
 
 
 class Slopes(Protocol):
-    """The equations of the variables with the numbers `integrated`. A delay is since the start."""
+    """The equations of the variables whose numbers are in `integrated`.
+
+    `delay` is the time since the integration has started.
+    """
 
     integrated: list[int]
 
@@ -34,13 +37,17 @@ class Slopes(Protocol):
         """The derivatives for these values. It may raise `Failure`."""
 
     def rounding_after(
-        self, delay: float, integrated: list[float], offs: list[float]
+        self, delay: float, integrated: list[float], errors: list[float]
     ) -> list[float]:
-        """How far rounding may put the derivatives off, if the values are off by `offs`."""
+        """How far rounding may put the derivatives off, if the values have these `errors`."""
 
 
 class Tolerances:
-    """They last for a run. It `has_lost_track` once a variable has grown from too few digits."""
+    """The tolerances of one run.
+
+    `has_lost_track` becomes true when a variable has grown from a value so small that the tolerance
+    left it too few digits.
+    """
 
     def __init__(self, settings: Settings, variables: int) -> None:
         self._atol, self._until = settings.atol, settings.until
@@ -54,16 +61,17 @@ class Tolerances:
         self._plain = self.at_peak = np.full(len(system.integrated), self._atol)
 
     def by_peak(self, values: Array) -> Array:
-        """For the largest size that each variable has had, up to these values: `at_peak`."""
+        """The tolerances for the largest size that each variable has had. `at_peak` keeps them."""
         numbers = self._system.integrated
         self._peaks[numbers] = peaks = np.maximum(self._peaks[numbers], abs(values))
         self.at_peak = self._plain if peaks.min() >= _SMALL else self._scaled(peaks)
         return self.at_peak
 
     def after(self, delay: float, length: float, before: Array, now: Array, follows: bool) -> Array:
-        """For a step that has ended at `delay`. If it `follows`, it goes by the present sizes.
+        """The tolerances that suit a step from `before` to `now`, which has ended at `delay`.
 
-        Then a variable that fades away keeps its sign, and can grow again.
+        With `follows`, they go by the present sizes and not by the largest ones. Then a variable
+        that fades away keeps its sign, and can grow again.
         """
         sizes = np.maximum(abs(before), abs(now))
         wanted = self.by_peak(sizes)
