@@ -19,7 +19,7 @@ from cifc.compiler.engines.explicit.stepper import label_written
 from cifc.ir.diagnostics import error
 from cifc.ir.source import Source, Span
 
-_COMMAND = re.compile(r"^[ \t]*(#|event[ \t]+[$\w]|option[ \t]+\w)", re.MULTILINE)
+_COMMAND = re.compile(r"^[ \t]*(event[ \t]+[$\w]|option[ \t]+\w)", re.MULTILINE)
 _VALUES = {"strict": ("off", "on"), "time": ("implicit", "explicit", "off")}
 
 

@@ -81,8 +81,8 @@ def _types(model: Linear) -> dict[str, Type]:
 
 
 def _read_lines(source: Source, model: Linear) -> list[Entry]:
-    """Empty lines, `//` comments and the `$` of a name do not count."""
-    found = re.finditer(r"(?m)^[^\S\n]*(?!//)\S.*", source.text)
+    """Empty lines, comments and the `$` of a name do not count."""
+    found = re.finditer(r"(?m)^[^\S\n]*(?!//|#)\S.*", source.text)
     lines = [_Line(Span(source, *line.span()), "trace") for line in found]
     if not any(line.pins for line in lines):
         return [line.as_event() for line in lines]

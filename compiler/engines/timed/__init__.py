@@ -14,6 +14,7 @@ bursts                  the events of one instant
 chatter                 events that go back and forth on a bound
 run                     the rule of a run: events first, then a delay
 script                  what a scenario or a trace tells a run to do
+agenda                  taking those steps, each in its turn
 progress                Zeno runs, and endless events at one instant
 waiting                 delays for the dialogue
 numerics/               curves, crossings and integration, which know nothing of models

@@ -18,19 +18,19 @@ from itertools import islice
 from random import Random
 from typing import Literal, NamedTuple
 
-from cifc.compiler.engines.explicit.replay import Entry, starting_in
+from cifc.compiler.engines.explicit.replay import starting_in
 from cifc.compiler.engines.explicit.stepper import MOST_OPTIONS
 from cifc.compiler.engines.explicit.subject import Subject
+from cifc.compiler.engines.timed.agenda import Agenda
 from cifc.compiler.engines.timed.chatter import Chatter
 from cifc.compiler.engines.timed.delay import Delays, Stop
 from cifc.compiler.engines.timed.inputs import read_inputs
 from cifc.compiler.engines.timed.moment import Moment
 from cifc.compiler.engines.timed.progress import Progress
-from cifc.compiler.engines.timed.script import SAME_TIME, Agenda, Script
+from cifc.compiler.engines.timed.script import Script
 from cifc.compiler.engines.timed.settings import Settings
 from cifc.compiler.engines.timed.subject import TimedSubject, time_text
-from cifc.compiler.engines.timed.waiting import wait_for_change
-from cifc.ir.diagnostics import CifError, Warn, error, warning
+from cifc.ir.diagnostics import Warn, error, warning
 from cifc.ir.values import Failure
 
 End = Literal["time", "deadlock", "trace"]
@@ -87,7 +87,7 @@ class Runner:
         self._settings, self._warn = settings, warn
         self._changes = deque(changes)
         self._random = None if settings.seed is None else Random(settings.seed)
-        self._agenda = Agenda(self.subject, script, self._random)
+        self._agenda = Agenda(self.subject, script, settings, self._random)
         self._delays = Delays(machine, settings, self._question)
         self._progress = Progress(machine.model, settings)
         self._doubts: set[str] = set()
@@ -118,7 +118,8 @@ class Runner:
         try:
             yield Transition("initial", self.moment, self.moment)
             yield from self._transitions()
-            self._account_for_entries_left()
+            if self._agenda.entries:
+                self._warn(self._agenda.left_over(self.moment, self.cause, bool(self._changes)))
             yield Transition("final", self.moment, self.moment)
         except Failure as failure:
             reached = self._delays.reached
@@ -153,72 +154,12 @@ class Runner:
 
     def _scripted(self) -> Iterator[Transition]:
         """The steps that the script has for this instant."""
-        agenda = self._agenda
-        while agenda.entries:
-            entry = agenda.entries[0]
-            target = self._scripted_target(self.moment)
-            if target is None:
-                is_due = (
-                    not entry.may_wait if entry.time is None else entry.time <= self.moment.time
-                )
-                if not is_due:
-                    return
-                target = self._target_within_rounding()
-            agenda.entries.popleft()
-            source, self.moment = self.moment, target
-            if agenda.is_input(entry):
+        for entry, source, target in self._agenda.steps(self.moment):
+            self.moment = target
+            if self._agenda.is_input(entry):
                 yield Transition("input", source, target)
             else:
                 yield Transition("event", source, target, entry.event)
-
-    def _scripted_target(self, moment: Moment) -> Moment | None:
-        is_too_late = (self._agenda.time or 0.0) >= self._settings.until
-        return None if is_too_late else self._agenda.target(moment)
-
-    def _target_within_rounding(self) -> Moment:
-        """The next entry is due but not possible. Its time may only have been rounded down."""
-        machine, moment, time = self._machine, self.moment, self._agenda.time
-        if time is not None:
-            limit = min(time + SAME_TIME * max(time, _NUDGE), self._settings.until)
-            while moment.time < limit and not machine.is_urgent(machine.enter(moment)):
-                moment = self._nudges.stop(moment, limit).moment
-                if not machine.is_valid(machine.enter(moment)):
-                    break
-                if target := self._agenda.target(moment):
-                    self.moment = moment
-                    return target
-        when = f"at time {time_text(self.moment.time)}"
-        if time is None:
-            when += ", and the trace lets no time pass before it"
-        elif waiting := next(machine.enabled(machine.enter(self.moment)), None):
-            when += f", where it comes before '{waiting}' and the model's other events"
-        raise self._agenda.refusal(self.moment, when)
-
-    def _account_for_entries_left(self) -> None:
-        """They are an error if the next one cannot happen, and a warning if it only comes later."""
-        agenda, now = self._agenda, time_text(self.moment.time)
-        if not agenda.entries:
-            return
-        entry, count = agenda.entries[0], len(agenda.entries)
-        if self.end == "deadlock" and entry.time is None:
-            raise agenda.refusal(self.moment, f"at time {now}, where {self.cause}")
-        if self.end == "deadlock" and (entry.time or 0.0) < self._settings.until:
-            message = f"the run does not reach this step: at time {now}, {self.cause}"
-            raise error(agenda.code, message, entry.span)
-        if self.end == "time" and entry.time is None and not self._may_happen_later(entry):
-            raise agenda.refusal(self.moment, f"up to the end time {now}")
-        steps = "this step" if count == 1 else f"this step and {count - 1:,} more"
-        self._warn(warning(agenda.code, f"the run ends at time {now}, before {steps}", entry.span))
-
-    def _may_happen_later(self, entry: Entry) -> bool:
-        if self._changes:
-            return True
-        try:
-            if self._agenda.target(self.moment):
-                return True
-            return wait_for_change(self.subject, self.moment, entry.event).cause == "changed"
-        except (CifError, Failure):  # what goes wrong after the end time is no part of the run
-            return False
 
     def _has_ended(self) -> bool:
         return self.end == "deadlock" or self.moment.time >= self._settings.until
@@ -275,7 +216,7 @@ class Runner:
                 self.end, self.cause = "deadlock", "a state invariant lets no more time pass"
                 return
             self._progress.waited(self.moment)
-            is_scripted = self._scripted_target(self.moment) is not None
+            is_scripted = self._agenda.target(self.moment) is not None
             state = machine.enter(self.moment)
             if is_vague and (self._ask(state) or (is_scripted and self._agenda.time is None)):
                 self._doubt(_VAGUE)

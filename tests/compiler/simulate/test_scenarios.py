@@ -241,7 +241,7 @@ def trace(model, text, until=10):
 @pytest.mark.parametrize(
     "text",
     [
-        f"{ON}\nkettle.boil // waits\n{OFF}\n",
+        f"# tea\n{ON}\nkettle.boil // waits\n{OFF}\n",
         f"# tea\nevent {ON}\n  event kettle.boil\nevent {OFF}",
         f"option strict on\noption time explicit\n"
         f"event {ON}\ntime\ntime\nevent kettle.boil\nevent {OFF}",
