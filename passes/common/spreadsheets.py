@@ -10,9 +10,11 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import suppress
+from itertools import islice
 from typing import NamedTuple
 
-from cifc.ir.diagnostics import Code, error
+from cifc.ir.diagnostics import CifError, Code, error
 from cifc.ir.source import Source, Span
 
 SEPARATORS = ",;\t|"
@@ -49,11 +51,14 @@ def rows(source: Source, separator: str, code: Code) -> Iterator[Row]:
     """The rows that have something in them. Excel's first line `sep=;` is not one of them."""
     import csv
 
-    lines = [line + "\n" for line in source.lines]
+    # Only a cell whose quote is never closed reaches into the empty line that is added.
+    lines = [line + "\n" for line in (*source.lines, "")]
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     start = done = 0
     try:
         for cells in reader:
+            if cells and reader.line_num == len(lines):
+                raise error(code, "a quote in this row is never closed", Span(source, start, start))
             end = start + sum(map(len, lines[done : reader.line_num]))
             trimmed = [cell.replace("\u200b", "").strip() for cell in cells]
             if any(trimmed) and not (start == 0 and re.fullmatch('"?sep=."?\n', lines[0])):
@@ -67,8 +72,11 @@ def first_row(
     source: Source, fits: Callable[[Row], bool], code: Code, separators: str = SEPARATORS
 ) -> Row | None:
     """The earliest row that `fits` with one of the separators, which is then the table's."""
-    found = [next(filter(fits, rows(source, each, code)), None) for each in separators]
-    return min(filter(None, found), key=lambda row: row.span.start, default=None)
+    found: list[Row] = []
+    for separator in separators:
+        with suppress(CifError):  # with the wrong separator, the quotes need not make sense
+            found += islice(filter(fits, rows(source, separator, code)), 1)
+    return min(found, key=lambda row: row.span.start, default=None)
 
 
 def rows_below(header: Row, code: Code) -> list[Row]:

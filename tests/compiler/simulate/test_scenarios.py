@@ -101,6 +101,7 @@ def test_the_table_of_a_run_is_a_scenario_for_the_same_run():
         (f"1 {ON} {OFF}", "1:1", "expected 'TIME EVENT'"),
         (f"time,event,note\n1 {ON}", "2:1", "a cell for the time and one for the event"),
         (f"time,event\n,{ON}", "2:1", "must be a plain number"),
+        (f'time,event\n1,{ON},"on\n2,{OFF}', "2:1", "a quote in this row is never closed"),
         (f"soon {ON}", "1:1", "must be a plain number"),
         (f"1e999 {ON}", "1:1", "must be a plain number"),
         (f"-1 {ON}", "1:1", "cannot be negative"),
