@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from math import prod
+from functools import partial
 
 from cifc.compiler.analyze.questions import Questions
 from cifc.compiler.analyze.results import Engine
@@ -13,12 +13,9 @@ from cifc.compiler.engines.space import StartFails, Stopped
 from cifc.compiler.engines.watch import out_of_memory
 from cifc.ir.diagnostics import CifError, error
 from cifc.ir.source import Span
-from cifc.ir.types import count_values
 
 _FIRST_STATES = 10_000
 _GROWTH = 4
-_FEW_INPUT_VALUES = 64
-_STATES_TO_TRY = 200_000
 
 
 def run(questions: Questions, engine: Engine, megabytes: int, verdicts: Verdicts) -> None:
@@ -34,7 +31,9 @@ def run(questions: Questions, engine: Engine, megabytes: int, verdicts: Verdicts
 
 def _symbolic(questions: Questions, engine: Engine, megabytes: int, verdicts: Verdicts) -> bool:
     """False if the model is left to the explicit engine, as it has no finite encoding."""
+    from cifc.compiler.analyze.turns import ExplicitIsFirst, ExplicitTurns
     from cifc.compiler.engines.bdd.attempts import Attempts
+    from cifc.compiler.engines.bdd.model import SymbolicModel
     from cifc.compiler.engines.bdd.space import SymbolicSpace
     from cifc.compiler.engines.bdd.system import System
 
@@ -47,36 +46,32 @@ def _symbolic(questions: Questions, engine: Engine, megabytes: int, verdicts: Ve
             raise
         return False
     verdicts.controller.add_to(system)
-    attempts = Attempts(system, megabytes, lambda m: verdicts.decide("symbolic", SymbolicSpace(m)))
-    if attempts.in_source_order():
-        return True
-    if engine == "auto" and attempts.has_wide_numbers and _has_few_states(questions, verdicts):
-        return True
-    if attempts.in_other_orders():
-        return True
-    attempts.aside(lambda model: verdicts.decide("symbolic", SymbolicSpace(model, nearby=True)))
-    if not attempts.to_the_end():
-        raise out_of_memory(megabytes)
-    return True
+    turns = ExplicitTurns(questions, system, megabytes) if engine == "auto" else None
 
+    def decide(model: SymbolicModel, nearby: bool = False) -> None:
+        verdicts.decide("symbolic", SymbolicSpace(model, nearby))
 
-def _has_few_states(questions: Questions, verdicts: Verdicts) -> bool:
-    """Arithmetic can make diagrams large even where the states are few. If so, this decides."""
-    inputs = [count_values(v.type) for v in questions.variables if v.kind == "input"]
-    if None in inputs or prod(filter(None, inputs)) > _FEW_INPUT_VALUES:
-        return False
+    attempts = Attempts(system, megabytes, decide, turns.take if turns else None)
     try:
-        return _explicit(questions, verdicts, _STATES_TO_TRY)
-    except (CifError, Stopped):
-        return False
+        if attempts.in_source_order() or attempts.in_other_orders():
+            return True
+        attempts.aside(partial(decide, nearby=True))
+        if attempts.to_the_end():
+            return True
+        if turns:
+            turns.take_last()
+    except ExplicitIsFirst as first:
+        verdicts.decide("explicit", first.space)
+        return True
+    raise out_of_memory(megabytes)
 
 
-def _explicit(questions: Questions, verdicts: Verdicts, limit: int | None = None) -> bool:
+def _explicit(questions: Questions, verdicts: Verdicts) -> None:
     """What is found is judged now and then, since the search may never end."""
     from cifc.compiler.analyze.explicit import ExplicitSpace
 
     space, most = ExplicitSpace(questions), _FIRST_STATES
-    while not space.complete and (limit is None or most <= limit):
+    while not space.complete:
         try:
             space.search(most)
         except Stopped:
@@ -84,7 +79,6 @@ def _explicit(questions: Questions, verdicts: Verdicts, limit: int | None = None
             raise
         verdicts.decide("explicit", space)
         most *= _GROWTH
-    return space.complete
 
 
 def _refuse_time(questions: Questions) -> None:

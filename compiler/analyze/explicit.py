@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from functools import cached_property
 from itertools import compress, count, islice
+from math import inf
 
 from cifc.compiler.analyze.questions import Questions
 from cifc.compiler.engines.explicit.expressions import Unsupported
@@ -22,6 +23,7 @@ from cifc.ir.values import Failure, OverLimit, Value
 
 _UNLIMITED = 2**62
 _STATES_PER_NODE = 100
+_WORK_PER_STATE, _WORK_PER_TRANSITION = 6, 2  # a unit takes as long as one of the symbolic engine
 
 
 class ExplicitSpace:
@@ -42,19 +44,27 @@ class ExplicitSpace:
         self._marks: dict[int, State] = {}
         self._fails, self._has_event = bytearray(), bytearray()
         self._starts = machine.initial_states()
-        self.states = self.initial = 0
+        self.states = self.initial = self.work = 0
         self.complete = False
 
-    def search(self, most: int) -> None:
-        """Go on until there are this many states. It may raise `Stopped`, and still be asked."""
+    def search(self, most: int, most_work: float = inf) -> None:
+        """Go on until there are this many states, or this much `work` has been done in all.
+
+        It may raise `Stopped`, and can still be asked about the states that it has.
+        """
         found = self._found
         try:
             self._start(most)
-            while len(self._fails) < len(found) < most:
+            while len(self._fails) < len(found) < most and self.work < most_work:
                 self._expand(len(self._fails))
-            self.complete = len(found) < most
+            self.complete = len(self._fails) == len(found) < most
         finally:
             self.states = int.from_bytes(b"\1" * len(self._fails), "little")
+
+    @property
+    def found(self) -> int:
+        """How many states it holds, with those whose steps are yet to be taken."""
+        return len(self._found)
 
     def _start(self, most: int) -> None:
         try:
@@ -90,6 +100,7 @@ class ExplicitSpace:
             self._sources[number].append(~source if self._is_input[mover] else source)
             has_event = has_event or not self._is_input[mover]
         self._fails.append(fails)
+        self.work += _WORK_PER_STATE + _WORK_PER_TRANSITION * len(steps)
         self._has_event.append(has_event)
 
     @cached_property

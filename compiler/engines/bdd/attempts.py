@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gc
 from collections.abc import Callable
+from contextlib import suppress
 from math import inf
 from typing import TypeVar
 
@@ -12,20 +13,24 @@ from oxidd.util import DDMemoryError
 from cifc.compiler.engines.bdd.model import SymbolicModel
 from cifc.compiler.engines.bdd.order import Blocks, Dependencies, better_orders, source_order
 from cifc.compiler.engines.bdd.system import System
-from cifc.compiler.engines.bdd.variables import WIDE, OverBudget, Room, Variables, width
+from cifc.compiler.engines.bdd.variables import WIDE, Budget, OverBudget, Variables, width
 from cifc.compiler.engines.watch import available_megabytes, out_of_memory
 
-_FIRST = Room(nodes=2**22, cache=2**18, work=60_000)
-_WORK_PER_STEP = 200
+_FIRST = Budget(nodes=2**19, cache=2**18, work=60_000)
+_WORK_PER_STEP = 500
 _WORK_PER_BIT = 100
-_TRIAL = Room(nodes=2**23, cache=2**19, work=1_500_000)
+_NODES_PER_WORK = 8  # one operation cannot be stopped for its work, but it can for its nodes
+_TRIAL = Budget(nodes=2**22, cache=2**19, work=1_500_000)
 _MOST_TRIALS = 2
+_WORK_OF_A_RESTART = 500_000
 _LARGEST_CACHE = 2**22
 _MOST_NODES = 2**31 - 1
 _SHARE_OF_MEMORY = 0.5
 _BYTES_PER_NODE = 48  # with its share of the tables, and of what saturation remembers
 
 Job = Callable[[SymbolicModel], None]
+Pause = Callable[[int, Callable[[], int]], None]
+"""It gets all work so far, and a function for the least number of states that the model has."""
 Result = TypeVar("Result")
 
 
@@ -42,27 +47,31 @@ def solve(system: System, megabytes: int, work: Callable[[SymbolicModel], Result
 
 
 class Attempts:
-    """Each attempt does the `job` under some order, and says whether that came to its end."""
+    """Each attempt does the `job` under some order, and says whether that came to its end.
 
-    def __init__(self, system: System, megabytes: int, job: Job) -> None:
+    `pause` is called now and then, so that another engine can take a turn.
+    """
+
+    def __init__(
+        self, system: System, megabytes: int, job: Job, pause: Pause | None = None
+    ) -> None:
+        self._pause = pause
+        self._work = 0  # of the attempts that have failed
         self._system = system
         # OxiDD aborts the whole process if it is refused memory, so it must stop well before that.
         megabytes = max(min(megabytes, int(available_megabytes() * _SHARE_OF_MEMORY)), 1)
         self._nodes = min(megabytes * 10**6 // _BYTES_PER_NODE, _MOST_NODES)
         self._job = job
-        self._has_failed = False
+        self._least_states = 1
         self._known: Dependencies | None = None
         self._best = source_order(self._system)
-
-    @property
-    def has_wide_numbers(self) -> bool:
-        return any(width(cell) > WIDE for cell in self._system.cells)
 
     def in_source_order(self) -> bool:
         bits = sum(map(width, self._system.unknowns))
         work = _FIRST.work + _WORK_PER_STEP * len(self._system.steps) + _WORK_PER_BIT * bits
         cache = min(_FIRST.cache, 2 ** min(bits + 6, 32))
-        return self._attempt(self._best, _FIRST._replace(work=work, cache=cache))
+        nodes = max(_FIRST.nodes, _NODES_PER_WORK * int(work))
+        return self._attempt(self._best, Budget(nodes, cache, work))
 
     def in_other_orders(self) -> bool:
         system, blocks = self._system, self._best
@@ -70,7 +79,8 @@ class Attempts:
         orders = better_orders(system, blocks, self._known)[:_MOST_TRIALS] or [blocks]
         self._best = orders[0]
         if interleaved != blocks:
-            orders.insert(0 if self.has_wide_numbers else len(orders), interleaved)
+            has_wide_numbers = any(width(cell) > WIDE for cell in system.cells)
+            orders.insert(0 if has_wide_numbers else len(orders), interleaved)
         return any(self._attempt(order, _TRIAL) for order in orders)
 
     def aside(self, job: Job) -> None:
@@ -79,21 +89,38 @@ class Attempts:
 
     def to_the_end(self) -> bool:
         """It fails only for want of memory."""
-        return self._attempt(self._best, Room(self._nodes, _LARGEST_CACHE, inf))
+        return self._attempt(self._best, Budget(self._nodes, _LARGEST_CACHE, inf))
 
-    def _attempt(self, blocks: Blocks, room: Room, other: Job | None = None) -> bool:
-        model = None
-        if self._has_failed:
+    def _attempt(self, blocks: Blocks, budget: Budget, other: Job | None = None) -> bool:
+        model: SymbolicModel | None = None
+        if self._work:
             gc.collect()  # the diagrams of earlier attempts
-        room = Room(min(room.nodes, self._nodes), min(room.cache, self._nodes // 4), room.work)
+        budget = Budget(
+            min(budget.nodes, self._nodes), min(budget.cache, self._nodes // 4), budget.work
+        )
         try:
-            variables = Variables(blocks, room)
+            variables = Variables(blocks, budget)
+        except DDMemoryError:
+            return False
+
+        def least_states() -> int:
+            if model and not other:
+                with suppress(DDMemoryError):
+                    self._least_states = max(self._least_states, model.reachability.at_least())
+            return self._least_states
+
+        if pause := self._pause:
+            variables.on_check = lambda: pause(self._work + variables.work, least_states)
+        try:
             model = SymbolicModel(self._system, variables)
             (other or self._job)(model)
         except (OverBudget, DDMemoryError):
             if model and (reduction := model.reachability.reduction):
                 core = [relation.cells for relation in reduction.core]
                 self._known = Dependencies(core, [group.cells for group in reduction.groups])
-            self._has_failed = True
-            return False
-        return True
+        else:
+            return True
+        self._work += variables.work + _WORK_OF_A_RESTART
+        if pause:
+            pause(self._work, least_states)
+        return False

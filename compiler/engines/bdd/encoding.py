@@ -37,7 +37,8 @@ class Encoding:
 
     def relation(self, step: Step, when: int = NEW) -> Bdd:
         """Between the old state and the values that the step assigns, which it has at `when`."""
-        effects = [self._assignment(cell, value, when) for cell, value in step.updates.items()]
+        updates = sorted(step.updates.items(), key=lambda update: self._variables.top[update[0]])
+        effects = [self._assignment(cell, value, when) for cell, value in updates]
         return self._for_some(step.levels, [self.condition(step.guard), *effects])
 
     def _for_some(self, levels: Sequence[Level], parts: Sequence[Bdd]) -> Bdd:
@@ -135,8 +136,7 @@ class Encoding:
             case "named":
                 return self._number(args[0])
             case "if":
-                test = self.condition(args[0])
-                return self._arithmetic.select(test, *map(self._number, args[1:]))
+                return self._table(term)
             case "+" | "-" | "*" | "div" | "mod" | "min" | "max":
                 return self._arithmetic.compute(term.op, *self._operands(term), term.low, term.high)
             case "exists" | "not" | "and" | "or" | "=" | "!=" | "<" | "<=" | ">" | ">=":
@@ -145,6 +145,18 @@ class Encoding:
                 raise ValueError("this machine has no reals")
             case _:
                 assert_never(term.op)
+
+    def _table(self, term: Term) -> Vector:
+        """A whole chain of `if` and `elif` at once, so that each value is aligned only once."""
+        cases, rest = [], term
+        while rest.op == "if" and rest not in self._numbers:
+            test, value, rest = rest.args
+            cases.append((self.condition(test), self._number(value)))
+        size, above = width(term), self._arithmetic.above
+        bits = above(self._number(rest), term.low, size)
+        for condition, number in reversed(cases):
+            bits = list(map(condition.ite, above(number, term.low, size), bits))
+        return Vector(bits, term.low, term.high)
 
     def _operands(self, term: Term) -> tuple[Vector, Vector]:
         left, right = map(self._number, term.args)

@@ -21,6 +21,7 @@ from cifc.ir.types import BOOL
 from cifc.ir.values import Dictionary
 
 _MANY_ITEMS = 8
+_LARGE_TABLE = 40  # in operators and operands
 
 
 class Selection(NamedTuple):
@@ -41,6 +42,7 @@ def selections(conditions: Sequence[Term], steps: Sequence[Step]) -> Iterator[Se
             if term not in inner and len(items := term.reads - test.reads) >= _MANY_ITEMS:
                 yield Selection(test.reads, items)
             inner.update(b for b in branches if b.op == "if" and b.args[0].reads <= test.reads)
+    yield from _tables(roots, steps)
     for step in steps:
         if len(step.updates) >= _MANY_ITEMS:
             readers = Counter(read for value in step.updates.values() for read in value.reads)
@@ -48,6 +50,16 @@ def selections(conditions: Sequence[Term], steps: Sequence[Step]) -> Iterator[Se
             shared = frozenset(c for c in few_bits if 2 * readers[c] > len(step.updates))
             if 0 < len(shared) < _MANY_ITEMS:
                 yield Selection(shared, frozenset(step.updates) - shared)
+
+
+def _tables(roots: Sequence[Term], steps: Sequence[Step]) -> Iterator[Selection]:
+    """Narrow cells that choose, from a table, the number that a wide cell is combined with."""
+    wide = {c for step in steps for c in step.updates if width(c) > WIDE}
+    for term in terms.subterms(roots if wide else (), lambda t: not wide.isdisjoint(t.reads)):
+        if len(term.args) == 2 and term.args[0].sort != BOOL:
+            for table, other in (term.args, term.args[::-1]):
+                if table.size >= _LARGE_TABLE and wide.isdisjoint(table.reads):
+                    yield Selection(table.reads, other.reads & wide)
 
 
 def step_terms(step: Step) -> list[Term]:

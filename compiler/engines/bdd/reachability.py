@@ -18,6 +18,8 @@ from cifc.compiler.engines.bdd.system import System
 from cifc.compiler.engines.bdd.variables import Bdd, Cells, Variables
 from cifc.ir.machine.terms import Term
 
+_MORE_WORK_ONCE_FOUND = 4  # an order that has got this far is likely to be good
+
 
 class Reachability:
     def __init__(self, system: System, variables: Variables, steps: Steps, initial: Bdd) -> None:
@@ -25,6 +27,7 @@ class Reachability:
         self._steps, self._initial = steps, initial
         self._all = frozenset(system.cells)
         self._found: Bdd | None = None
+        self._forward: Saturation | None = None
         self.complete = False
         self.reduction: Reduction | None = None
 
@@ -36,7 +39,18 @@ class Reachability:
         if self._found is None or not self.complete:
             self._found = self._search()
             self.complete = True
+            self._variables.allow_more_work(_MORE_WORK_ONCE_FOUND)
         return self._found
+
+    def at_least(self) -> int:
+        """A lower bound on the number of reachable states, which grows during the search."""
+        if self._found is not None:
+            return self._variables.count(self._found)
+        if self.reduction is None:
+            return 1
+        free, values = self.reduction.values_of(self.reduction.free)
+        in_core = self._forward.found_so_far(free) if self._forward else 1
+        return in_core * self._variables.count_below(values, 0, self._all - free)
 
     def nearby(self, work: int) -> Bdd:
         """The states close to the initial ones that this much work finds, with their steps."""
@@ -50,6 +64,7 @@ class Reachability:
             self.reduction = reduction = Reduction(
                 variables, self._steps.moving, self._starting_values
             )
+            self._forward = None
             reduction.reduce()
             self._forward = Saturation(variables, reduction.core)
             self._core_start = reduction.in_core(self._initial)
@@ -100,7 +115,7 @@ class Reachability:
         variables, reduction = self._variables, self.reduction
         if path := shortest_path(variables, steps, self._breadth_first, goal):
             return path
-        assert reduction
+        assert reduction and self._forward
         near = variables.pick(self._initial, dict.fromkeys(self._all, 0))
         core = {cell: near[cell] for cell in self._all - reduction.free}
         end = variables.pick(reduction.in_core(goal) & self._core, core)

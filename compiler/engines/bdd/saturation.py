@@ -49,6 +49,7 @@ class Saturation:
             for top in self._tops
         ]
         self._leaps: dict[tuple[int, Bdd | None], list[Relation]] = {}
+        self._furthest = len(self._tops), variables.false  # the last set of the highest rank so far
         self._known: list[dict[tuple[Bdd, Bdd], Bdd]] = [{} for _ in self._tops]
 
     def closure(self, states: Bdd, within: Bdd, rank: int = 0) -> Bdd:
@@ -96,10 +97,19 @@ class Saturation:
                     states |= relation.after(states) & within
                 else:
                     states |= relation.after(states)
+            if rank <= self._furthest[0]:
+                self._furthest = rank, states
             if states == saturated:
                 return states
             if (rounds := rounds + 1) >= _MANY_ROUNDS:
                 self._leap_further(*place)
+
+    def found_so_far(self, ignored: Cells) -> int:
+        """A search that is under way has found at least this many states, without some cells."""
+        rank, states = self._furthest
+        if not states.satisfiable():
+            return 1
+        return self._variables.count_below(states, self._tops[rank], ignored)
 
     def _leap_further(self, rank: int, within: Bdd | None) -> None:
         """In a confined search a leap must not jump over a state that is not `within`."""

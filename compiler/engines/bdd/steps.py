@@ -27,6 +27,7 @@ class Steps:
         self.each: list[Relation] = []
         for number, step in enumerate(system.steps):
             bdd = variables.false if number in self._known else encoding.relation(step)
+            variables.tick()
             cells = system.cells_of(step)
             self.each.append(Relation(variables, bdd, cells, frozenset(step.updates)))
         if not self.extend_to(initial):

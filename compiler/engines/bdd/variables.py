@@ -8,8 +8,8 @@ from __future__ import annotations
 
 import operator
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import cache, reduce
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cache
 from math import inf
 from typing import NamedTuple
 
@@ -38,7 +38,7 @@ def width(unknown: Term) -> int:
     return (unknown.high - unknown.low).bit_length()
 
 
-class Room(NamedTuple):
+class Budget(NamedTuple):
     """How many nodes there may be at once, entries in the cache, and `work` in all."""
 
     nodes: int
@@ -47,22 +47,24 @@ class Room(NamedTuple):
 
 
 class OverBudget(Exception):
-    """There has been more work than the `Room` allows."""
+    """There has been more work than the `Budget` allows."""
 
 
 class Variables:
     """`blocks` are in their order from the top. The members of a block interleave their bits.
 
     `work` counts the nodes that were made and the steps that were applied. Unlike time, it is the
-    same on every run, and so is all that is decided by it.
+    same on every run, and so is all that is decided by it. `on_check` is called now and then during
+    the work, so that a caller can take turns with it.
     """
 
-    def __init__(self, blocks: Sequence[Sequence[Term]], room: Room) -> None:
+    def __init__(self, blocks: Sequence[Sequence[Term]], budget: Budget) -> None:
         os.environ.setdefault("OXIDD_STACK_SIZE", str(_IDLE_STACK_BYTES))
-        self._manager = manager = BCDDManager(room.nodes, room.cache, 1)
-        self._room = room
+        self._manager = manager = BCDDManager(budget.nodes, budget.cache, 1)
+        self._budget = budget
         self._ticks = self._collected = 0
-        self._collect_at = min(max(_FEW_NODES, 2 * room.cache), room.nodes * 3 // 4)
+        self.on_check: Callable[[], None] | None = None
+        self._collect_at = min(max(_FEW_NODES, 2 * budget.cache), budget.nodes * 3 // 4)
         self.true, self.false = manager.true(), manager.false()
         self._levels: dict[Term, list[int]] = {term: [] for block in blocks for term in block}
         count = 0
@@ -93,18 +95,23 @@ class Variables:
 
     def check(self) -> bool:
         """Free the nodes that are no longer used, if it is time to; or raise `OverBudget`."""
-        if self.work > self._room.work:
+        if self.work > self._budget.work:
             raise OverBudget
+        if self.on_check:
+            self.on_check()
         if (nodes := self._manager.num_inner_nodes()) <= self._collect_at:
             return False
         self._collected += (freed := self._manager.gc())
         self._collect_at = min(
-            max(self._collect_at, 3 * (nodes - freed)), self._room.nodes * 3 // 4
+            max(self._collect_at, 3 * (nodes - freed)), self._budget.nodes * 3 // 4
         )
-        return nodes - freed > self._room.nodes // 4
+        return nodes - freed > self._budget.nodes // 4
 
     def allow_any_work(self) -> None:
-        self._room = self._room._replace(work=inf)
+        self._budget, self.on_check = self._budget._replace(work=inf), None
+
+    def allow_more_work(self, factor: int) -> None:
+        self._budget = self._budget._replace(work=max(self._budget.work, factor * self.work))
 
     def ordered(self, terms: Iterable[Term]) -> list[Term]:
         return sorted(terms, key=self.top.__getitem__)
@@ -114,10 +121,10 @@ class Variables:
         return [self.at_level[level + when] for level in self._levels[unknown]]
 
     def all_of(self, parts: Iterable[Bdd]) -> Bdd:
-        return reduce(operator.and_, _from_the_bottom(parts), self.true)
+        return _joined(operator.and_, parts, self.true)
 
     def any_of(self, parts: Iterable[Bdd]) -> Bdd:
-        return reduce(operator.or_, _from_the_bottom(parts), self.false)
+        return _joined(operator.or_, parts, self.false)
 
     def _cube(self, terms: Cells, when: int = OLD) -> Bdd:
         """The variables of these cells or choices, as a quantifier takes them."""
@@ -196,10 +203,27 @@ class Variables:
         order = sorted(range(len(supports)), key=middles.__getitem__)
         return among(order, states, self._every_cell) if order else iter(())
 
+    def count_below(self, states: Bdd, level: int, ignored: Cells) -> int:
+        """How many values the cells have from a level down, in a set that depends on no others."""
+        others = [own for c in self.cells for own in self._levels[c] if own < level or c in ignored]
+        return self.count(states) >> len(others)
+
     def count(self, states: Bdd) -> int:
         return states.sat_count(len(self.at_level)) >> (len(self.at_level) - self._cell_bits)
 
 
-def _from_the_bottom(parts: Iterable[Bdd]) -> list[Bdd]:
-    """In this order, joining each to those before it takes little more than its own size."""
-    return sorted(parts, key=lambda part: -(part.node_level() or 0))
+def _joined(join: Callable[[Bdd, Bdd], Bdd], parts: Iterable[Bdd], neutral: Bdd) -> Bdd:
+    """From the lowest part up, since joining a part to those below it costs only its own size.
+
+    Parts that start at the same level are joined in pairs, so that each takes part in few joins.
+    """
+    levels: dict[int, list[Bdd]] = {}
+    for part in parts:
+        levels.setdefault(part.node_level() or 0, []).append(part)
+    result = neutral
+    for level in sorted(levels, reverse=True):
+        alike = levels[level]
+        while len(alike) > 1:
+            alike = [*map(join, alike[::2], alike[1::2]), *alike[len(alike) // 2 * 2 :]]
+        result = join(result, alike[0])
+    return result
