@@ -43,7 +43,8 @@ class SymbolicSpace:
         return self.model.where(predicate)
 
     def only(self, values: Mapping[str, Value]) -> Bdd:
-        return self.model.only(self._system.state(values))
+        state = self._system.state(values)
+        return self._variables.false if state is None else self.model.only(state)
 
     def marked(self) -> Bdd:
         return self.model.marked()

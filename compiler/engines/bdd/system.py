@@ -233,13 +233,16 @@ class System:
 
         return {name: data.decoded(*self.variables[name], number) for name in names}
 
-    def state(self, values: Mapping[str, Value]) -> State:
-        """The state in which the variables have these values."""
+    def state(self, values: Mapping[str, Value]) -> State | None:
+        """The state in which the variables have these values, if the cells can take them."""
         found: dict[Term, int] = {}
         for name, (flat, of) in self.variables.items():
             constants = data.scalars(data.stored(data.flattened(values[name], of), of))
-            pairs = zip(data.scalars(flat), constants, strict=True)
-            found |= {cell: own.low - cell.low for cell, own in pairs if cell.op == "cell"}
+            for cell, own in zip(data.scalars(flat), constants, strict=True):
+                if not cell.low <= own.low <= cell.high:
+                    return None
+                if cell.op == "cell":
+                    found[cell] = own.low - cell.low
         return found
 
 
