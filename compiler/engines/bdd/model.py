@@ -18,6 +18,8 @@ from cifc.compiler.engines.traces import Trace, make_trace
 from cifc.ir.machine.terms import Term
 from cifc.ir.values import Value
 
+_MORE_WORK_ONCE_ENCODED = 5  # another attempt would have to encode the steps again
+
 
 class SymbolicModel:
     """Every answer is exact on the states of `universe`, and means nothing on any others.
@@ -35,6 +37,7 @@ class SymbolicModel:
             raise StartFails(failure.span, failure.message)
         self.initial = self.encoding.relation(system.start, OLD)
         self.relations = Steps(system, variables, self.encoding, self.initial)
+        variables.allow_more_work(_MORE_WORK_ONCE_ENCODED)
         self.reachability = Reachability(system, variables, self.relations, self.initial)
 
     def _values_in_reach(self, cells: Cells) -> Bdd:

@@ -100,7 +100,7 @@ class Reachability:
     def reachable_from(self, states: Bdd) -> Bdd:
         """These reachable states, and all that some path leads to from them."""
         found = self.all_states()
-        if (reduction := self.reduction) is None:
+        if (reduction := self.reduction) is None or self._forward is None:
             return found
         return self._forward.closure(reduction.in_core(states), self._core_domain) & found
 

@@ -121,7 +121,7 @@ class SymbolicSpace:
 
     def reachable_from(self, values: Mapping[str, Value]) -> Bdd:
         self.model.keep_order()
-        start = self.model.only(self._system.state(values))
+        start = self.only(values)
         return self.model.reachability.reachable_from(start)
 
     def try_where(self, predicate: Predicate) -> Bdd | None:
