@@ -13,11 +13,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from cifc.compiler.engines.bdd.relations import Relation, clustered
-from cifc.compiler.engines.bdd.variables import Bdd, Cells, State, Variables, width
+from cifc.compiler.engines.bdd.variables import Bdd, Cells, State, Variables
+from cifc.ir.types import INT
 
-_CLUSTER_NODES = 200
+_CLUSTER_NODES = 1_000
 _MANY_ROUNDS = 24
-_COUNTER_BITS = 6
+_COUNTER_VALUES, _COUNTER_LOCATIONS = 32, 128
 _MOST_DOUBLED_NODES = 10_000
 _MOST_DOUBLINGS = 64
 
@@ -40,14 +41,11 @@ class Saturation:
         self._confined = confined
         self._variables = variables
         self._backward = backward
-        levels: dict[int, dict[Cells, list[Relation]]] = {}
+        levels: dict[int, list[Relation]] = {}
         for relation in relations:
-            levels.setdefault(relation.top, {}).setdefault(relation.writes, []).append(relation)
+            levels.setdefault(relation.top, []).append(relation)
         self._tops = sorted(levels)
-        self._relations = [
-            [one for alike in levels[top].values() for one in clustered(alike, _CLUSTER_NODES)]
-            for top in self._tops
-        ]
+        self._relations = [_few(levels[top], variables) for top in self._tops]
         self._leaps: dict[tuple[int, Bdd | None], list[Relation]] = {}
         self._furthest = len(self._tops), variables.false  # the last set of the highest rank so far
         self._known: list[dict[tuple[Bdd, Bdd], Bdd]] = [{} for _ in self._tops]
@@ -126,7 +124,7 @@ class Saturation:
     def _counting(self, rank: int) -> list[Relation]:
         """The relations of a level that write a wide cell, alone and with those that they need."""
         own = self._relations[rank]
-        counting = [r for r in own if max(map(width, r.writes)) >= _COUNTER_BITS]
+        counting = [r for r in own if _may_count(r.writes)]
         below = [relation for level in self._relations[rank:] for relation in level]
         loops = []
         for relation in counting:
@@ -160,6 +158,22 @@ class Saturation:
                 cube = cube.exists(variables.cube(relation.cells)) & variables.only(first)
 
         return iter(()) if (states & cube).satisfiable() else back_to(states, within, 0)
+
+
+def _few(relations: list[Relation], variables: Variables) -> list[Relation]:
+    """The same steps in fewer relations. Those of a counter stay apart, so that they can leap."""
+    groups: dict[Cells | None, list[Relation]] = {}
+    for relation in sorted(relations, key=lambda r: sorted([variables.top[c] for c in r.writes])):
+        key = relation.writes if _may_count(relation.writes) else None
+        groups.setdefault(key, []).append(relation)
+    return [one for group in groups.values() for one in clustered(group, _CLUSTER_NODES)]
+
+
+def _may_count(cells: Cells) -> bool:
+    return any(
+        cell.high - cell.low >= (_COUNTER_VALUES if cell.sort == INT else _COUNTER_LOCATIONS)
+        for cell in cells
+    )
 
 
 def _top(states: Bdd, within: Bdd) -> int:
