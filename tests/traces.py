@@ -1,9 +1,10 @@
 """Analyzing a model with every trace replayed by `simulate`'s own code."""
 
 from cifc.compiler import CifError, analyze, load_string
-from cifc.compiler.engines.explicit.replay import Replay
+from cifc.compiler.engines.explicit.replay import Replay, starting_in
 from cifc.compiler.engines.explicit.stepper import Stepper
 from cifc.compiler.engines.explicit.subject import Subject
+from cifc.compiler.engines.traces import START
 from cifc.compiler.pipeline import stages_to_run
 from cifc.compiler.simulate.traces import read_trace
 from cifc.ir.source import Source
@@ -18,8 +19,9 @@ def checked(text, **settings):
     traces = [each.trace for each in found.properties if each.trace and each.trace.start]
     subject = traces and Subject.of(stages_to_run(model, lambda _: None))
     for trace in traces:
-        pinned, entries = read_trace(Source("trace", "\n".join(trace.saved())), subject)
-        stepper = Stepper(pinned)
+        entries = read_trace(Source("trace", "\n".join(trace.saved())), subject.machine.model)
+        is_pinned = entries and entries[0].event == START
+        stepper = Stepper(starting_in(subject, entries.pop(0)) if is_pinned else subject)
         try:
             *_, last = Replay(stepper, 10**6).positions(entries)
         except CifError as failure:  # `simulate` goes no further than a state that has an error
