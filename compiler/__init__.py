@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from cifc.compiler.api import compile_file, compile_string, emit, load_file, load_string, run_to
     from cifc.compiler.explore.api import explore
     from cifc.compiler.lint.api import lint
+    from cifc.compiler.merge.api import merge
     from cifc.compiler.pipeline import UserPass
     from cifc.compiler.simulate.api import simulate
     from cifc.compiler.synthesize.api import synthesize
@@ -33,6 +34,7 @@ __all__ = [
     "lint",
     "load_file",
     "load_string",
+    "merge",
     "run_to",
     "simulate",
     "synthesize",
@@ -40,7 +42,7 @@ __all__ = [
 ]
 
 
-_TOOLS = ("analyze", "explore", "lint", "simulate", "synthesize", "verify")
+_TOOLS = ("analyze", "explore", "lint", "merge", "simulate", "synthesize", "verify")
 
 # A tool's function has the name of its folder. Python binds that name to the folder when it first
 # imports it, which would hide the function. So the folders, whose `__init__` has no code, are

@@ -36,6 +36,8 @@ def examples(page):
         "docs/python.md",
         "docs/simulating.md",
         "docs/analyze.md",
+        "docs/merging.md",
+        "docs/escet.md",
         "docs/synthesis.md",
     ],
 )

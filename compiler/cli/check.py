@@ -1,11 +1,10 @@
 """`cifc check MODEL...`."""
 
 import gc
-import os
 from collections.abc import Iterable, Iterator
 from typing import Annotated, NamedTuple, get_args
 
-from cifc.compiler.cli.console import FAILED, Console
+from cifc.compiler.cli.console import FAILED, Console, expanded
 from cifc.compiler.cli.options import MODEL_HELP, Argument, DiagnosticsOption, Option
 from cifc.compiler.lint.api import lint
 from cifc.ir.diagnostics import CifError, Code, Diagnostic
@@ -53,7 +52,7 @@ def command(
     if both := levels.ignored & levels.errors:
         console.wrong_usage(f"'{min(both)}' is given to both '--ignore' and '--error'")
     codes = []
-    for model in (path for pattern in models for path in _expanded(pattern)):
+    for model in (path for pattern in models for path in expanded(pattern)):
         codes.append(_check(Console(model, diagnostics, every_warning=True), levels))
         gc.collect(0)  # `main` turned collecting off, and there may be thousands of models
     if failed := sum(map(bool, codes)):
@@ -69,16 +68,6 @@ def _codes(lists: list[str] | None, console: Console) -> set[str]:
 
         console.wrong_usage(no_such("code", min(unknown), [_ALL, *get_args(Code)]))
     return codes
-
-
-def _expanded(pattern: str) -> list[str]:
-    """Windows' shells leave `*` and `?` to the program. Brackets are no wildcards there."""
-    if os.path.lexists(pattern) or not ("*" in pattern or "?" in pattern):
-        return [pattern]
-    from glob import glob
-
-    paths = glob(pattern.replace("[", "[[]"), recursive=True)
-    return sorted(filter(os.path.isfile, paths)) or [pattern]
 
 
 def _check(console: Console, levels: _Levels) -> int:

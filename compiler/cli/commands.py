@@ -14,6 +14,7 @@ COMMANDS = {
     "check": ("MODEL...", "Report errors and warnings, and compile nothing"),
     "analyze": ("MODEL", "Decide deadlock, blocking and safety, with a trace"),
     "synthesize": ("MODEL -o FILE", "Make a supervisor from plants and requirements"),
+    "merge": ("MODEL MODEL...", "Link models into one, by their absolute names"),
     "explore": ("MODEL", "Count states, transitions and deadlocks"),
     "simulate": ("MODEL", "Step through the model, or replay a trace"),
     "verify": ("MODEL", "Check that the result behaves as the source does"),

@@ -23,6 +23,16 @@ FAILED, WRONG_USAGE, BUG = 1, 2, 70
 _MOST_ALIKE = {"warning": 5, "error": 100}
 
 
+def expanded(pattern: str) -> list[str]:
+    """Windows' shells leave `*` and `?` to the program. Brackets are no wildcards there."""
+    if os.path.lexists(pattern) or not ("*" in pattern or "?" in pattern):
+        return [pattern]
+    from glob import glob
+
+    paths = glob(pattern.replace("[", "[[]"), recursive=True)
+    return sorted(filter(os.path.isfile, paths)) or [pattern]
+
+
 class Console:
     def __init__(self, model: str, diagnostics: str, every_warning: bool = False) -> None:
         self.model = model
@@ -31,10 +41,15 @@ class Console:
         self._seen: Counter[tuple[str, str]] = Counter()
         self._inputs = [] if model == "-" else [model]
 
-    def read(self) -> Model:
-        if self.model == "-":
+    def read(self, path: str | None = None) -> Model:
+        """The model, or for a command that takes several, the one at `path`."""
+        if path is None:
+            path = self.model
+        elif path != "-":
+            self._inputs.append(path)
+        if path == "-":
             return as_model(on_calling_thread(read_stream, sys.stdin.buffer, "<stdin>"))
-        return load_file(self.model)
+        return load_file(path)
 
     def note_imports(self, stage: Stage) -> Stage:
         """The same stage. If it is the `ast`, `protect_inputs` now knows the imported files."""

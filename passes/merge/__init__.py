@@ -20,13 +20,14 @@ from typing import Any
 
 from cifc.ir import walk
 from cifc.ir.composition import Automaton, Composition, Location, Parallel, Term
-from cifc.ir.diagnostics import CifError, Diagnostic
+from cifc.ir.diagnostics import CifError, Diagnostic, Note
 from cifc.ir.exprs import At, Expr, Ref
 from cifc.ir.model import Annotation, Conditions, Declarations, Enum, Group
 from cifc.ir.node import replace
+from cifc.passes.common.alphabets import needs_system
 from cifc.passes.common.cycles import find_cycles
 from cifc.passes.common.options import Options
-from cifc.passes.merge.images import colliding_mappings, inputs_set_by_images
+from cifc.passes.merge.images import colliding_mappings, inputs_set_by_images, with_targets
 from cifc.passes.merge.matching import Linked, link
 from cifc.passes.merge.near import near_misses
 
@@ -37,6 +38,7 @@ def merge(parts: Sequence[Composition], options: Options) -> Composition:
     linked, conflicts = link(parts)
     conflicts += inputs_set_by_images(parts, linked)
     conflicts += colliding_mappings(parts)
+    conflicts += _channels_beside_a_system(parts)
     connections = _connections(linked)
     connect = walk.substitution(
         lambda leaf: connections.get(leaf.name, leaf) if isinstance(leaf, Ref) else leaf
@@ -47,7 +49,9 @@ def merge(parts: Sequence[Composition], options: Options) -> Composition:
         raise CifError(conflicts)
     for found in near_misses(linked):
         options.warn(found)
-    return walk.map_exprs(whole, connect)
+    whole = walk.map_exprs(whole, connect)
+    io = tuple([with_targets(each, connect) for each in whole.declarations.io])
+    return replace(whole, declarations=replace(whole.declarations, io=io))
 
 
 def _connections(linked: Mapping[str, Linked]) -> dict[str, Expr]:
@@ -59,6 +63,17 @@ def _connections(linked: Mapping[str, Linked]) -> dict[str, Expr]:
         elif others and kept.has_value:
             found[name] = Ref(name, kept.item.type)
     return found
+
+
+def _channels_beside_a_system(parts: Sequence[Composition]) -> list[Diagnostic]:
+    """The merged model would need `system`, and a model with `system` has no channels."""
+    channels = [event for part in parts for event in part.declarations.events if event.type]
+    composed = [part for part in parts if needs_system(part)] if channels else []
+    if not composed:
+        return []
+    message = f"'{channels[0].name}' is a channel, which cannot go with the other model's 'system'"
+    note = Note(composed[0].automata[0].span, "this automaton is part of that system")
+    return [Diagnostic("error", "conflict", message, channels[0].span, (note,))]
 
 
 def _cycles(whole: Composition) -> list[Diagnostic]:

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import posixpath
 from collections.abc import Iterator, Mapping, Sequence
 
 from cifc.ir import walk
 from cifc.ir.composition import Composition
 from cifc.ir.diagnostics import Diagnostic, Note
 from cifc.ir.evaluate import Evaluator
-from cifc.ir.model import Io
+from cifc.ir.model import Assign, IfUpdate, Io, Update
+from cifc.ir.node import replace
 from cifc.ir.values import Failure
 from cifc.passes.merge.matching import Linked
 from cifc.passes.merge.symbols import WORDS
@@ -28,6 +30,19 @@ def inputs_set_by_images(
                 message = f"this 'svgin' assigns '{name}', which becomes {WORDS[kept.sort]}"
                 note = Note(kept.span, "it is defined here")
                 yield Diagnostic("error", "conflict", message, io.span, (note,))
+
+
+def with_targets(io: Io, connect: walk.Rewrite) -> Io:
+    """What an `svgin` assigns gets the merged type, whose fields may have other names."""
+
+    def update(old: Update) -> Update:
+        if isinstance(old, Assign):
+            return replace(old, target=connect(old.target))
+        branches = [replace(b, updates=tuple(map(update, b.updates))) for b in old.branches]
+        return IfUpdate(tuple(branches), tuple(map(update, old.otherwise)))
+
+    clauses = [replace(each, updates=tuple(map(update, each.updates))) for each in io.clauses]
+    return replace(io, clauses=tuple(clauses))
 
 
 def colliding_mappings(parts: Sequence[Composition]) -> Iterator[Diagnostic]:
@@ -51,6 +66,8 @@ def _element(io: Io, evaluator: Evaluator) -> object:
         return None
     naming = [c for c in io.clauses if c.value and c.word in (keyword, "attr", "file")]
     try:
-        return frozenset((c.word, evaluator.value(c.value, {})) for c in naming if c.value)
+        values = {c.word: evaluator.value(c.value, {}) for c in naming if c.value}
     except (Failure, KeyError):  # it reads the state, so nothing is known of it
         return None
+    values["file"] = posixpath.normpath(values["file"].replace("\\", "/"))
+    return frozenset(values.items())

@@ -19,7 +19,7 @@ Linked = list[Symbol]
 _GIVES_WAY = {("group", "automaton"), ("alias", "enum")}
 _NOT_IN_AN_AUTOMATON = ("group", "automaton", "function", "shared")
 _ADVICE = {
-    "automaton": "make one a group that only declares its events and inputs",
+    "automaton": "synthesize with '--namespace', or make one a group that only declares events",
     **dict.fromkeys(("disc", "shared", "cont", "alg"), "declare one of them as 'input'"),
 }
 

@@ -12,13 +12,10 @@ from itertools import groupby
 
 from cifc.ir.composition import (
     NAMELESS,
-    Atom,
     Automaton,
     Composition,
     Edge,
     Location,
-    Parallel,
-    Term,
 )
 from cifc.ir.document import Block, Document, render
 from cifc.ir.exprs import TRUE, Lit
@@ -28,6 +25,7 @@ from cifc.ir.listing.common import ROLES, term_text
 from cifc.ir.model import Clause, Invariant, Io, Predicate
 from cifc.ir.node import replace
 from cifc.ir.types import STRING
+from cifc.passes.common.alphabets import implied_alphabet, needs_system
 from cifc.passes.common.escet import for_escet
 from cifc.passes.common.paths import Moved, with_paths
 from cifc.passes.emit.cif.groups import Groups
@@ -58,16 +56,6 @@ def _absolute_names(model: Composition) -> Iterator[str]:
             yield from (invariant.name for invariant in location.invariants if invariant.name)
 
 
-def _synchronized(automaton: Automaton) -> tuple[str, ...]:
-    """The alphabet that an automaton has if it declares none."""
-    events = [edge.event for edge in automaton.edges if edge.role == "sync"]
-    return tuple([event for event in dict.fromkeys(events) if event is not None])
-
-
-def _is_parallel(term: Term) -> bool:
-    return type(term) is Atom or (type(term) is Parallel and all(map(_is_parallel, term.terms)))
-
-
 class _Components(Groups):
     """Adds automata, and all that depends on the state, to the groups of declarations."""
 
@@ -75,9 +63,7 @@ class _Components(Groups):
         declarations = model.declarations
         self._model = model
         self._automata = {automaton.name: automaton for automaton in model.automata}
-        self._has_system = not _is_parallel(model.term) or any(
-            not set(_synchronized(each)) <= set(each.synchronizing) for each in model.automata
-        )
+        self._has_system = needs_system(model)
         locations = [location for each in model.automata for location in each.locations]
         self._guards = Guards(declarations, [e for place in locations for e in place.equations])
         self._continuous = {v.name for v in declarations.variables if v.kind == "cont"}
@@ -157,7 +143,7 @@ class _Components(Groups):
         alphabet, monitors = automaton.synchronizing, automaton.monitors
         if self._has_system:
             yield from [events("sync", alphabet)] if alphabet else ()
-        elif alphabet != _synchronized(automaton):
+        elif alphabet != implied_alphabet(automaton):
             yield events("alphabet", alphabet)
         if monitors:
             is_all = monitors == alphabet and not self._has_system

@@ -1,0 +1,1 @@
+"""`cifc merge`: several models linked into one, by the pass `merge`."""
