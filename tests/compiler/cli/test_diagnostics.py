@@ -92,6 +92,8 @@ CASES = {
         automaton("edge e, f where x^+ + 1 = 3 * x;", "disc int x;"),
         *("verify", "m.cif", "--timeout", "0"),
     ),
+    "conflict": ("controllable e;", "merge", "other.cif", "m.cif"),
+    "unconnected-input": ("input bool Ready;", "merge", "other.cif", "m.cif"),
     "internal": (SMALL,),
 }
 
@@ -101,6 +103,7 @@ def run_case(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", "")
     monkeypatch.delenv("CIFC_TRACEBACK", raising=False)
+    (tmp_path / "other.cif").write_text("event e;\nalg bool ready = true;\n")
     (tmp_path / "twice").write_text("e\ne\n")
     (tmp_path / "other.json").write_text(cli("-", "--emit", "json", stdin=SMALL).out)
 
