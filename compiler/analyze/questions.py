@@ -114,7 +114,9 @@ class Questions:
         written = _requirements((self.source or self.linear).declarations)
         for own, shown in zip(_requirements(self.linear.declarations), written, strict=True):
             given = {argument.name: argument.value for argument in own.arguments}
-            words = [f"{a.name}: " * bool(a.name) + expr_text(a.value) for a in shown.arguments]
+            words = [
+                (f"{a.name}: " if a.name else "") + expr_text(a.value) for a in shown.arguments
+            ]
             allowed = [given.get("stay", TRUE), build.negation(given.get("avoid", FALSE))]
             if None in given:  # a stage from before these were checked may lack the goal
                 yield Reachable(

@@ -27,7 +27,8 @@ def _excerpt(span: Span, style: str) -> Iterator[tuple[str, str]]:
     skipped = max(0, start - _WIDTH // 2) if len(line) > _WIDTH else 0
     shown = line[skipped : skipped + _WIDTH]
     length = max(1, min(span.end - span.start, len(shown) - (start - skipped)))
-    before, after = "..." * bool(skipped), "..." * (skipped + _WIDTH < len(line))
+    before = "..." if skipped else ""
+    after = "..." if skipped + _WIDTH < len(line) else ""
     yield f"{span.line:5} | {before}{printable(shown)}{after}".rstrip() + "\n", ""
     yield f"{'':5} | {' ' * (len(before) + start - skipped)}", ""
     yield from (("^" * length, style), ("\n", ""))

@@ -108,7 +108,7 @@ def _automata(model: Composition) -> Iterator[_Wanted]:
 
 def _some(names: Sequence[str]) -> str:
     more = len(names) - _MOST_NAMED
-    return ", ".join(names[:_MOST_NAMED]) + f" and {more:,} more" * (more > 0)
+    return ", ".join(names[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def _sharing(model: Composition) -> _Wanted:

@@ -31,7 +31,8 @@ class Places:
         result = compilation.result
         self._origins = dict.fromkeys(o.span for edge in result.edges for o in edge.origins)
         self.events = [event.name for event in result.declarations.events]
-        self.events += ["tau"] * any(edge.event is None for edge in result.edges)
+        if any(edge.event is None for edge in result.edges):
+            self.events.append("tau")
         movers = dict.fromkeys(origin.automaton for edge in result.edges for origin in edge.origins)
         self.automata = [a.name for a in self._model.automata] if self._model else list(movers)
         self._is_event = dict.fromkeys(self.automata, False) | dict.fromkeys(self.events, True)
@@ -53,7 +54,7 @@ class Places:
         words = _NAME.findall(block.text.replace("$", ""))
         owners = tuple(dict.fromkeys(word for word in words if word in self._is_event))
         subjects = [owner for owner in owners if self._is_event[owner]] or owners
-        spans = block.spans or [None] * (len(subjects) == 1)
+        spans = block.spans or ([None] if len(subjects) == 1 else [])
         return [self._number(span, owners) for span in spans]
 
     def of_spans(self, spans: Iterable[Span]) -> list[int]:

@@ -95,7 +95,8 @@ def _test(
         if time.process_time() > deadline:
             break
     if untested := [claim for claim in claims if not compared[claim]]:
-        names = ", ".join(f"'{claim}'" for claim in untested[:5]) + ", ..." * (len(untested) > 5)
+        names = ", ".join(f"'{claim}'" for claim in untested[:5])
+        names += ", ..." if len(untested) > 5 else ""
         message = (
             f"nothing is verified for {names}: z3 gave no proof, and no state could be compared; "
             "a longer '--timeout' may help"

@@ -115,17 +115,19 @@ class Data:
         return variable
 
     def composed(
-        self, of: Type, variable: Callable[[Type], Formula], room: int = _MOST_PARTS
+        self, of: Type, variable: Callable[[Type], Formula], capacity: int = _MOST_PARTS
     ) -> Formula:
-        """A value with a variable for each of its parts, as far as there is `room`."""
+        """A value with a variable for each of its parts, up to `capacity` of them."""
         if isinstance(of, IntType | EnumType) and count_values(of) == 1:
             return self.few_constants(of)[0]
         if isinstance(of, TupleType):
-            fields = [self.composed(t, variable, room // len(of.fields)) for t in of.fields]
+            fields = [self.composed(t, variable, capacity // len(of.fields)) for t in of.fields]
             return self.tuple_of(fields, of)
-        if isinstance(of, ListType) and _is_row(of) and of.high <= room:
+        if isinstance(of, ListType) and _is_row(of) and of.high <= capacity:
             size = self.composed(IntType(of.low, of.high, True), variable)
-            places = [self.composed(of.element, variable, room // of.high) for _ in range(of.high)]
+            places = [
+                self.composed(of.element, variable, capacity // of.high) for _ in range(of.high)
+            ]
             return self._f.make(ROW, self.sort(of), size, *places)
         return variable(of)
 

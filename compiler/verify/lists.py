@@ -51,13 +51,13 @@ class Lists:
         return f.either(*found)
 
     def joined(self, left: Formula, right: Formula) -> Formula:
-        f, room = self._f, len(left.args) + len(right.args) - 2
-        if left.op != ROW or right.op != ROW or room > LONGEST_ROW + 1:
+        f, capacity = self._f, len(left.args) + len(right.args) - 2
+        if left.op != ROW or right.op != ROW or capacity > LONGEST_ROW + 1:
             return f.make("seq.++", left.sort, left, right)
         if len(right.args) == 1:
             return left
         size, *firsts = left.args
-        places = [self.item(right, f.minus(f.constant(i), size)) for i in range(room)]
+        places = [self.item(right, f.minus(f.constant(i), size)) for i in range(capacity)]
         for i, first in enumerate(firsts):
             places[i] = f.choose(f.below(f.constant(i), size), first, places[i])
         return f.make(ROW, left.sort, f.plus(size, self.size(right)), *places)
@@ -67,8 +67,8 @@ class Lists:
         f = self._f
         if items.op != ROW or len(items.args) > LONGEST_ROW + 2:
             return f.make("seq.extract", items.sort, items, start, f.minus(end, start))
-        room = len(items.args) - 1 - max(int(start.value or 0), 0)
-        places = [self.item(items, f.plus(start, f.constant(i))) for i in range(room)]
+        capacity = len(items.args) - 1 - max(int(start.value or 0), 0)
+        places = [self.item(items, f.plus(start, f.constant(i))) for i in range(capacity)]
         size = f.choose(f.ascending(start, end), f.minus(end, start), f.constant(0))
         return f.make(ROW, items.sort, size, *places)
 

@@ -95,7 +95,9 @@ class Participants:
         for edge in automaton.edges:
             assignments = walk.assignments(edge.updates)
             changes = [walk.assigned_variable(part.target).name for part in assignments]
-            changes += [*edge.frame, *[automaton.name] * (edge.source != edge.target)]
+            changes += edge.frame
+            if edge.source != edge.target:
+                changes.append(automaton.name)
             move = Move(automaton, replace(edge), frozenset(changes))  # told apart by identity
             self.moves.setdefault(edge.event, []).append(move)
             if edge.role == "sync" and not self._only_breaks_an_invariant(edge):

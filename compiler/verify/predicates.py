@@ -48,7 +48,7 @@ class Predicates:
         initial, marked = together(location.initial, location), together(location.marked, location)
         self._topics["initial"].append(build.implication(here, initial.expr))
         self._topics["marked"].append(build.implication(here, marked.expr))
-        self._topics["urgency"] += [build.negation(here)] * location.urgent
+        self._topics["urgency"] += [build.negation(here)] if location.urgent else []
         self._invariants(here, location.invariants)
 
     def _invariants(self, here: Expr, invariants: Iterable[Invariant]) -> None:

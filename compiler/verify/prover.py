@@ -15,7 +15,7 @@ from cifc.compiler.verify.matching import Match
 from cifc.compiler.verify.models import ModelReader
 from cifc.compiler.verify.replay import NothingClaimed, Replay
 from cifc.compiler.verify.results import Claim, Counterexample
-from cifc.compiler.verify.solver import Solver
+from cifc.compiler.verify.z3_session import Z3Session
 from cifc.ir.types import REAL
 
 _MOST_REFINEMENTS = 64
@@ -38,9 +38,9 @@ class Prover:
         self._busy: Callable[[], None] = lambda: None
 
     @cached_property
-    def _solver(self) -> Solver:
+    def _z3(self) -> Z3Session:
         """z3 is loaded for the first claim whose two sides are not one formula."""
-        return Solver(self._encoding.ops.f, lambda: self._busy())
+        return Z3Session(self._encoding.ops.f, lambda: self._busy())
 
     def decide(self, claim: Claim, busy: Callable[[], None]) -> Outcome:
         """`busy` is called at the start, and then now and again."""
@@ -65,7 +65,7 @@ class Prover:
 
     def _is_impossible(self, formula: Formula) -> bool:
         known, _ = self._encoding.with_facts(formula)
-        return self._solver.check(known, (time.process_time() + self._deadline) / 2) == "unsat"
+        return self._z3.check(known, (time.process_time() + self._deadline) / 2) == "unsat"
 
     def _ask(self, claim: Claim, question: Question) -> Outcome:
         ops = self._encoding.ops
@@ -74,10 +74,10 @@ class Prover:
         if differs is ops.f.false:
             return None
         known, parts = self._encoding.with_facts(differs)
-        reader = ModelReader(ops.data, self._solver.value, in_range=False)
+        reader = ModelReader(ops.data, self._z3.value, in_range=False)
         self._deadline = time.process_time() + self._seconds
         for _ in range(_MOST_REFINEMENTS):
-            answer = self._solver.check(known, self._deadline)
+            answer = self._z3.check(known, self._deadline)
             if answer != "sat":
                 return None if answer == "unsat" else _NO_ANSWER
             if found := self._replayed(claim, question, reader, parts):
@@ -94,7 +94,7 @@ class Prover:
     ) -> Counterexample | None:
         old = self._encoding.state
         types = self._encoding.types | ({TIME: REAL} if old[TIME] in parts else {})
-        in_range = ModelReader(self._encoding.ops.data, self._solver.value, in_range=True)
+        in_range = ModelReader(self._encoding.ops.data, self._z3.value, in_range=True)
         state = {name: in_range.value(old[name], of) for name, of in types.items()}
         new = {name: reader.value(value, types[name]) for name, value in question.new.items()}
         with suppress(TooManyCases, NothingClaimed):

@@ -48,12 +48,13 @@ def require(condition: object, message: str) -> None:
 
 def check_name(name: str, invented: bool = False) -> None:
     """Back ends write names as they are, so a name holds nothing but identifiers and dots."""
-    pattern = rf"{_PART}(\.{_PART})*" + r"(#\w*)*" * invented
+    pattern = rf"{_PART}(\.{_PART})*" + (r"(#\w*)*" if invented else "")
     require(re.fullmatch(pattern, name, re.ASCII), f"{name!r} is not a name")
 
 
 def check_word(word: str, location: bool = False) -> None:
-    require(re.fullmatch(_PART + r"|\*" * location, word), f"{word!r} is not an identifier")
+    pattern = rf"{_PART}|\*" if location else _PART
+    require(re.fullmatch(pattern, word), f"{word!r} is not an identifier")
 
 
 class Place(NamedTuple):
@@ -164,7 +165,7 @@ class ExprChecker:
             self._target(target.args[0], kinds, whole=False)
         else:
             variable = self.variables.get(target.name) if isinstance(target, Ref) else None
-            kind = variable.kind if variable else "local" * isinstance(target, Local)
+            kind = variable.kind if variable else ("local" if isinstance(target, Local) else "")
             require(kind in kinds, f"'{expr_text(target)[:80]}' cannot be assigned there")
 
 

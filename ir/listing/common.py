@@ -76,7 +76,8 @@ class Writer(Layout):
 
     def equations(self, some: Sequence[Equation], indent: str) -> Iterator[Block]:
         for equation in some:
-            name = escaped(equation.variable) + "'" * (equation.variable in self._continuous)
+            name = escaped(equation.variable)
+            name += "'" if equation.variable in self._continuous else ""
             text = self.value(f"{indent}equation {name} = ", equation.value, indent + STEP)
             yield Block(text + ";", (equation.span,))
 
@@ -111,7 +112,7 @@ class Writer(Layout):
         for edge in automaton.edges:
             edges.setdefault(edge.source, []).append(edge)
         for location in automaton.locations:
-            head = f"{STEP}{'urgent ' * location.urgent}location {location.name}:"
+            head = f"{STEP}{'urgent ' if location.urgent else ''}location {location.name}:"
             yield Block(self.annotations(location.annotations, STEP) + head, (location.span,))
             yield from self.predicates("initial", location.initial, inner)
             yield from self.invariants(location.invariants, inner)

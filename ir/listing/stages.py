@@ -59,7 +59,7 @@ def _table(writer: Writer, table: Table) -> Iterator[Block]:
         first, *rest = [
             *writer.predicates("initial", [row.initial], indent),
             *writer.invariants(row.invariants, indent),
-            *writer.predicates("marked", [row.marked] * (row.marked.expr != FALSE), indent),
+            *writer.predicates("marked", [] if row.marked.expr == FALSE else [row.marked], indent),
             *writer.equations(row.equations, indent),
             *writer.predicates("urgent", row.urgent, indent),
         ]
@@ -136,7 +136,8 @@ def transition_blocks(
             continue
         edge = part.edge
         if edge.guard != TRUE or edge.updates or edge.relation != TRUE or edge.role != "sync":
-            head = f"{escaped(part.automaton)}:" + f" {writer.label(edge)}" * (edge.role != "sync")
+            head = f"{escaped(part.automaton)}:"
+            head += "" if edge.role == "sync" else f" {writer.label(edge)}"
             yield Block(writer.source_edge(head, edge, STEP), (edge.span,))
 
 

@@ -37,7 +37,7 @@ def _text(expr: ast.Expr) -> tuple[str, int]:
             return _expr(operand) + mark, ATOM
         case ast.Unary(op, operand):
             inner = _expr(operand, POSTFIX if op == "sample" else UNARY)
-            return op + " " * op.isalpha() + inner, UNARY
+            return (f"{op} {inner}" if op.isalpha() else op + inner), UNARY
         case ast.Infix(ops, operands):
             level = PRECEDENCE[ops[0]]
             first, *rest = [_expr(operand, level + 1) for operand in operands]
@@ -97,7 +97,7 @@ def _statements(body: Sequence[ast.Statement], in_function: bool) -> str:
     for statement in body:
         match statement:
             case ast.Assignment(target, value):
-                words.append(f"{_expr(target)} := {_expr(value)}" + ";" * in_function)
+                words.append(f"{_expr(target)} := {_expr(value)}" + (";" if in_function else ""))
             case ast.Exit(kind, result):
                 words.append(f"{kind} {_expr(result)};" if result else f"{kind};")
             case ast.Compound(first, blocks):
@@ -114,7 +114,9 @@ def _statements(body: Sequence[ast.Statement], in_function: bool) -> str:
 
 def _variable(variable: ast.Variable) -> str:
     kind, values = variable.kind, variable.values
-    words = [kind] * (kind != "local") + [_type(variable.type)] * (kind != "cont")
+    words: list[str] = [] if kind == "local" else [kind]
+    if kind != "cont":
+        words.append(_type(variable.type))
     words.append(_expr(variable.name))
     if values is None:
         words.append("in any")
@@ -157,7 +159,7 @@ def _edge(edge: ast.Edge) -> str:
     clauses = {
         "choose ": ", ".join(map(_variable, edge.choices)),
         "when ": _all(edge.guards),
-        "": "now" * edge.urgent,
+        "": "now" if edge.urgent else "",
         "do ": _statements(edge.updates, in_function=False),
         "where ": _all(edge.relations),
         "goto ": _expr(edge.target) if edge.target else "",
@@ -207,7 +209,7 @@ def _line(item: _OneLine, in_location: bool) -> str:
         case ast.Event() | ast.Variable():
             return _parameter(item)
         case ast.Equation(name, derivative, value):
-            return f"equation {_expr(name)}" + "'" * derivative + f" = {_expr(value)}"
+            return f"equation {_expr(name)}" + ("'" if derivative else "") + f" = {_expr(value)}"
         case ast.Condition(keyword, items) | ast.EventSet(keyword, items):
             return f"{keyword} {_all(items)}".rstrip()
         case ast.Invariant():

@@ -96,7 +96,7 @@ def _real(value: float, conversion: str, precision: int, grouping: str) -> str:
 
 def _fill(specifier: Specifier, value: Value, of: Type) -> str:
     _, flags, width, precision, conversion = specifier
-    kind, grouping, sign = conversion.lower(), "," * ("," in flags), ""
+    kind, grouping, sign = conversion.lower(), "," if "," in flags else "", ""
     if kind in "bs":
         text = value if of == STRING else show(value, of)
     elif kind == "x":

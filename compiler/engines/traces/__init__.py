@@ -107,7 +107,7 @@ class Trace(NamedTuple):
             names.sort(key=lambda name: name not in changed)
         words = list(map(self._first, names[:_MOST_AT_START]))
         more = len(names) - len(words)
-        return ", ".join(words) + f", and {more:,} more" * bool(more)
+        return ", ".join([*words, f"and {more:,} more"] if more else words)
 
     def _first(self, name: str) -> str:
         if self.variables[name].kind == "pointer":

@@ -34,7 +34,7 @@ def _location(graph: Graph, writer: Writer, key: Hashable, location: Location) -
         *writer.predicates("marked", conditional),
         *writer.equations(location.equations, ""),
     ]
-    name = "urgent " * location.urgent + location.name
+    name = f"urgent {location.name}" if location.urgent else location.name
     marked = location.marked and all(predicate.expr != FALSE for predicate in location.marked)
     label = f"{name}\n{joined(details)}" if details else name
     look = {"style": "rounded,filled", "fillcolor": PALE}

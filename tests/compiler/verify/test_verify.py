@@ -9,7 +9,7 @@ import z3
 from support import TRAIN_GATE, cli, stage
 
 from cifc.compiler import CifError, Stage, UserPass, load_string, verify
-from cifc.compiler.verify.solver import Solver
+from cifc.compiler.verify.z3_session import Z3Session
 from cifc.ir.node import replace
 
 DOOR = """event push;
@@ -250,13 +250,13 @@ def test_what_z3_has_no_theory_for_is_proved_all_the_same(edge):
 
 @pytest.mark.parametrize("body", [BARRIER, CHOICE, CONTEST], ids=["barrier", "choice", "contest"])
 def test_the_encoding_grows_with_the_model_not_with_its_product(body, monkeypatch):
-    sizes, send = [], Solver._send
+    sizes, send = [], Z3Session._send
 
-    def counting(solver, commands):
+    def counting(session, commands):
         sizes[-1] += len(commands)
-        return send(solver, commands)
+        return send(session, commands)
 
-    monkeypatch.setattr(Solver, "_send", counting)
+    monkeypatch.setattr(Z3Session, "_send", counting)
     for count in (16, 48):
         sizes.append(0)
         found = verdict(many(count, body, "event tick; var bool won;"), "--edges", "factored")

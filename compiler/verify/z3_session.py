@@ -31,7 +31,7 @@ _ANSWERS: dict[str, Answer] = {"sat": "sat", "unsat": "unsat"}
 _NUMBER = re.compile(r"[0-9]+(?:\.[0-9]+)?")
 
 
-class Solver:
+class Z3Session:
     def __init__(self, formulas: Formulas, on_turn: Callable[[], None]) -> None:
         """`on_turn` is called each time before z3 is set to work."""
         try:
