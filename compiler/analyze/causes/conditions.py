@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
-from functools import cache
+from functools import cache, cached_property
 from itertools import product
 from math import prod
 from typing import NamedTuple
@@ -26,8 +26,10 @@ from cifc.passes.normalize_sync import members
 _MOST_COMBINATIONS = 64
 _MOST_NAMES = 4
 
+_Move = tuple[Formula, Effect]
 
-class Condition(NamedTuple):
+
+class Precondition(NamedTuple):
     """`locations` has the places of some locations, if all that it asks is to be in one of them.
 
     The text of one that is not `about_states` tells by itself why the edge is never taken.
@@ -41,12 +43,14 @@ class Condition(NamedTuple):
     about_states: bool = True
 
 
-class SourceEdge(NamedTuple):
-    automaton: str
-    edge: Edge
+class SourceEdge:
+    """Each edge of the source has one of these, which is told from the others by identity."""
+
+    def __init__(self, automaton: str, edge: Edge) -> None:
+        self.automaton, self.edge = automaton, edge
 
 
-class Conditions:
+class Preconditions:
     """`timers` are the variables of the `source` that stand for timers of the user's model."""
 
     def __init__(self, source: Synchronized, formulas: Formulas, timers: Collection[str]) -> None:
@@ -66,14 +70,15 @@ class Conditions:
                     self._invariants[invariant.event].append((invariant, applies))
         for invariant in source.conditions.invariants:
             self._invariants[invariant.event].append((invariant, TRUE))
+        self._options = cache(self._moves)
         self._of_party = cache(self._party)
         self._of_event = cache(self._exclusions)
         self._without_parties = cache(self._impossible)
 
-    def location(self, own: SourceEdge) -> Condition:
+    def location(self, own: SourceEdge) -> Precondition:
         return self._being_in(self._automata[own.automaton], [own.edge])
 
-    def of_edge(self, own: SourceEdge) -> list[Condition]:
+    def of_edge(self, own: SourceEdge) -> list[Precondition]:
         """The conditions on the state before the step. The first is the edge's own location."""
         automaton, edge = self._automata[own.automaton], own.edge
         found = [self.location(own), self._guard(automaton, [edge], TRUE)]
@@ -81,68 +86,72 @@ class Conditions:
             return found + self._without_parties(edge.event)
         if (partners := _partners(parties, Party(automaton.name, edge.role))) is None:
             text = f"the event is synchronizing beside '{automaton.name}', but not in it"
-            return [*found, Condition(edge.span, text, FALSE, about_states=False)]
+            return [*found, Precondition(edge.span, text, FALSE, about_states=False)]
         for partner in partners:
             if isinstance(partner, Party):
                 found += self._of_party(partner, edge.event)
             else:
                 names = _some([party.automaton for party in members(partner)])
                 formula = self._can_take_part(partner, edge.event)
-                found.append(Condition(edge.span, f"{names} must take part", formula))
+                found.append(Precondition(edge.span, f"{names} must take part", formula))
         return found + (self._of_event(edge.event) if edge.event else [])
 
-    def after_edge(self, own: SourceEdge) -> Iterator[Condition]:
-        """For each state invariant, that some step with this edge keeps it."""
+    def after_edge(self, own: SourceEdge) -> Iterator[Precondition]:
+        """For each state invariant that a step with this edge can change, that one keeps it."""
         formulas, edge = self._formulas, own.edge
-        party = Party(own.automaton, edge.role)
-        partners = _partners(self._parties[edge.event], party) or []
-        for invariant, applies in self._invariants[None]:
-            holds = formulas.of(build.implication(applies, invariant.expr))
-            options: list[list[tuple[Formula, Effect]]] = [[(TRUE, formulas.effect(*own))]]
-            for partner in partners:
-                for other in members(partner):
-                    each = self._options(other, edge.event, is_needed=other is partner)
-                    if any(formulas.reads(holds).intersection(effect) for _, effect in each):
-                        options.append(each)
-            if prod(map(len, options)) <= _MOST_COMBINATIONS:
+        movers: list[list[_Move]] = [[(TRUE, formulas.effect(own.automaton, edge))]]
+        for part in _partners(self._parties[edge.event], Party(own.automaton, edge.role)) or ():
+            movers += [self._options(other, edge.event, other is part) for other in members(part)]
+        written = [{name for _, effect in each for name in effect} for each in movers]
+        for invariant, holds in self._state_invariants:
+            reads = formulas.reads(holds)
+            options = [each for each, names in zip(movers, written, strict=True) if names & reads]
+            if options and prod(map(len, options)) <= _MOST_COMBINATIONS:
                 formula = any_of(self._kept(holds, chosen) for chosen in product(*options))
                 text = f"{title(invariant)} needs {self._quoted(invariant.expr)} after the step"
-                yield Condition(invariant.span, text, formula, invariant.kind)
+                yield Precondition(invariant.span, text, formula, invariant.kind)
 
-    def of_marking(self) -> Iterator[Condition]:
+    @cached_property
+    def _state_invariants(self) -> list[tuple[Invariant, Formula]]:
+        return [
+            (invariant, self._formulas.of(build.implication(applies, invariant.expr)))
+            for invariant, applies in self._invariants[None]
+        ]
+
+    def of_marking(self) -> Iterator[Precondition]:
         of = self._formulas.of
         for automaton in self._source.automata:
             name, marked = automaton.name, [at for at in automaton.locations if at.marked]
             if not marked:
                 text = f"'{name}' has no marked location"
-                yield Condition(automaton.span, text, FALSE, about_states=False)
+                yield Precondition(automaton.span, text, FALSE, about_states=False)
                 continue
             cases = {at.name: build.all_of(p.expr for p in at.marked) for at in marked}
             words = [_marked_in(automaton, *case) for case in cases.items()]
             text = f"to be marked, '{name}' {_one_of(words)}"
             each = [build.all_of([At(name, location), expr]) for location, expr in cases.items()]
-            yield Condition(marked[0].marked[0].span, text, of(build.any_of(each)))
+            yield Precondition(marked[0].marked[0].span, text, of(build.any_of(each)))
         for marker in self._source.conditions.marked:
             text = f"a marked state needs {self._quoted(marker.expr)}"
-            yield Condition(marker.span, text, of(marker.expr))
+            yield Precondition(marker.span, text, of(marker.expr))
 
     def _quoted(self, expr: Expr) -> str:
         """The abstraction of time has rewritten what reads a timer, so that is not quoted."""
         timers = [name for name in walk.names_used(expr) if name in self._timers]
         return f"its condition on the timer '{timers[0]}'" if timers else quoted(expr)
 
-    def _impossible(self, event: str | None) -> list[Condition]:
+    def _impossible(self, event: str | None) -> list[Precondition]:
         reasons = without_parties(self._source, event)
         kinds = {automaton.span: automaton.kind for automaton in self._source.automata}
         return [
-            Condition(span, text, FALSE, kinds.get(span), about_states=False)
+            Precondition(span, text, FALSE, kinds.get(span), about_states=False)
             for span, text in reasons
             if span
         ]
 
-    def _being_in(self, automaton: Automaton, edges: Sequence[Edge]) -> Condition:
+    def _being_in(self, automaton: Automaton, edges: Sequence[Edge]) -> Precondition:
         name, sources = automaton.name, list(dict.fromkeys(edge.source for edge in edges))
-        return Condition(
+        return Precondition(
             edges[0].span,
             f"'{name}' must be in {_some(sources)}",
             any_of(self._formulas.of(At(name, source)) for source in sources),
@@ -150,17 +159,17 @@ class Conditions:
             tuple([self._spans[name, source] for source in sources]),
         )
 
-    def _guard(self, automaton: Automaton, edges: Sequence[Edge], applies: Expr) -> Condition:
+    def _guard(self, automaton: Automaton, edges: Sequence[Edge], applies: Expr) -> Precondition:
         guard = build.any_of(edge.guard for edge in edges)
         where = "" if applies is TRUE else f" in '{edges[0].source}'"
         text = f"the guard of '{automaton.name}'{where} needs {self._quoted(guard)}"
         formula = self._formulas.of(build.implication(applies, guard))
-        return Condition(edges[0].span, text, formula, automaton.kind)
+        return Precondition(edges[0].span, text, formula, automaton.kind)
 
     def _is_monitor(self, party: Party, event: str | None) -> bool:
         return party.role == "sync" and event in self._automata[party.automaton].monitors
 
-    def _party(self, party: Party, event: str | None) -> list[Condition]:
+    def _party(self, party: Party, event: str | None) -> list[Precondition]:
         """That another automaton has an edge in its location, and that a guard there holds."""
         if self._is_monitor(party, event):
             return []
@@ -180,7 +189,7 @@ class Conditions:
         parts = [self._can_take_part(part, event) for part in parties.parts]
         return all_of(parts) if isinstance(parties, AllOf) else any_of(parts)
 
-    def _exclusions(self, event: str) -> list[Condition]:
+    def _exclusions(self, event: str) -> list[Precondition]:
         found = []
         for invariant, applies in self._invariants[event]:
             wanted = invariant.effect == "needs"
@@ -188,12 +197,10 @@ class Conditions:
             text += "" if wanted else " to be false"
             text += f" in '{applies.location}'" if isinstance(applies, At) else ""
             parts = self._formulas.of(applies, False), self._formulas.of(invariant.expr, wanted)
-            found.append(Condition(invariant.span, text, any_of(parts), invariant.kind))
+            found.append(Precondition(invariant.span, text, any_of(parts), invariant.kind))
         return found
 
-    def _options(
-        self, party: Party, event: str | None, is_needed: bool
-    ) -> list[tuple[Formula, Effect]]:
+    def _moves(self, party: Party, event: str | None, is_needed: bool) -> list[_Move]:
         """What another automaton can do in a step: when it can, and with which effect."""
         name, formulas = party.automaton, self._formulas
         found = [
@@ -207,7 +214,7 @@ class Conditions:
             found.append((formulas.of(build.any_of(each), False), {}))
         return found
 
-    def _kept(self, holds: Formula, chosen: Sequence[tuple[Formula, Effect]]) -> Formula:
+    def _kept(self, holds: Formula, chosen: Sequence[_Move]) -> Formula:
         together: dict[str, Expr | None] = {}
         for _, effect in chosen:
             together |= {name: None if name in together else v for name, v in effect.items()}

@@ -8,14 +8,14 @@ from itertools import combinations
 from math import comb
 from operator import and_, or_
 
-from cifc.compiler.analyze.causes.conditions import Condition
+from cifc.compiler.analyze.causes.conditions import Precondition
 from cifc.compiler.analyze.causes.formulas import Formula, all_of
 from cifc.compiler.engines.space import Space, States
 from cifc.ir.exprs import FALSE, TRUE, And, Or
 from cifc.ir.model import Predicate
 from cifc.ir.source import Source, Span
 
-Contradiction = tuple[Condition, ...]
+Contradiction = tuple[Precondition, ...]
 
 _NOWHERE = Span(Source("", ""), 0, 0)
 _MOST_SETS = 500
@@ -52,7 +52,7 @@ class Contradictions:
 
         self.is_possible = is_possible
 
-    def among(self, conditions: Sequence[Condition]) -> list[Contradiction]:
+    def among(self, conditions: Sequence[Precondition]) -> list[Contradiction]:
         """Each condition that never holds by itself, or else one smallest set, or else nothing."""
         conditions = [each for each in conditions if each.formula != TRUE]
         if alone := [(each,) for each in conditions if not self.is_possible(each.formula)]:
@@ -68,10 +68,10 @@ class Contradictions:
                     return [some]
         return [tuple(found)]
 
-    def _hold_together(self, conditions: Sequence[Condition]) -> bool:
+    def _hold_together(self, conditions: Sequence[Precondition]) -> bool:
         return self.is_possible(all_of(each.formula for each in conditions))
 
-    def _minimal(self, given: list[Condition], others: list[Condition]) -> list[Condition]:
+    def _minimal(self, given: list[Precondition], others: list[Precondition]) -> list[Precondition]:
         """Some of the `others` that contradict what is `given`, none of which can be spared.
 
         This is Junker's QuickXplain: by halving, it needs few questions for a long list.

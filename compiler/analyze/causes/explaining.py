@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from cifc.compiler.analyze.causes.conditions import Condition, Conditions, SourceEdge
+from cifc.compiler.analyze.causes.conditions import Precondition, Preconditions, SourceEdge
 from cifc.compiler.analyze.causes.contradictions import Contradiction, Contradictions, TooMuchWork
 from cifc.compiler.analyze.causes.formulas import Formulas
 from cifc.compiler.analyze.causes.ranking import Links, Ranking, formula_of
@@ -33,7 +33,7 @@ class Causes:
         without_automata = Synchronized(linear.declarations, linear.conditions, (), (), ())
         self._source = questions.source or without_automata
         self._formulas = Formulas(linear)
-        self._conditions = Conditions(self._source, self._formulas, timers)
+        self._conditions = Preconditions(self._source, self._formulas, timers)
         self._contradictions = Contradictions(space, states)
 
     def of_dead_edges(self, edges: Sequence[DeadEdge]) -> tuple[DeadEdge, ...]:
@@ -48,7 +48,7 @@ class Causes:
         dead: dict[SourceEdge, list[Contradiction]] = {}
         try:
             for own in names:
-                unexplained = Condition(own.edge.span, _UNEXPLAINED, FALSE, about_states=False)
+                unexplained = Precondition(own.edge.span, _UNEXPLAINED, FALSE, about_states=False)
                 dead[own] = self._against(own) or [(unexplained,)]
             causes = Ranking(dead, Links(self._formulas, self._contradictions, dead)).causes()
         except TooMuchWork:

@@ -40,6 +40,8 @@ Formula = Expr
 Effect = Mapping[str, Expr | None]
 """From a variable or automaton to its value after an edge, or to None if that is not known."""
 
+_Values = tuple[tuple[str, Expr | None], ...]
+
 
 def all_of(parts: Iterable[Formula]) -> Formula:
     each = dict.fromkeys(own for part in parts for own in build.conjuncts(part))
@@ -62,6 +64,7 @@ class Formulas:
         self._declared |= {function.name for function in declarations.functions}
         self._with_pointers = walk.substitution(self._with_pointer)
         self._formula = cache(self._normalized)
+        self._after = cache(self._substituted)
         self.reads = cache(self._reads)
 
     def of(self, condition: Expr, wanted: bool = True) -> Formula:
@@ -76,6 +79,11 @@ class Formulas:
 
     def after(self, formula: Formula, effect: Effect) -> Formula:
         """The formula of the states in which the effect would make this one true."""
+        reads = self.reads(formula)
+        return self._after(formula, tuple([pair for pair in effect.items() if pair[0] in reads]))
+
+    def _substituted(self, formula: Formula, values: _Values) -> Formula:
+        effect = dict(values)
 
         @cache
         def new_value(leaf: Expr) -> Expr:

@@ -14,7 +14,7 @@ The links look one step ahead, so the ranking is an estimate. The contradictions
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from functools import cache
 from typing import NamedTuple
 
@@ -41,7 +41,7 @@ class Links:
         self, formulas: Formulas, contradictions: Contradictions, edges: Iterable[SourceEdge]
     ) -> None:
         self._formulas, self._is_possible = formulas, contradictions.is_possible
-        self._effects = {own: formulas.effect(*own) for own in edges}
+        self._effects = {own: formulas.effect(own.automaton, own.edge) for own in edges}
         self._writers: dict[str, list[SourceEdge]] = defaultdict(list)
         for own, effect in self._effects.items():
             for name in effect:
@@ -49,12 +49,16 @@ class Links:
         self._parts = cache(self._impossible_parts)
         self.enablers = cache(self._enablers)
 
-    def is_ended(self, formula: Formula, is_revived: Callable[[SourceEdge], bool]) -> bool:
-        @cache
+    def is_ended(self, formula: Formula, revived: Set[SourceEdge]) -> bool:
+        """Whether these edges could make the formula true."""
+        known: dict[Formula, bool] = {}
+
         def holds(part: Formula) -> bool:
-            if inner := self._parts(part):
-                return all(map(holds, inner)) if isinstance(part, And) else any(map(holds, inner))
-            return any(map(is_revived, self.enablers(part)))
+            if not (inner := self._parts(part)):
+                return not revived.isdisjoint(self.enablers(part))
+            if part not in known:
+                known[part] = (all if isinstance(part, And) else any)(map(holds, inner))
+            return known[part]
 
         return holds(formula)
 
@@ -112,7 +116,7 @@ class Ranking:
                 self._having[places].setdefault(own, each)
                 for enabler in links.enablers(formula):
                     self._waiting[enabler].append(own)
-                if not links.is_ended(formula, dead.__contains__):
+                if not links.is_ended(formula, dead.keys()):
                     self._certain.add(places)
         self._reach = cache(lambda places: self._revived_by(places, {places}, set()))
 
@@ -120,8 +124,7 @@ class Ranking:
         """Each edge is in one cause. The cause with the most edges comes first."""
         waived, revived, placed = set[Places](), set[SourceEdge](), set[SourceEdge]()
         causes = []
-        order = sorted(self._having, key=self._priority)
-        for places in order:
+        for places in self._candidates(waived, revived):
             while self._open(places, waived, revived):
                 chosen = self._in_place_of(places, waived, revived)
                 direct = self._open(chosen, waived, revived)
@@ -140,11 +143,18 @@ class Ranking:
                     )
         return sorted(causes, key=lambda cause: -len(cause.direct) - len(cause.following))
 
-    def _priority(self, places: Places) -> tuple[bool, int]:
-        """What no dead edge could end is a cause for certain. A dead location hardly ever is."""
-        if places not in self._certain and self._is_own_location(places):
-            return True, 0
-        return places not in self._certain, -len(self._reach(places))
+    def _candidates(self, waived: set[Places], revived: set[SourceEdge]) -> Iterator[Places]:
+        """The likeliest causes first. The two sets grow between one result and the next.
+
+        What no dead edge could end is a cause for certain, and an edge's location hardly ever is.
+        """
+        yield from sorted([at for at in self._having if at in self._certain], key=self._priority)
+        left = [places for places in self._having if self._open(places, waived, revived)]
+        yield from sorted([at for at in left if not self._is_own_location(at)], key=self._priority)
+        yield from left
+
+    def _priority(self, places: Places) -> int:
+        return -len(self._reach(places))
 
     def _is_own_location(self, places: Places) -> bool:
         return all(
@@ -181,8 +191,7 @@ class Ranking:
         return {
             own: each
             for own, each in self._having[places].items()
-            if own not in revived
-            and not self._links.is_ended(formula_of(each), revived.__contains__)
+            if own not in revived and not self._links.is_ended(formula_of(each), revived)
         }
 
     def _revived_by(
@@ -190,16 +199,13 @@ class Ranking:
     ) -> dict[SourceEdge, None]:
         """The edges that revive, beyond the `earlier` ones, once these places are waived too."""
         new: dict[SourceEdge, None] = {}
-
-        def is_revived(own: SourceEdge) -> bool:
-            return own in new or own in earlier
-
-        pending = list(self._having[places])
+        revived, pending = set(earlier), list(self._having[places])
         for own in pending:
-            if not is_revived(own) and all(
-                at in waived or self._links.is_ended(formula, is_revived)
+            if own not in revived and all(
+                at in waived or self._links.is_ended(formula, revived)
                 for at, formula in self._needs[own]
             ):
                 new[own] = None
+                revived.add(own)
                 pending += self._waiting.get(own, ())
         return new

@@ -7,9 +7,12 @@ from itertools import combinations, product
 from random import Random
 
 import pytest
-from random_models import seeds
+from random_models import random_model, seeds
 
 from cifc.compiler import analyze, load_string
+from cifc.compiler.analyze.edges import Marks
+from cifc.compiler.analyze.results import DeadEdge
+from cifc.passes.common.names import label_of
 
 AUTOMATA, LOCATIONS, EVENTS = ("a", "b", "c"), ("p", "q", "r"), ("e", "f", "g", "h")
 
@@ -178,6 +181,22 @@ def test_the_conditions_that_are_named_contradict_each_other_and_no_fewer_do(see
     check_dead_edges(model, found)
     if found.blocking:
         check_blocking(model, found.properties[2])
+
+
+@seeds(10)
+def test_no_contradiction_is_found_for_an_edge_that_is_taken(seed, monkeypatch):
+    """These models have channels, monitors, choices and run-time errors as well."""
+    model = load_string(random_model(seed), "model.cif")
+    dead = analyze(model).dead_edges or ()
+
+    def every_edge(self, source, seen):
+        edges = [(a.name, edge) for a in source.automata for edge in a.edges]
+        return [DeadEdge(name, label_of(edge.event), edge.span) for name, edge in edges]
+
+    monkeypatch.setattr(Marks, "dead", every_edge)
+    for engine in ("symbolic", "explicit"):
+        for edge in analyze(model, engine=engine).dead_edges or ():
+            assert edge in dead or "can hold together" in edge.reasons[0].message
 
 
 def test_the_models_have_contradictions_of_several_sizes():
