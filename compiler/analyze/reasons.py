@@ -114,11 +114,11 @@ def with_causes(analysis: Analysis, questions: Questions, space: Space[States]) 
         for position, each in enumerate(properties):
             if each.kind == "nonblocking" and each.trace:
                 last = each.trace.last
-                causes = Causes(questions, space, space.reachable_from(last))
+                causes = Causes(questions, analysis, space, space.reachable_from(last))
                 reasons = each.reasons[0], *_some(causes.of_blocking(last))
                 properties[position] = each._replace(reasons=reasons)
         if edges and analysis.initial != 0:
-            edges = Causes(questions, space, space.states).of_dead_edges(edges)
+            edges = Causes(questions, analysis, space, space.states).of_dead_edges(edges)
     return analysis._replace(properties=tuple(properties), dead_edges=edges)
 
 

@@ -23,7 +23,7 @@ def dead_lines(found: Analysis) -> Iterator[tuple[str, list[str]]]:
     }
     for number, own in list(causes.items())[:_MOST_ITEMS]:
         heading = "Why edges are never taken" + (
-            f", {number} of {len(causes)}" if len(causes) > 1 else ""
+            f", cause {number} of {len(causes)}" if len(causes) > 1 else ""
         )
         yield heading, list(_cause(own, events, locations))
     unexplained += [edge for own in list(causes.values())[_MOST_ITEMS:] for edge in own]
@@ -60,14 +60,16 @@ def _cause(
     results = {
         "events that never happen": [e.event for e in edges if events.pop(e.event, None)],
         "locations that are never reached": [name for name in targets if locations.pop(name, None)],
-        "more edges that are never taken": [_name(edge) for edge in edges if edge.follows],
     }
-    if any(results.values()):
+    following = len(edges) - len(direct)
+    if following or any(results.values()):
         yield "As a result:"
     for what, names in results.items():
         if names:
             more = f" and {len(names) - _MOST_NAMES:,} more" if len(names) > _MOST_NAMES else ""
             yield f"  {what}: {', '.join(names[:_MOST_NAMES])}{more}"
+    if following:
+        yield f"  other edges that are never taken: {following:,}"
 
 
 def _name(edge: DeadEdge) -> str:

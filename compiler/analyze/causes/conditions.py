@@ -153,7 +153,7 @@ class Preconditions:
         name, sources = automaton.name, list(dict.fromkeys(edge.source for edge in edges))
         return Precondition(
             edges[0].span,
-            f"'{name}' must be in {_some(sources)}",
+            f"'{name}' must be in {_some(sources)} to take part",
             any_of(self._formulas.of(At(name, source)) for source in sources),
             automaton.kind,
             tuple([self._spans[name, source] for source in sources]),

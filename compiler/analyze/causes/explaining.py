@@ -9,7 +9,7 @@ from cifc.compiler.analyze.causes.contradictions import Contradiction, Contradic
 from cifc.compiler.analyze.causes.formulas import Formulas
 from cifc.compiler.analyze.causes.ranking import Links, Ranking, formula_of
 from cifc.compiler.analyze.questions import Questions
-from cifc.compiler.analyze.results import DeadEdge, Reason
+from cifc.compiler.analyze.results import Analysis, DeadEdge, Reason
 from cifc.compiler.engines.space import Space, States
 from cifc.ir.composition import Automaton
 from cifc.ir.exprs import FALSE
@@ -27,7 +27,9 @@ _UNEXPLAINED = (
 class Causes:
     """It explains what never happens in some `states` of a complete space."""
 
-    def __init__(self, questions: Questions, space: Space[States], states: States) -> None:
+    def __init__(
+        self, questions: Questions, found: Analysis, space: Space[States], states: States
+    ) -> None:
         linear, timers = questions.linear, questions.timed.timers if questions.timed else ()
         # A stage after `sync` has no automata any more, but it still has the marker predicates.
         without_automata = Synchronized(linear.declarations, linear.conditions, (), (), ())
@@ -35,6 +37,10 @@ class Causes:
         self._formulas = Formulas(linear)
         self._conditions = Preconditions(self._source, self._formulas, timers)
         self._contradictions = Contradictions(space, states)
+        dead = {event.name for event in found.dead_events or ()}
+        self._working = {
+            i.span for i in self._source.conditions.invariants if i.event and i.event not in dead
+        }
 
     def of_dead_edges(self, edges: Sequence[DeadEdge]) -> tuple[DeadEdge, ...]:
         """The same edges, with their reasons. Without the time to rank them, each is a cause."""
@@ -56,7 +62,7 @@ class Causes:
         found: dict[DeadEdge, DeadEdge] = {}
         for number, (direct, following) in enumerate(causes, 1):
             for own in (*direct, *following):
-                reasons = tuple(_reasons(direct.get(own) or dead[own][0], "never"))
+                reasons = tuple(self._reasons(direct.get(own) or dead[own][0], "never"))
                 explained = names[own].explained(
                     reasons, number, own not in direct, own.edge.target
                 )
@@ -76,7 +82,7 @@ class Causes:
             causes = []
         yield from causes
         for each in unmarked:
-            yield from _reasons(each, "never again")
+            yield from self._reasons(each, "never again")
 
     def _holding_back(
         self, unmarked: Sequence[Contradiction], state: Mapping[str, Value]
@@ -94,7 +100,7 @@ class Causes:
         for direct, _ in Ranking(dead, links).causes():
             for own, each in direct.items():
                 if self._contradictions.is_possible(self._conditions.location(own).formula):
-                    for span, text in _reasons(each, "never again"):
+                    for span, text in self._reasons(each, "never again"):
                         yield Reason(span, f"{label_of(own.edge.event)}: {text}")
                     break
 
@@ -103,20 +109,21 @@ class Causes:
         among, before = self._contradictions.among, self._conditions.of_edge(own)
         return among(before) or among([*before, *self._conditions.after_edge(own)])
 
-
-def _reasons(contradiction: Contradiction, never: str) -> Iterator[Reason]:
-    """Requirements come first and locations last, as that is where a mistake is likeliest."""
-    first, *others = sorted(
-        contradiction, key=lambda each: (each.kind != "requirement", bool(each.locations))
-    )
-    if not first.about_states:
-        yield Reason(first.span, first.text)
-    elif not others:
-        yield Reason(first.span, f"{first.text}, but that is {never} the case")
-    else:
-        rest = "the next" if len(others) == 1 else f"the next {len(others)}"
-        yield Reason(first.span, f"{first.text}, but that is {never} the case together with {rest}")
-    yield from (Reason(each.span, each.text) for each in others)
+    def _reasons(self, contradiction: Contradiction, never: str) -> Iterator[Reason]:
+        """The likeliest mistake is first: a requirement, best one whose events are all dead."""
+        first, *others = sorted(
+            contradiction,
+            key=lambda c: (c.kind != "requirement", bool(c.locations), c.span in self._working),
+        )
+        if not first.about_states:
+            yield Reason(first.span, first.text)
+        elif not others:
+            yield Reason(first.span, f"{first.text}, but that is {never} the case")
+        else:
+            rest = "the next" if len(others) == 1 else f"the next {len(others)}"
+            text = f"{first.text}, but that is {never} the case together with {rest}"
+            yield Reason(first.span, text)
+        yield from (Reason(each.span, each.text) for each in others)
 
 
 def _ahead(automaton: Automaton, state: Mapping[str, Value]) -> list[SourceEdge]:

@@ -57,7 +57,7 @@ def test_the_text_has_counts_verdicts_a_trace_and_what_is_dead():
         "  As a result:\n"
         "    events that never happen: press.c_fix\n"
         "    locations that are never reached: press.mended\n"
-        "    more edges that are never taken: press.c_go in press\n",
+        "    other edges that are never taken: 1\n",
     ]
 
 

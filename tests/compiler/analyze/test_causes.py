@@ -71,6 +71,11 @@ def test_a_wrong_requirement_is_the_one_cause_of_all_that_dies(run, added, named
     assert causes(found) == [named]
 
 
+def test_of_two_requirements_the_one_that_also_lets_events_happen_is_named_last(run):
+    text = HOIST.replace("motor.c_raise needs asked", "{motor.c_raise, motor.c_halt} needs asked")
+    assert causes(run(text + "requirement motor.c_halt needs lever.down;"))[0] == [ADDED, 18]
+
+
 def test_a_fault_of_the_plant_comes_before_the_requirement_that_it_starves(run):
     found = run(HOIST.replace("when motor.raising", "when motor.raising and motor.still"))
     assert causes(found) == [[14]]
