@@ -104,7 +104,8 @@ class _Report:
         self._drafts = {path: drafts.enter_context(_draft()) for path in files}
         self._plot: Plot | None = None
         if request.plot and self._recorder:
-            self._plot = Plot(self._recorder.columns, bool(request.show))
+            scripted = {entry.event for entry in runner.script.entries}
+            self._plot = Plot(self._recorder.columns, bool(request.show), scripted)
         self._events = 0
 
     def _print_paths(self) -> dict[str, str]:

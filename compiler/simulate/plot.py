@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import warnings
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import groupby
 from math import nan
 from typing import TYPE_CHECKING
@@ -40,9 +40,14 @@ _SETTINGS = {
 
 
 class Plot:
-    """Unless the columns `are_picked`, it shows the first continuous variables and locations."""
+    """Unless the columns `are_picked`, it shows the first continuous variables and locations.
 
-    def __init__(self, columns: Sequence[Variable], are_picked: bool) -> None:
+    The `scripted` events are listed first, so that a large model's other events do not hide them.
+    """
+
+    def __init__(
+        self, columns: Sequence[Variable], are_picked: bool, scripted: Collection[str] = ()
+    ) -> None:
         with needing("matplotlib", "a plot"):
             import matplotlib  # noqa: F401 - before the run, which may take long
         groups, most = [list(columns)], _MOST_PANELS
@@ -54,6 +59,7 @@ class Plot:
         self._places = [columns.index(column) for column in self._columns]
         self._times: list[float] = []
         self._values: list[list[Value]] = [[] for _ in self._columns]
+        self._scripted = scripted
         self._marks: dict[str, list[float]] = {}
 
     def add(self, row: Row) -> None:
@@ -97,7 +103,8 @@ class Plot:
                 panel.set_title(_label(column.name))
                 panel.grid(alpha=0.3)
         if len(panels) > len(self._columns):
-            events = _label_lines(panels[-1], "events", sorted(marks, key=label_order))
+            names = sorted(marks, key=lambda name: (name not in self._scripted, label_order(name)))
+            events = _label_lines(panels[-1], "events", names)
             for line, name in enumerate(events):
                 panels[-1].vlines(marks[name], line - 0.4, line + 0.4, "black", clip_on=False)
         more = f"    ({self._left_out:,} more are left out; '--show' picks)" * bool(self._left_out)

@@ -74,7 +74,7 @@ class Runner:
         warn: Warn,
         script: Script | None = None,
     ) -> None:
-        self._script = script = script or Script()
+        self.script = script = script or Script()
         start = (script.start.values if script.start else None) or {}
         initial, changes = read_inputs(subject.machine.model, inputs, start, warn)
         if script.start:
@@ -102,7 +102,7 @@ class Runner:
         except Failure as failure:
             raise self.subject.error(failure, None, ()) from None
         if not found:
-            if start := self._script.start:
+            if start := self.script.start:
                 message = "the model has no initial state with these values"
                 raise error(self._agenda.code, message, start.span)
             given = " with these values of its input variables" if has_inputs else ""
@@ -132,7 +132,7 @@ class Runner:
     def _transitions(self) -> Iterator[Transition]:
         while not self._has_ended():
             yield from self._scripted()
-            if self._script.is_trace and not self._agenda.entries:
+            if self.script.is_trace and not self._agenda.entries:
                 self.end = "trace"
                 return
             for source, event, target, is_determined in self._chatter.steps(self.moment):

@@ -209,6 +209,12 @@ def test_the_table_of_inputs_comes_before_the_steps_of_its_instant():
     assert events(run(model, "2 e", "--inputs", "i.csv")) == [[2, "e"]]
 
 
+def test_a_plot_lists_the_events_of_the_scenario_first():
+    run(KETTLE, f"1 {ON}", "--plot", "run.svg")
+    picture = Path("run.svg").read_text()
+    assert picture.index(f">{ON}<") < picture.index(">kettle.boil<")
+
+
 def test_no_output_overwrites_the_scenario():
     Path("m.cif").write_text(KETTLE)
     Path("s.csv").write_text(f"1,{ON}")
