@@ -5,7 +5,8 @@
 import re
 from string import Template
 
-from cifc.ir.machine import Machine, Scalar
+from cifc.ir.controller import ControllerProgram
+from cifc.ir.machine import Scalar
 from cifc.ir.types import BOOL, REAL, EnumType
 from cifc.passes.emit.c.names import Names
 
@@ -90,21 +91,21 @@ def _main(header: str, glue: str, assignments: list[str]) -> str:
     return _MAIN.substitute(header=header, glue=glue, changes=changes, inputs=len(assignments))
 
 
-def main_for_cifc(machine: Machine) -> str:
-    names = Names(machine, "ours")
+def main_for_cifc(program: ControllerProgram) -> str:
+    names = Names(program, "ours")
     assignments = []
-    for scalar in names.controller.inputs:
+    for scalar in program.inputs:
         literals = names.enums.get((scalar.enum, scalar.value.sort), [])
         assignments.append(f"inputs.{names.members[scalar.value]} = {_value(scalar, literals)}")
     return _main("ours.h", _CIFC, assignments)
 
 
-def main_for_escet(machine: Machine, header: str) -> str:
+def main_for_escet(program: ControllerProgram, header: str) -> str:
     """It raises `LookupError` for an input that is a tuple or an array."""
     pattern = r'Input variable "[^"]* ([^" ]+)"\.(?:(?!\*/).)*\*/\s*extern (\w+) (\w+);'
     declared = {n.replace("$", ""): rest for n, *rest in re.findall(pattern, header, re.DOTALL)}
     members, copies, assignments = [], [], []
-    for scalar in machine.controller.inputs:
+    for scalar in program.inputs:
         (of, name), sort = declared[scalar.name], scalar.value.sort
         literals = [f"_m_{word}" for word in sort.literals] if isinstance(sort, EnumType) else []
         members.append(f"{of} {name};")

@@ -18,8 +18,8 @@ from statistics import median
 from controller_mains import main_for_cifc, main_for_escet
 
 from cifc.compiler import CifError, load_file, run_to
+from cifc.ir.controller import ControllerProgram
 from cifc.ir.keywords import escaped
-from cifc.ir.machine import Machine
 from cifc.passes.emit.c import C
 
 LARGEST = ["bridge/requirements.cif", "waterway_lock.cif", "wafer_scanner_n2/System.cif"]
@@ -56,28 +56,28 @@ def mapped(model: Path) -> Path:
     return path
 
 
-def generate(models: list[Path], classpath: str, scratch: Path) -> dict[Path, Machine]:
-    """From a folder with both controllers to the machine, for each model that both accept."""
-    machines = {}
+def generate(models: list[Path], classpath: str, scratch: Path) -> dict[Path, ControllerProgram]:
+    """From a folder with both controllers to the program, for each model that both accept."""
+    programs = {}
     for model in models:
         try:
-            machine = run_to("machine", load_file(model), backend="c").ir
+            program = run_to("controller", load_file(model), backend="c").ir
         except CifError:
             continue
-        events = machine.controller.events
+        events = program.events
         if events and all(event.control for event in events):  # or ESCET refuses it
-            machines[model.with_suffix(".out")] = machine
+            programs[model.with_suffix(".out")] = program
     (scratch / "Generate.java").write_text(GENERATE)
-    pairs = [path for folder in machines for path in (folder.with_suffix(".cif"), folder)]
+    pairs = [path for folder in programs for path in (folder.with_suffix(".cif"), folder)]
     run("java", "-Djava.awt.headless=true", "-cp", classpath, "Generate.java", *pairs, cwd=scratch)
-    return {folder: machines[folder] for folder in machines if (folder / "m_engine.c").exists()}
+    return {folder: programs[folder] for folder in programs if (folder / "m_engine.c").exists()}
 
 
-def build(folder: Path, machine: Machine, level: str) -> None:
-    for suffix, text in C.files(machine, "ours").items():
+def build(folder: Path, program: ControllerProgram, level: str) -> None:
+    for suffix, text in C.files(program, "ours").items():
         (folder / f"ours{suffix}").write_text(text)
-    (folder / "ours_main.c").write_text(main_for_cifc(machine))
-    (folder / "m_main.c").write_text(main_for_escet(machine, (folder / "m_engine.h").read_text()))
+    (folder / "ours_main.c").write_text(main_for_cifc(program))
+    (folder / "m_main.c").write_text(main_for_escet(program, (folder / "m_engine.h").read_text()))
     gcc = ["gcc", "-std=c99", level, *ESCET_FLAGS]
     run(*gcc, "-c", "ours.c", "m_engine.c", cwd=folder)
     run(*gcc, "ours.o", "ours_main.c", "-lm", "-o", "cifc", cwd=folder)
@@ -134,10 +134,10 @@ def main() -> int:
         models += [mapped(model) for model in models if not args.events]
         if not args.events:
             print("Model | Events | Per cycle | Microseconds per cycle | Bytes (cifc / ESCET)")
-        for folder, machine in generate(models, args.classpath, Path(name)).items():
+        for folder, program in generate(models, args.classpath, Path(name)).items():
             model = folder.relative_to(corpus).with_suffix("")
             try:
-                build(folder, machine, "-O0" if args.events else "-O2")
+                build(folder, program, "-O0" if args.events else "-O2")
             except (RuntimeError, LookupError) as failure:
                 print(f"{model}: not built: {str(failure)[-200:]}", flush=True)
                 counts["not built"] += 1

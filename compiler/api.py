@@ -2,11 +2,11 @@
 
 import os
 from collections.abc import Sequence
-from typing import TypedDict, Unpack
+from typing import TypedDict, Unpack, get_args
 
-from cifc.compiler.driver.backends import check_takes_never, emit_text, find_backend
+from cifc.compiler.driver.backends import check_takes_io, check_takes_never, emit_text, find_backend
 from cifc.compiler.pipeline import STAGES, UserPass, last_stage, reach
-from cifc.ir.backend import Backend
+from cifc.ir.backend import Backend, CycleOrder
 from cifc.ir.diagnostics import Warn, error
 from cifc.ir.limits import EDGES
 from cifc.ir.source import Source
@@ -51,14 +51,19 @@ def run_to(
     passes: Sequence[UserPass] = (),
     warn: Warn | None = None,
     never: Sequence[str] = (),
+    cycle: CycleOrder | None = None,
+    io: str | os.PathLike[str] | None = None,
 ) -> Stage:
     """Compile up to a stage. `backend` decides which edge forms `auto` may take."""
     wanted = [(edges, EDGE_FORMS), (stage, STAGES), *((extra.after, STAGES) for extra in passes)]
-    for given, valid in wanted:
+    for given, valid in [*wanted, (cycle or "restart", get_args(CycleOrder))]:
         if given not in valid:
             raise error("arguments", f"'{given}' is not one of {', '.join(valid)}", None)
     target = _backend(backend)
-    options = Options(relayed(warn), edges, target.forms, max_edges, target)
+    if io is not None:
+        check_takes_io(target)
+    table = None if io is None else read_source(os.fspath(io))
+    options = Options(relayed(warn), edges, target.forms, max_edges, target, cycle=cycle, io=table)
     if never:
         from cifc.compiler.driver.never import run_with_never
 
@@ -79,6 +84,8 @@ def emit(
     passes: Sequence[UserPass] = (),
     warn: Warn | None = None,
     never: Sequence[str] = (),
+    cycle: CycleOrder | None = None,
+    io: str | os.PathLike[str] | None = None,
 ) -> str:
     """Run the passes that are left, and then the back end."""
     target = _backend(backend)
@@ -91,6 +98,8 @@ def emit(
         passes=passes,
         warn=warn,
         never=never,
+        cycle=cycle,
+        io=io,
     )
     return emit_text(target, last.ir, max_edges)
 
@@ -102,6 +111,8 @@ class _Settings(TypedDict, total=False):
     passes: Sequence[UserPass]
     warn: Warn | None
     never: Sequence[str]
+    cycle: CycleOrder | None
+    io: str | os.PathLike[str] | None
 
 
 def compile_file(path: str | os.PathLike[str], **settings: Unpack[_Settings]) -> str:

@@ -39,6 +39,12 @@ def _flatten(model: Any, options: Options) -> Any:
     return flatten(model, options)
 
 
+def _sequence(machine: Any, options: Options) -> Any:
+    from cifc.passes.sequence import sequence
+
+    return sequence(machine, options)
+
+
 # fmt: off
 PASSES = (
     _Pass("parse", parse, "ast", "ast.Program",
@@ -61,6 +67,8 @@ PASSES = (
           "only what the back end can express"),
     _Pass("flatten", _flatten, "machine", "machine.Machine",
           "a transition system over scalars, for model checkers"),
+    _Pass("sequence", _sequence, "controller", "controller.ControllerProgram",
+          "statements and a cycle, for C and PLCs"),
 )
 # fmt: on
 STAGES = tuple(step.stage for step in PASSES)
@@ -92,6 +100,8 @@ def roots() -> dict[str, type[Node]]:
 
 def last_stage(backend: Backend) -> str:
     """The stage that a back end gets."""
+    if backend.program:
+        return "controller"
     return "machine" if backend.lowering else "fitted"
 
 
@@ -140,6 +150,8 @@ def run_passes(
     if first > end:
         message = f"this needs the stage '{last}', and the input is already at '{STAGES[first]}'"
         raise error("unsupported", message, None)
+    if isinstance(start, Stage) and start.name == "controller":
+        _check_is_as_asked(start.ir, options)
     ir: Any = start.ir if isinstance(start, Stage) else start
     del start  # so that a stage that is done with can be freed
     for position, step in enumerate(PASSES[: end + 1]):
@@ -175,6 +187,13 @@ def stages_to_run(start: Source | Stage, warn: Warn) -> Iterator[Stage]:
             warn(diagnostic)
 
     return run_passes(start, Options(relay, forms=_ENGINES.forms, backend=_ENGINES), last="fitted")
+
+
+def _check_is_as_asked(program: Any, options: Options) -> None:
+    """A controller program has its order and its I/O table already."""
+    if options.io is not None or options.cycle not in (None, program.order):
+        message = "the input is at the stage 'controller', too late for '--cycle' and '--io'"
+        raise error("unsupported", message, None)
 
 
 def _run_user_pass(extra: UserPass, ir: Ir) -> Ir:

@@ -10,6 +10,7 @@ from cifc.ir.node import Record
 __all__ = ["Backend", "Form", "Lowering"]
 
 Form = Literal["product", "merged", "factored"]
+CycleOrder = Literal["restart", "sweep"]
 
 
 @final
@@ -48,6 +49,9 @@ class Backend(Record):
     With `lowering`, both functions get the `Machine` in place of the `Linear`. Such a back end
     sets `never` if it writes the machine's `never` as properties; else that option is refused.
 
+    With `program` too, they get the `ControllerProgram`, for which `lowering` must be that of a
+    controller. Such a back end sets `io` if it writes the `ports`; else `--io` is refused.
+
     One that writes CIF sets `escet`, and gets the automaton in a form that suits ESCET's tools.
     """
 
@@ -61,3 +65,5 @@ class Backend(Record):
     lowering: Lowering | None = None
     never: bool = False
     escet: bool = False
+    program: bool = False
+    io: bool = False

@@ -57,6 +57,11 @@ Code = Literal[
     "unsupported",
     "left-out",
     "choice",
+    "not-synthesized",
+    "endless-loop",
+    "cycle-order",
+    "io-table",
+    "unwired-input",
     "ignored-option",
     "output-suffix",
     # Merging

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from operator import attrgetter
 
-from cifc.ir.linear import LinearEdge
+from cifc.ir.linear import LinearEdge, Origin
 from cifc.ir.model import Invariant
 from cifc.ir.source import Span
 
@@ -37,6 +37,14 @@ def describe_origins(edge: LinearEdge) -> str:
             break
         words.append(f"{automaton} {describe_span(own[0]) if len(own) == 1 else _lines(own)}")
     return ", ".join(words)
+
+
+def describe_others(origins: Sequence[Origin]) -> list[str]:
+    """The first line of each automaton that `describe_origins` only counts."""
+    first: dict[str, Span] = {}
+    for origin in origins:
+        first.setdefault(origin.automaton, origin.span)
+    return [f"  {describe_span(span)}: {name}" for name, span in list(first.items())[_SHOWN:]]
 
 
 def describe_invariants(invariants: Sequence[Invariant]) -> str:

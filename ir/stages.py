@@ -15,6 +15,7 @@ from cifc.ir.stack import on_large_stack
 from cifc.ir.sync import Synchronized
 
 if TYPE_CHECKING:  # a plain compilation has neither
+    from cifc.ir.controller import ControllerProgram
     from cifc.ir.machine import Machine
     from cifc.ir.sts import Sts
 
@@ -26,12 +27,13 @@ Ir = Program | Composition | Synchronized | Tabulated | Lits | Linear
 @final
 class Stage(Record):
     name: str
-    ir: Ir | Sts | Machine
+    ir: Ir | Sts | Machine | ControllerProgram
 
     @on_large_stack
     def document(self) -> Document:
         """The text for people, with the source spans of each part."""
-        from cifc.ir.listing import machine, stages, sts, syntax
+        from cifc.ir.controller import ControllerProgram
+        from cifc.ir.listing import controller, machine, stages, sts, syntax
         from cifc.ir.machine import Machine
         from cifc.ir.sts import Sts
 
@@ -52,6 +54,8 @@ class Stage(Record):
                 return sts.sts_document(self.ir)
             case Machine():
                 return machine.machine_document(self.ir)
+            case ControllerProgram():
+                return controller.controller_document(self.ir)
             case _:
                 assert_never(self.ir)
 

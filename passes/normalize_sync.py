@@ -19,6 +19,7 @@ from cifc.ir.model import Event
 from cifc.ir.node import Record
 from cifc.ir.sync import Action, AllOf, OneOf, Parties, Party, Synchronized
 from cifc.passes.common.options import Options
+from cifc.passes.common.requirements import warn_of_requirements
 
 _NEVER = OneOf(())
 
@@ -34,6 +35,8 @@ _Offers = dict[str | None, _Offer]
 
 
 def normalize_sync(model: Composition, options: Options) -> Synchronized:
+    if options.for_controller:
+        warn_of_requirements(model, options.warn)
     rules = _Rules(model.automata)
     offers = rules.offers(model.term)
     ends: dict[tuple[str | None, str], dict[Party, None]] = {}

@@ -22,7 +22,7 @@ SANITIZERS = [
 
 
 def texts(model, name="m", **settings):
-    return C.files(run_to("machine", model, backend="c", **settings).ir, name)
+    return C.files(run_to("controller", model, backend="c", **settings).ir, name)
 
 
 def build(controllers, folder):
@@ -90,7 +90,7 @@ def _any_value(of, rng):
 class Walk:
     """A seeded walk with events, inputs and cycles. Each answer must be one the simulator gives."""
 
-    def __init__(self, model, ask, seed=0):
+    def __init__(self, model, ask, seed=0, order="restart"):
         linear = run_to("simplified", model, backend="core").ir
         declared = linear.declarations
         self.inputs = [v for v in declared.variables if v.kind == "input"]
@@ -108,6 +108,7 @@ class Walk:
         control = {label_of(event.name): event.control for event in declared.events}
         names = sorted(self.successors, key=lambda n: (n == "tau", n.lstrip("$").lower(), n))
         self.loops = [[n for n in names if (control.get(n) == "controllable") == c] for c in (0, 1)]
+        self.order = order
         self.ask, self.rng, self.counts = ask, random.Random(seed), Counter()
 
     def state(self):
@@ -159,10 +160,13 @@ class Walk:
             assert after in (targets[event] or [state]), (event, state, after)
             self.counts["events"] += answer == "ok"
 
+    def set(self, variable, value):
+        return self.ask(f"set {variable.name} {show(value, variable.type)}")
+
     def input(self, state):
         variable = self.rng.choice(self.inputs)
         wanted = state | {variable.name: _any_value(variable.type, self.rng)}
-        answer = self.ask(f"set {variable.name} {show(wanted[variable.name], variable.type)}")
+        answer = self.set(variable, wanted[variable.name])
         assert self.state() == (wanted if self.allows(wanted) else state), (wanted, answer)
         self.counts["inputs"] += answer == "ok"
 
@@ -185,6 +189,8 @@ class Walk:
                     assert taken[: len(expected)] == expected
                     return
                 expected.append(event)
+                if self.order == "sweep":
+                    loop = loop[loop.index(event) + 1 :] + loop[: loop.index(event) + 1]
                 (state,) = targets
         assert (taken, error, self.state()) == (expected, "", state)
         self.counts["cycles"] += 1

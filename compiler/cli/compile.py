@@ -17,6 +17,7 @@ from cifc.compiler.cli.output import is_file, write_code, write_files
 from cifc.compiler.driver.backends import (
     BUILT_IN,
     UnknownBackend,
+    check_takes_io,
     check_takes_never,
     emit_files,
     emit_text,
@@ -26,6 +27,7 @@ from cifc.compiler.pipeline import STAGES, last_stage, reach, run_passes
 from cifc.ir.backend import Backend
 from cifc.ir.diagnostics import warning
 from cifc.ir.limits import EDGES
+from cifc.ir.node import replace
 from cifc.ir.stages import Stage
 from cifc.passes.common.options import Options
 
@@ -57,6 +59,14 @@ def command(
             metavar="PREDICATE",
             help="Let the model checker check that this holds in no state. It may be repeated.",
         ),
+    ] = None,
+    cycle: Annotated[
+        Literal["restart", "sweep"] | None,
+        Option(help="After an event, a controller starts over or goes on.  [default: restart]"),
+    ] = None,
+    io: Annotated[
+        str | None,
+        Option(metavar="TABLE.csv", help="Tie the variables of a PLC's code to these addresses."),
     ] = None,
     edges: EdgesOption = "auto",
     max_edges: MaxEdgesOption = EDGES,
@@ -93,6 +103,7 @@ def command(
     Examples:
       cifc model.cif -o linear.cif             One automaton, in plain CIF 3
       cifc model.cif --emit tla -o Model.tla   For TLC, with Model.cfg beside it
+      cifc model.cif --emit st -o gate.st      Structured Text, for a PLC
       cifc model.cif --dump-ir lits            The linear transition system
       cifc model.cif --dump-ir all --event go  Follow one event through every stage
       cifc model.cif --emit dot | dot -Tsvg    A picture of the result
@@ -105,6 +116,12 @@ def command(
         backend = _backend(emit, console)
         if dumps and emit is None and edges == "factored":  # a dump alone suits any back end
             backend = find_backend("core")
+        if emit is None and "controller" in map(str.strip, (dump_ir or "").split(",")):
+            backend = find_backend("st")
+        if cycle and not backend.program:
+            _ignore("--cycle", f"the back end '{backend.name}' has no cycle to order", console)
+        if io is not None:
+            check_takes_io(backend)
         if never:
             check_takes_never(backend)
             if event is not None:
@@ -118,6 +135,8 @@ def command(
             measured = Stats()
         last = STAGES[-1] if dumps else last_stage(backend) if event is None else "simplified"
         options = Options(console.report, edges, backend.forms, max_edges, backend)
+        table = None if io is None else console.read_also(io)
+        options = replace(options, cycle=cycle, io=table)
         stages = _stages(options, last, never, console)
         stages = measured.watching(stages) if measured else stages
         check = None
@@ -136,8 +155,9 @@ def command(
             if emit is None and output is not None:
                 _warn_of_suffix(output, console)
             result = _result(stages, last, event, console)
-            if event is not None:
-                result = reach("fitted", Stage(last, result), options)
+            if event is not None:  # what is said of one event alone is not true of the model
+                quiet = replace(options, warn=lambda _: None) if backend.lowering else options
+                result = reach(last_stage(backend), Stage(last, result), quiet)
             text = _emit(result, backend, output, max_edges, console, check)
             if measured:
                 measured.emitted(backend.name, text)
@@ -153,7 +173,7 @@ def _ignore(option: str, reason: str, console: Console) -> None:
 
 def _warn_of_suffix(output: str, console: Console) -> None:
     suffix = os.path.splitext(output)[1][1:].lower()
-    name = {"pml": "promela", "gv": "dot"}.get(suffix, suffix)
+    name = {"pml": "promela", "gv": "dot", "xml": "plcopen"}.get(suffix, suffix)
     if name in BUILT_IN and name != "cif":
         message = f"'{output}' gets CIF, whatever its suffix; did you mean '--emit {name}'?"
         console.report(warning("output-suffix", message, None))
@@ -188,7 +208,7 @@ def _stages(
 
 
 def _result(stages: Iterator[Stage], last: str, event: str | None, console: Console) -> Any:
-    """What the back end gets: a `Linear` or a `Machine`."""
+    """What the back end gets: a `Linear`, a `Machine` or a `ControllerProgram`."""
     model: Any = next(stage.ir for stage in stages if stage.name == last)
     _leave_to_the_exit(model)
     if event is None:

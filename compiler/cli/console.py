@@ -15,9 +15,10 @@ from cifc.compiler.cli.output import is_closed_pipe, write_styled
 from cifc.compiler.pipeline import blaming
 from cifc.ir.ast import Program
 from cifc.ir.diagnostics import CifError, Diagnostic, error
+from cifc.ir.source import Source
 from cifc.ir.stack import on_calling_thread
 from cifc.ir.stages import Stage
-from cifc.passes.parse.files import read_stream
+from cifc.passes.parse.files import read_source, read_stream
 
 FAILED, WRONG_USAGE, BUG = 1, 2, 70
 _MOST_ALIKE = {"warning": 5, "error": 100}
@@ -50,6 +51,11 @@ class Console:
         if path == "-":
             return as_model(on_calling_thread(read_stream, sys.stdin.buffer, "<stdin>"))
         return load_file(path)
+
+    def read_also(self, path: str) -> Source:
+        """Another input, which `protect_inputs` then knows too."""
+        self._inputs.append(path)
+        return read_source(path)
 
     def note_imports(self, stage: Stage) -> Stage:
         """The same stage. If it is the `ast`, `protect_inputs` now knows the imported files."""

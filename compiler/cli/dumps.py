@@ -16,9 +16,11 @@ from cifc.compiler.pipeline import STAGES, last_stage, run_tool_pass
 from cifc.ir.ast import Program
 from cifc.ir.backend import Backend
 from cifc.ir.composition import Composition
+from cifc.ir.controller import ControllerProgram
 from cifc.ir.diagnostics import CifError, warning
 from cifc.ir.machine import Machine
 from cifc.ir.model import Declarations
+from cifc.ir.node import replace
 from cifc.ir.stages import Stage
 
 
@@ -71,8 +73,9 @@ def _suffix(request: Request, console: Console) -> str:
 
 
 def _possible(suffix: str) -> list[str]:
-    """A syntax tree has no picture, and neither has a machine."""
-    return [name for name in VIEWS if suffix != ".dot" or name not in ("ast", "machine")]
+    """A syntax tree has no picture, and neither have a machine and a controller program."""
+    undrawn = ("ast", "machine", "controller") if suffix == ".dot" else ()
+    return [name for name in VIEWS if name not in undrawn]
 
 
 def _named(request: Request, suffix: str, console: Console) -> list[str]:
@@ -158,6 +161,9 @@ def _focused(views: Iterator[Stage], name: str, suffix: str, console: Console) -
         if isinstance(view.ir, Machine):
             yield Stage(view.name, _steps_of(view.ir, name, console))
             continue
+        if isinstance(view.ir, ControllerProgram):
+            yield Stage(view.name, _edges_of(view.ir, name, console))
+            continue
         event = chosen_event(name, view.ir.declarations, console)
         if syntax and isinstance(view.ir, Composition):
             yield Stage("ast", syntax_of_event(syntax, view.ir, event, whole=suffix == ".json"))
@@ -165,11 +171,22 @@ def _focused(views: Iterator[Stage], name: str, suffix: str, console: Console) -
         yield Stage(view.name, narrowed(view.ir, event))
 
 
-def _steps_of(machine: Machine, name: str, console: Console) -> Machine:
+def _label(name: str, valid: list[str], console: Console) -> str:
     label = name if name == "$tau" else name.replace("$", "")
-    if label not in (valid := [*machine.labels, "tau"]):
+    if label not in (valid := [*valid, "tau"]):
         console.wrong_usage(no_such("event", name, valid))
+    return label
+
+
+def _steps_of(machine: Machine, name: str, console: Console) -> Machine:
+    label = _label(name, list(machine.labels), console)
     return machine._replace(steps=tuple(step for step in machine.steps if step.label == label))
+
+
+def _edges_of(program: ControllerProgram, name: str, console: Console) -> ControllerProgram:
+    label = _label(name, [event.name for event in program.events], console)
+    loops = [[replace(e, resume=0) for e in loop if e.name == label] for loop in program.loops]
+    return replace(program, loops=tuple(map(tuple, loops)))
 
 
 def _text(view: Stage, suffix: str) -> str:
@@ -178,5 +195,5 @@ def _text(view: Stage, suffix: str) -> str:
         return resumable.json() if suffix == ".json" else view.text()
     from cifc.compiler.inspection.pictures import draw
 
-    assert not isinstance(view.ir, Program | Machine)
+    assert not isinstance(view.ir, Program | Machine | ControllerProgram)
     return draw(view.ir).text()

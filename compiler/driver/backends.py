@@ -25,6 +25,8 @@ BUILT_IN = {
     "smt2": "cifc.passes.emit.smt2:SMT2",
     "mcrl2": "cifc.passes.emit.mcrl2:MCRL2",
     "c": "cifc.passes.emit.c:C",
+    "st": "cifc.passes.emit.st:ST",
+    "plcopen": "cifc.passes.emit.plcopen:PLCOPEN",
     "dot": "cifc.passes.emit.dot:DOT",
 }
 
@@ -65,6 +67,8 @@ def _flaw(backend: Backend) -> str | None:
         return f"'forms' must be a tuple of one or more of {', '.join(valid)}"
     if not all(isinstance(t, str) for t in (backend.name, backend.suffix, backend.description)):
         return "'name', 'suffix' and 'description' must be text"
+    if backend.program and not (backend.lowering and backend.lowering.controller):
+        return "'program' needs 'lowering=Lowering(controller=True)'"
     return None if callable(backend.emit) else "'emit' must be a function"
 
 
@@ -113,12 +117,21 @@ def check_takes_never(backend: Backend) -> None:
         raise error("unsupported", message, None)
 
 
+def check_takes_io(backend: Backend) -> None:
+    if not backend.io:
+        message = f"the back end '{backend.name}' cannot take '--io', which is for st and plcopen"
+        raise error("unsupported", message, None)
+
+
 def _run(backend: Backend, model: Any, max_edges: int, write: Callable[[Any], _T]) -> _T:
-    """`model` is a fitted `Linear`, for which the last passes are run, or a `Machine`."""
+    """`model` is a fitted `Linear`, for which the last passes are run, or what it takes."""
     if isinstance(model, Linear):
         if backend.lowering:
             options = Options(lambda _: None, "auto", backend.forms, max_edges, backend)
             model = reach(last_stage(backend), Stage("fitted", model), options)
+    elif backend.program:
+        if model.ports is not None:
+            check_takes_io(backend)
     elif not (backend.lowering and backend.lowering.takes(model.lowering)):
         message = f"this machine was flattened for a target that can do more than '{backend.name}'"
         raise error("unsupported", message, None)

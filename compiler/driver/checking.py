@@ -7,14 +7,13 @@ from cifc.ir.check import wellformed
 from cifc.ir.diagnostics import CifError
 from cifc.ir.document import render
 from cifc.ir.listing.syntax import file_document
-from cifc.ir.machine import Machine
 from cifc.ir.node import Node, fields
 from cifc.ir.source import Source, Span
 from cifc.ir.stages import Ir
 from cifc.passes.parse.declarations import DeclarationParser
 
 
-def check_stage(ir: Ir | Machine) -> None:
+def check_stage(ir: Ir | wellformed.Checkable) -> None:
     """Raise `ValueError` if a stage is not well formed."""
     if not isinstance(ir, ast.Program):
         wellformed.check(ir)

@@ -9,6 +9,7 @@ from typing import NamedTuple, assert_never
 from cifc.compiler.pipeline import PASSES
 from cifc.ir import ast, walk
 from cifc.ir.composition import Composition
+from cifc.ir.controller import ControllerProgram
 from cifc.ir.linear import Linear, LinearEdge
 from cifc.ir.lits import Lits
 from cifc.ir.machine import Machine
@@ -71,7 +72,7 @@ class Stats:
 
 
 def _size(root: object) -> int:
-    if isinstance(root, Machine):
+    if isinstance(root, Machine | ControllerProgram):
         return sum(1 for _ in subterms(list(root.terms()), into_loops=True))
     return sum(1 for _ in walk.nodes(root))
 
@@ -88,6 +89,8 @@ def _edges(stage: Stage) -> int:
             return len(edges)
         case Machine(steps=steps):
             return len(steps)
+        case ControllerProgram(loops=loops):
+            return sum(len(event.edges) for loop in loops for event in loop)
         case ast.Program() | Sts():
             return sum(isinstance(node, ast.Edge) for node in walk.nodes(stage.ir))
         case _:

@@ -12,7 +12,7 @@ from typing import Any
 
 from cifc.compiler.api import Model
 from cifc.compiler.inspection.stats import Stats
-from cifc.compiler.pipeline import reach, run_passes
+from cifc.compiler.pipeline import STAGES, reach, run_passes
 from cifc.ir import walk
 from cifc.ir.backend import Backend, Form
 from cifc.ir.composition import Automaton, Composition, Edge, Equation, Location
@@ -104,13 +104,13 @@ class Compilation:
         return found.ir if found and isinstance(found.ir, Composition) else None
 
     def stage_for(self, name: str, backend: Backend) -> Stage:
-        """`fitted` or `machine`. Back ends that can express the same share it."""
+        """`fitted` or a later stage. Back ends that can express the same share it."""
         key = name, backend.forms, backend.relations, backend.lowering, backend.escet
         if key not in self._late:
             silent = replace(self.options, warn=lambda _: None)
             options = replace(silent, forms=backend.forms, backend=backend)
-            if name == "machine":
-                start = self.stage_for("fitted", backend)
+            if name != "fitted":
+                start = self.stage_for(STAGES[STAGES.index(name) - 1], backend)
             else:
                 start = Stage("simplified", self._simplified(options))
             self._late[key] = Stage(name, reach(name, start, options))

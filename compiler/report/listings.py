@@ -29,6 +29,9 @@ MOST_CHARACTERS = 1_500_000
 _ORIGINS = re.compile(ORIGINS_PATTERN)
 _HEADING = re.compile(r"\s*[/(]\* ([\w.]+): ")
 
+_LATE_STAGES = {"fitted": "cif", "machine": "promela", "controller": "c"}
+"""The stages that depend on a back end, each with the one for which it is shown."""
+
 _Piece = tuple[str, list[int]]
 Links = Literal["all", "edges", "nothing"]
 
@@ -88,7 +91,7 @@ def _of_document(
 def stage_listings(compilation: Compilation, places: Places) -> Iterator[Listing]:
     for name, stage in compilation.stages.items():
         yield _of_document("stage", name, ".txt", stage.document, places)
-    for name in ("fitted", "machine"):
+    for name in _LATE_STAGES:
         write = partial(_late_stage, compilation, name)
         yield _of_document(
             "stage", name, ".txt", write, places, "all" if name == "fitted" else "edges"
@@ -98,9 +101,7 @@ def stage_listings(compilation: Compilation, places: Places) -> Iterator[Listing
 
 
 def _late_stage(compilation: Compilation, name: str) -> Document:
-    """`fitted` is shown for `--emit cif`, and `machine` for the model checkers."""
-    backend = find_backend("promela" if name == "machine" else "cif")
-    return compilation.stage_for(name, backend).document()
+    return compilation.stage_for(name, find_backend(_LATE_STAGES[name])).document()
 
 
 def backend_listings(compilation: Compilation, places: Places, warn: Warn) -> Iterator[Listing]:

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence, Set
+from collections.abc import Mapping, Sequence, Set
 from typing import assert_never
 
 from cifc.ir.check.welltyped import check_name, check_word, require
 from cifc.ir.keywords import harmless
-from cifc.ir.machine import Controller, Machine, Step, terms
+from cifc.ir.machine import Controller, Machine, Scalar, Step, terms
 from cifc.ir.machine.reals import REAL_OPS
-from cifc.ir.machine.terms import Level, Term
+from cifc.ir.machine.terms import Level, Sort, Term
 from cifc.ir.types import BOOL, INT, MAX_INT, MIN_INT, REAL, EnumType
 
 _NONE = frozenset[Term]()
@@ -20,18 +20,14 @@ def check_machine(machine: Machine) -> None:
     cells = frozenset(machine.cells)
     names = {cell.name for cell in cells if cell.op == "cell"}
     require(len(names) == len(machine.cells), "the cells are not distinct cells")
-    for sort, name in machine.enums.items():
-        require(isinstance(sort, EnumType) and not sort.name, f"{name!r} names no enumeration")
-        check_name(name, invented=True)
-        for literal in sort.literals if isinstance(sort, EnumType) else ():
-            check_word(literal, location=True)
+    check_enums(machine.enums)
     for name, sort in machine.equal_enums.items():
         require(sort in machine.enums, f"{name!r} names no enumeration")
         check_name(name, invented=True)
     for label in machine.labels:
         check_name(label.removeprefix("$"))
     for term in terms.subterms(list(machine.terms()), into_loops=True):
-        _check_term(term, machine)
+        check_term(term, machine.enums, machine.lowering.has_reals)
 
     require(machine.start.updates.keys() == cells, "the start does not assign every cell")
     controller = machine.controller
@@ -48,11 +44,26 @@ def check_machine(machine: Machine) -> None:
         require(step.label in labels, f"the label {step.label!r} is not declared")
         _check_step(step, cells, cells)
     for failure in filter(None, [machine.start_failure, *machine.failures]):
-        _check_text(failure.message)
+        check_text(failure.message)
         _check_condition(failure.condition, _NONE if failure is machine.start_failure else cells)
     never = [forbidden.condition for forbidden in machine.never]
     for condition in (machine.urgent, machine.invariant, machine.marked, *never):
         _check_condition(condition, cells)
+
+
+def check_enums(enums: Mapping[Sort, str]) -> None:
+    for sort, name in enums.items():
+        require(isinstance(sort, EnumType) and not sort.name, f"{name!r} names no enumeration")
+        check_name(name, invented=True)
+        for literal in sort.literals if isinstance(sort, EnumType) else ():
+            check_word(literal, location=True)
+
+
+def check_scalar(scalar: Scalar, readable: Set[Term]) -> None:
+    _check_name(scalar.name)
+    require(bool(scalar.enum) == isinstance(scalar.value.sort, EnumType), "a stray enumeration")
+    _check_name(scalar.enum or scalar.name)
+    _check_condition(scalar.fails, readable)
 
 
 def _check_controller(
@@ -71,10 +82,7 @@ def _check_controller(
     require(events <= {"tau", *machine.labels}, "an event is not declared")
     require(all(step.label in events for step in machine.steps), "a step is of no event")
     for scalar in controller.scalars:
-        _check_name(scalar.name)
-        require(bool(scalar.enum) == isinstance(scalar.value.sort, EnumType), "a stray enumeration")
-        _check_name(scalar.enum or scalar.name)
-        _check_condition(scalar.fails, cells)
+        check_scalar(scalar, cells)
     require(all(s.value.reads <= cells for s in controller.algebraic), "a bad algebraic variable")
     for step in (machine.start, *machine.steps, controller.read, controller.delay):
         passes = terms.all_of(check.passes for check in step.checks)
@@ -86,7 +94,7 @@ def _check_name(name: str) -> None:
     require(re.fullmatch(r"[\w.#']+", name, re.ASCII), f"{name!r} is not a name")
 
 
-def _check_text(text: str) -> None:
+def check_text(text: str) -> None:
     require(text == harmless(text), f"{text!r:.80} is not safe in a comment")
 
 
@@ -96,15 +104,15 @@ def _check_condition(term: Term, cells: Set[Term], choices: Set[Term] = _NONE) -
 
 
 def _check_step(step: Step, cells: Set[Term], readable: Set[Term]) -> None:
-    _check_text(step.origin)
-    _check_text(step.label.removeprefix("$"))
+    check_text(step.origin)
+    check_text(step.label.removeprefix("$"))
     _check_condition(step.guard, readable)
     for part in step.parts:
         _check_loops(part, readable)
     choices = {level.choice for level in step.levels}
     require(len(choices) == len(step.levels), "a step makes a choice twice")
     for check in step.checks:
-        _check_text(check.what)
+        check_text(check.what)
         for term in (check.holds, check.fails):
             _check_condition(term, readable, {read for read in term.reads if read.op == "choice"})
     for cell, value in step.updates.items():
@@ -122,14 +130,14 @@ def _check_loops(levels: Sequence[Level], readable: Set[Term]) -> None:
         _check_condition(test, readable, outer)
 
 
-def _check_term(term: Term, machine: Machine) -> None:
+def check_term(term: Term, enums: Mapping[Sort, str], has_reals: bool) -> None:
     least, most = (0, 1) if term.sort == BOOL else (MIN_INT, MAX_INT)
     if isinstance(term.sort, EnumType):
-        require(term.sort in machine.enums, "an enumeration has no name")
+        require(term.sort in enums, "an enumeration has no name")
         least, most = 0, len(term.sort.literals) - 1
     require(least <= term.low <= term.high <= most, f"a '{term.op}' has bounds outside its sort")
     if term.sort == REAL or term.op in REAL_OPS:
-        require(machine.lowering.has_reals, "a real is in a machine that has none")
+        require(has_reals, "a real is in a machine that has none")
         require(term.sort != REAL or term.bounds == (least, most), "a real has bounds")
     require(_has_its_arguments(term), f"a '{term.op}' has the wrong arguments")
     require(bool(term.levels) == (term.op == "exists"), "loops are missing or stray")

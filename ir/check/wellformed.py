@@ -10,9 +10,11 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from cifc.ir import composition, walk
+from cifc.ir.check.controller import check_program
 from cifc.ir.check.machine import check_machine
 from cifc.ir.check.welltyped import ExprChecker, Place, check_name, check_word, require
 from cifc.ir.composition import Composition, Edge, Equation
+from cifc.ir.controller import ControllerProgram
 from cifc.ir.exprs import Expr, Local, Ref
 from cifc.ir.linear import Linear, LinearEdge, Origin
 from cifc.ir.lits import Choice, Exclusive, Lits, Move, Stay, Together, Transition
@@ -41,12 +43,15 @@ from cifc.ir.types import BOOL, VOID, EnumType, count_values
 
 _Model = Composition | Synchronized | Tabulated | Lits | Linear
 _CHANGEABLE = ("disc", "shared", "pointer", "cont")
-Checkable = _Model | Machine
+Checkable = _Model | Machine | ControllerProgram
 
 
 def check(model: Checkable) -> None:
     if isinstance(model, Machine):
         check_machine(model)
+        return
+    if isinstance(model, ControllerProgram):
+        check_program(model)
         return
     checker = _Checker(model)
     checker.declarations(model.declarations)

@@ -15,6 +15,7 @@ from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 from pydantic_core import CoreSchema, SchemaSerializer, SchemaValidator
 from pydantic_core import core_schema as cs
 
+from cifc.ir.controller import ControllerProgram
 from cifc.ir.machine import Machine
 from cifc.ir.machine.terms import Level, Term
 from cifc.ir.node import Node
@@ -55,7 +56,7 @@ def _converted(wire: CoreSchema, read: Callable[..., Any], write: Callable[..., 
 
 @cache
 def _hints(cls: Any) -> dict[str, Any]:
-    hints = get_type_hints(cls, localns={"Machine": Machine, "Sts": Sts})
+    hints = get_type_hints(cls, localns={c.__name__: c for c in (ControllerProgram, Machine, Sts)})
     return {name: hints[name] for name in cls.__match_args__}
 
 

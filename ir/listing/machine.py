@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Mapping
 
 from cifc.ir.document import Block, Document
 from cifc.ir.layout import STEP, filled
 from cifc.ir.listing.common import sections
 from cifc.ir.machine import Failure, Machine, Step, terms
-from cifc.ir.machine.terms import FALSE, TRUE, Term, term_text
+from cifc.ir.machine.terms import FALSE, TRUE, Sort, Term, term_text
 from cifc.ir.types import EnumType, IntType, RealType
 
 _LARGEST_COPY = 16
@@ -45,14 +46,14 @@ def machine_document(machine: Machine) -> Document:
     cycle: list[Block] = []
     if controller := machine.controller:
         outside = [*(scalar.value for scalar in controller.inputs), controller.seconds]
-        cycle = [Block(f"input {_sort(cell, machine)} {cell.name}") for cell in outside]
+        cycle = [Block(f"input {sort_text(cell, machine.enums)} {cell.name}") for cell in outside]
         unnamed = [s for s in controller.algebraic if names.get(s.value) != s.name]
         cycle += [Block(line(f"alg {s.name} = ", s.value), (s.span,)) for s in unnamed]
         cycle += step(controller.read), step(controller.delay)
         cycle.append(Block(filled([e.name for e in controller.events], "order ", STEP + STEP)))
 
     return sections(
-        [Block(f"cell {_sort(cell, machine)} {cell.name}") for cell in machine.cells],
+        [Block(f"cell {sort_text(cell, machine.enums)} {cell.name}") for cell in machine.cells],
         [Block(line(f"let {name} = ", term, spelled=True)) for term, name in names.items()],
         [Block(line("invariant ", machine.invariant)), Block(line("marked ", machine.marked))],
         [Block(line("never ", never.condition)) for never in machine.never],
@@ -64,9 +65,9 @@ def machine_document(machine: Machine) -> Document:
     )
 
 
-def _sort(cell: Term, machine: Machine) -> str:
+def sort_text(cell: Term, enums: Mapping[Sort, str]) -> str:
     if isinstance(cell.sort, EnumType):
-        return machine.enums[cell.sort]
+        return enums[cell.sort]
     if isinstance(cell.sort, IntType):
         return f"int[{cell.low}..{cell.high}]"
     return "real" if isinstance(cell.sort, RealType) else "bool"

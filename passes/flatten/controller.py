@@ -24,6 +24,7 @@ from cifc.ir.model import Variable
 from cifc.ir.node import replace
 from cifc.ir.source import Source, Span
 from cifc.ir.types import REAL, EnumType, ListType, TupleType, Type
+from cifc.passes.common import overlaps
 from cifc.passes.common.cycle import events_in_cycle
 from cifc.passes.common.flattening.blame import edge_with_guard
 from cifc.passes.common.flattening.expressions import CLOCK
@@ -31,7 +32,6 @@ from cifc.passes.common.flattening.flattening import Flattening
 from cifc.passes.common.flattening.reals import not_finite
 from cifc.passes.common.flattening.steps import make_step, sharpened
 from cifc.passes.common.flattening.updates import Updates
-from cifc.passes.flatten import overlaps
 
 _SECONDS: Term = data.unknowns("cell", "#seconds", REAL)
 _NOWHERE = Span(Source("", ""), 0, 0)

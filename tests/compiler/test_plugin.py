@@ -196,7 +196,7 @@ def test_a_sample_has_the_figures_it_states(sample):
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_the_built_in_back_ends_pass_the_helper(name):
     refuses = [] if name in ("cif", "core", "json", "dot") else ["strings", "time"]
-    refuses += ["initial-states"] * (name == "c")
+    refuses += ["initial-states"] * (name in ("c", "st", "plcopen"))
     assert len(check_backend(name, refuses)) == len(SAMPLES) - len(refuses)
 
 

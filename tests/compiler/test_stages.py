@@ -31,7 +31,7 @@ def beside(model, output):
     return f"{MODELS[model].read_text()}\n{'=' * 40}\n\n{output}"
 
 
-@pytest.mark.parametrize("name", STAGES[:-1])
+@pytest.mark.parametrize("name", STAGES[:-2])
 @each_model
 def test_text(model, name, text_snapshot):
     assert beside(model, run_to(name, source(model)).text()) == text_snapshot
@@ -49,7 +49,7 @@ def test_json(name, text_snapshot):
 
 
 @pytest.mark.parametrize("edges", ["auto", "merged", "factored"])
-@pytest.mark.parametrize("name", STAGES[:-1])
+@pytest.mark.parametrize("name", STAGES[:-2])
 @each_model
 def test_a_stage_is_well_formed_and_resumes_to_the_same_bytes(model, name, edges):
     settings = {"backend": "core" if edges == "factored" else "cif", "edges": edges}
@@ -115,9 +115,11 @@ def test_json_of_a_released_format_still_loads_whole(path):
     original = load_string(saved["sources"][0]["text"], saved["sources"][0]["path"])
     if loaded.name == "machine":
         assert "active proctype" in emit(loaded, backend="promela")
+    elif loaded.name == "controller":
+        assert "END_FUNCTION_BLOCK" in emit(loaded, backend="st")
     else:
         assert stage("composition", emit(loaded, backend="core")).automata
-    if loaded.name != "machine" and "everything" not in path.stem:  # that has distributions
+    if loaded.name in STAGES[:-2] and "everything" not in path.stem:  # that has distributions
         assert figures(run_to("simplified", loaded).ir) == figures(
             run_to("simplified", original).ir
         )
@@ -168,7 +170,8 @@ def test_damaged_json_is_refused(name, old, new, reason):
 
 @each_stage
 def test_no_node_can_be_changed(name):
-    for node in walk.nodes(stage(name, TRAIN_GATE.read_text())):
+    backend = "c" if name == "controller" else "cif"
+    for node in walk.nodes(stage(name, TRAIN_GATE.read_text(), backend=backend)):
         hash(node)  # fails on a list or a dictionary inside
         for field in fields(node):
             with pytest.raises(AttributeError):

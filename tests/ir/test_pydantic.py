@@ -26,7 +26,7 @@ def linear():
 
 @pytest.mark.parametrize("name", STAGES)
 def test_a_stage_comes_back_from_its_data_and_its_json(name):
-    stage = run_to(name, load_file(TRAIN_GATE), backend="promela")
+    stage = run_to(name, load_file(TRAIN_GATE), backend="c" if name == "controller" else "promela")
     for value in (stage, stage.ir):
         adapter = TypeAdapter(type(value))
         assert adapter.validate_python(value) is value

@@ -6,8 +6,8 @@
                                                     return OK;
                                                 }
 
-The machine has the meaning: the order of the events, and the checks of each step. This package
-only writes it down. docs/controllers.md describes the result.
+The controller program has the meaning: the order of the events, and the statements of each step.
+This package only writes it down. docs/controllers.md describes the result.
 """
 
 from __future__ import annotations
@@ -15,20 +15,20 @@ from __future__ import annotations
 import re
 
 from cifc.ir.backend import Backend, Lowering
+from cifc.ir.controller import ControllerProgram
 from cifc.ir.diagnostics import error
 from cifc.passes.emit.c.header import header
 from cifc.passes.emit.c.names import Names, is_standard_header
 from cifc.passes.emit.c.source import Source
-from cifc.passes.emit.lowering.machine import Machine
 
 
-def _texts(machine: Machine, stem: str, include: str) -> tuple[str, str]:
-    names = Names(machine, stem)
+def _texts(program: ControllerProgram, stem: str, include: str) -> tuple[str, str]:
+    names = Names(program, stem)
     source = Source(names).text(include)  # first, as it may need more enumerations
     return header(names), source
 
 
-def files(machine: Machine, stem: str) -> dict[str, str]:
+def files(program: ControllerProgram, stem: str) -> dict[str, str]:
     if re.search(r"""["'\\\x00-\x1f]|\?\?""", stem):
         raise error(
             "unsupported", f"C cannot include a header that is called {stem + '.h'!r}", None
@@ -36,13 +36,13 @@ def files(machine: Machine, stem: str) -> dict[str, str]:
     if is_standard_header(stem):
         message = f"'{stem}.h' would hide the standard header of C: give the output another name"
         raise error("unsupported", message, None)
-    interface, source = _texts(machine, stem, f'#include "{stem}.h"\n')
+    interface, source = _texts(program, stem, f'#include "{stem}.h"\n')
     return {".c": source, ".h": interface}
 
 
-def emit(machine: Machine) -> str:
+def emit(program: ControllerProgram) -> str:
     """Without a file name, the header and the source are one text."""
-    return "\n".join(_texts(machine, "controller", ""))
+    return "\n".join(_texts(program, "controller", ""))
 
 
 C = Backend(
@@ -53,4 +53,5 @@ C = Backend(
     description="a controller in C99, with its header",
     files=files,
     lowering=Lowering(controller=True),
+    program=True,
 )

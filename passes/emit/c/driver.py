@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from string import Template
 
 from cifc.ir.types import BOOL, REAL, EnumType
-from cifc.passes.emit.c.names import Names, c_type, place
+from cifc.passes.emit.c.names import Names, c_type
 from cifc.passes.emit.lowering.machine import Scalar
+from cifc.passes.emit.lowering.names import place
 
 _DRIVER = Template(
     r"""
@@ -220,19 +223,19 @@ ${defaults}\
 
 
 def driver(names: Names) -> str:
-    controller = names.controller
-    sorts = [s.value.sort for s in controller.state if isinstance(s.value.sort, EnumType)]
+    program = names.program
+    sorts = [s.value.sort for s in program.state if isinstance(s.value.sort, EnumType)]
     lists = {sort: names.fresh("driver_literals") for sort in dict.fromkeys(sorts)}
-    inputs = list(enumerate(scalar.value for scalar in controller.inputs))
-    state = enumerate(scalar.value for scalar in controller.state)
+    inputs = list(enumerate(scalar.value for scalar in program.inputs))
+    state = enumerate(scalar.value for scalar in program.state)
     return _DRIVER.substitute(
         p=names.prefix,
         literals="".join(
             f"static const char *const {name}[] = {{{_quoted(sort.literals)}NULL}};\n"
             for sort, name in lists.items()
         ),
-        inputs=_fields(controller.inputs, lists),
-        state=_fields(controller.state, lists),
+        inputs=_fields(program.inputs, lists),
+        state=_fields(program.state, lists),
         writes="".join(
             f"    inputs.{names.members[term]} = ({c_type(term.sort)})values->of[{position}];\n"
             for position, term in inputs
@@ -252,11 +255,16 @@ def _quoted(words: Sequence[str]) -> str:
 
 def _fields(scalars: Sequence[Scalar], lists: Mapping[EnumType, str]) -> str:
     rows = []
+    in_first_item = Counter(
+        scalar.name[: found.start()]
+        for scalar in scalars
+        for found in re.finditer(r"\.0(?=\.|$)", scalar.name)
+    )
     for scalar in scalars:
         sort, (whole, _, part) = scalar.value.sort, scalar.name.rpartition(".")
         kind = "ENUM" if scalar.enum else {BOOL: "BOOL", REAL: "REAL"}.get(sort, "INT")
         literals = lists[sort] if isinstance(sort, EnumType) else "NULL"
-        size = sum(f"{s.name}.".startswith(f"{whole}.0.") for s in scalars) if part == "size" else 0
+        size = in_first_item[whole] if part == "size" else 0
         where = f'"{scalar.name}", "{place(scalar.span)}"'
         rows.append(f"    {{{where}, DRIVER_{kind}, {literals}, {size}}},\n")
     return "".join(rows)

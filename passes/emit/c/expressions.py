@@ -7,16 +7,13 @@ Such a value is never stored, since a check before it returns an error.
 from __future__ import annotations
 
 import re
-from collections import ChainMap
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import NamedTuple, assert_never
 
 from cifc.ir.types import BOOL, MIN_INT, REAL, EnumType
 from cifc.passes.emit.c.names import Names, c_type
-from cifc.passes.emit.lowering.printer import indented
-from cifc.passes.emit.lowering.sharing import shared_parts
-from cifc.passes.emit.lowering.terms import ZERO, Term, number, subterms
+from cifc.passes.emit.lowering.printer import indented, is_safe
+from cifc.passes.emit.lowering.terms import ZERO, Term, number
 
 CONDITIONAL, OR, AND, COMPARE, SUM, PRODUCT, UNARY, ATOM = range(8)
 
@@ -35,45 +32,12 @@ class Expressions:
 
     def __init__(self, names: Names) -> None:
         self._names = names
-        self._locals: ChainMap[Term, str] = ChainMap()
-        self._shared: set[Term] = set()
-        self._count = 0
         self._algebraic: dict[Term, str] = {}
         self.definitions: list[list[str]] = []
         self.helpers: set[str] = set()
 
-    @contextmanager
-    def function(self, roots: Sequence[Term]) -> Iterator[None]:
-        """The body of a function, which has a local name for each part that `roots` share."""
-        outer = self._locals, self._shared, self._count
-        self._locals, self._shared, self._count = ChainMap(), set(shared_parts(roots)), 0
-        yield
-        self._locals, self._shared, self._count = outer
-
-    @contextmanager
-    def block(self) -> Iterator[None]:
-        self._locals = self._locals.new_child()
-        yield
-        self._locals = self._locals.parents
-
-    def declarations(self, *roots: Term) -> list[str]:
-        """Of the shared parts that these terms need, and that have none yet."""
-        parts = subterms(roots, lambda part: part.op != "named" and part not in self._locals)
-        return [self.save(part) for part in list(parts) if part in self._shared]
-
-    def save(self, term: Term, beside: Term | None = None) -> str:
-        value = self.text(term, beside)
-        self._count += 1
-        self._locals[term] = f"t{self._count}"
-        return f"const {c_type(term.sort)} {self._locals[term]} = {value};"
-
-    def is_saved(self, term: Term) -> bool:
-        return term in self._locals
-
     def text(self, term: Term, beside: Term | None = None, loosest: int = CONDITIONAL) -> str:
         """`beside` is the variable that it is compared with or assigned to."""
-        if term in self._locals:
-            return self._locals[term]
         text, precedence = self._of(term, beside)
         return text if precedence >= loosest else f"({text})"
 
@@ -131,8 +95,7 @@ class Expressions:
 
     def _function_for(self, term: Term) -> str:
         if term not in self._algebraic:
-            with self.function(term.args):
-                lines = [*self.declarations(*term.args), f"return {self.text(term.args[0], term)};"]
+            lines = [f"return {self.text(term.args[0], term)};"]
             self._algebraic[term] = name = self._names.fresh(f"alg_{term.name}")
             head = f"static {c_type(term.sort)} {name}(const {self._names.prefix}_state *s)"
             self.definitions.append(function(head, lines))
@@ -150,7 +113,7 @@ class Expressions:
         left, right = term.args
         if term.op == "/" and not right.number:
             return self._helper("divide", term)
-        if term.may_overflow or (term.op in ("div", "mod") and not _divides_safely(left, right)):
+        if not is_safe(term) or (term.op == "*" and term.sort == REAL):
             return self._helper(_HELPERS[term.op], term)
         if term.op == "-" and left in (ZERO, number(0.0)) and _is_wide(right):
             return _Text(f"-{self.text(right, None, ATOM)}", UNARY)
@@ -160,10 +123,6 @@ class Expressions:
             first = f"(int32_t){self.text(left, None, UNARY)}"
         symbol = {"div": "/", "mod": "%"}.get(term.op, term.op)
         return _Text(f"{first} {symbol} {self.text(right, None, own + 1)}", own)
-
-
-def _divides_safely(a: Term, b: Term) -> bool:
-    return b.low > 0 or b.high < -1 or (b.high < 0 and a.low > MIN_INT)
 
 
 def _is_wide(term: Term) -> bool:

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import re
-from pathlib import PurePath
 
-from cifc.ir.source import Span
+from cifc.ir.controller import ControllerProgram, Routine
 from cifc.ir.types import BOOL, INT, EnumType
-from cifc.passes.emit.lowering.machine import Machine
-from cifc.passes.emit.lowering.names import NameTable, harmless, identifier
+from cifc.passes.emit.lowering.names import NameTable, identifier
+from cifc.passes.emit.lowering.scalars import Enumerations
 from cifc.passes.emit.lowering.terms import Sort, Term
 
 # Those of C and of C++, which may include the header, and the macros in lower case.
@@ -53,28 +52,21 @@ _OF_THE_SOURCE = """
     BAD_SECONDS NO_INPUTS check_input_types store_input_values pass_time set_initial_values
     take_first take_all result_of event_table error_table file_table int_add int_subtract
     int_multiply int_divide int_modulo int_min int_max int_of int_clamp int_round real_divide
-    real_min real_max driver_field driver_input_fields driver_state_fields driver_values
+    real_multiply real_min real_max
+    driver_field driver_input_fields driver_state_fields driver_values
     driver_write driver_read driver_session driver_word driver_report driver_tell driver_parse
     driver_set driver_show driver_command DRIVER_BOOL DRIVER_INT DRIVER_REAL DRIVER_ENUM
 """
 
 
 def _legal(wanted: str) -> str:
-    name = identifier(wanted.replace("#", "_").strip("_") if "#" in wanted else wanted)
+    name = identifier(wanted)
     return f"{name}_" if _OF_THE_HEADERS.fullmatch(name) else name
 
 
 def is_standard_header(stem: str) -> bool:
     """Some file systems ignore letter case."""
     return stem.lower() in _STANDARD_HEADERS.split()
-
-
-def place(span: Span) -> str:
-    return f"{file_of(span)}:{span.line}"
-
-
-def file_of(span: Span) -> str:
-    return harmless(PurePath(span.source.path).name)
 
 
 def c_type(sort: Sort) -> str:
@@ -88,32 +80,26 @@ def c_type(sort: Sort) -> str:
 class Names:
     """What the user sees is named first, so that it gets a number only for a clash within it."""
 
-    def __init__(self, machine: Machine, stem: str) -> None:
-        assert machine.controller
-        self.controller = controller = machine.controller
+    def __init__(self, program: ControllerProgram, stem: str) -> None:
+        self.program = program
         self.prefix = identifier(stem)
-        self.machine = machine
         interface = [f"{self.prefix}_{word}" for word in _INTERFACE.split()]
         reserved = [*_KEYWORDS.split(), *_OF_THE_SOURCE.split(), *interface]
         self._global = NameTable(reserved)
         members = NameTable([*_KEYWORDS.split(), *interface])
-        self.events = {event.name: self._public(event.name) for event in controller.events}
+        self.events = {event.name: self._public(event.name) for event in program.events}
         self.enums: dict[tuple[str, Sort], list[str]] = {}
-        self._enum_of: dict[Term, str] = {}
-        self._usual_enum: dict[Sort, str] = {}
-        for scalar in controller.scalars:
-            if scalar.enum:
-                self.literals(scalar.enum, scalar.value.sort)
-                self._enum_of.setdefault(scalar.value, scalar.enum)
-                self._usual_enum.setdefault(scalar.value.sort, scalar.enum)
-        self.members = {s.value: members.fresh(_legal(s.name)) for s in controller.state}
-        self.algebraic = [members.fresh(_legal(s.name)) for s in controller.algebraic]
+        self._enumerations = Enumerations(program)
+        for enum, sort in self._enumerations.declared:
+            self.literals(enum, sort)
+        self.members = {s.value: members.fresh(_legal(s.name)) for s in program.state}
+        self.algebraic = [members.fresh(_legal(s.name)) for s in program.algebraic]
         self._texts = {cell: f"s->{member}" for cell, member in self.members.items()}
-        in_state = {s.name: self.members[s.value] for s in reversed(controller.state)}
-        for scalar in controller.inputs:  # it has the same name among the inputs as in the state
+        in_state = {s.name: self.members[s.value] for s in reversed(program.state)}
+        for scalar in program.inputs:  # it has the same name among the inputs as in the state
             self.members[scalar.value] = in_state[scalar.name]
             self._texts[scalar.value] = f"inputs->{in_state[scalar.name]}"
-        self._texts[controller.seconds] = "seconds"
+        self._texts[program.seconds] = "seconds"
 
     def _public(self, name: str) -> str:
         return self.fresh(f"{self.prefix}_{name.removeprefix('$')}")
@@ -124,9 +110,15 @@ class Names:
         return self._global.fresh(f"{name}_" if name.endswith("_t") else name)  # as `size_t`
 
     def unknown(self, term: Term) -> str:
-        if term not in self._texts:
-            self._texts[term] = self.fresh(f"choice_{term.name}")
         return self._texts[term]
+
+    def declare(self, routine: Routine) -> None:
+        """Name the locals of the routine that is printed next."""
+        saved = [local for local in routine.locals if local.op != "choice"]
+        self._texts |= {local: f"t{number}" for number, local in enumerate(saved, 1)}
+        for local in routine.locals:
+            if local not in self._texts:
+                self._texts[local] = self.fresh(f"choice_{local.name}")
 
     def literals(self, enum: str, sort: Sort) -> list[str]:
         assert isinstance(sort, EnumType)
@@ -135,7 +127,4 @@ class Names:
         return self.enums[enum, sort]
 
     def literal(self, constant: Term, beside: Term | None) -> str:
-        """Enumerations with equal literals are one sort, so the variable beside it names it."""
-        sort = constant.sort
-        enum = self._enum_of.get(beside or constant) or self._usual_enum.get(sort)
-        return self.literals(enum or self.machine.enums[sort], sort)[constant.low]
+        return self.literals(self._enumerations.of(constant, beside), constant.sort)[constant.low]

@@ -31,7 +31,13 @@ static int32_t int_of(double x) {
     "int_round": """\
 static int32_t int_round(double x) { return int_of(floor(x) + (x - floor(x) >= 0.5)); }""",
     "real_divide": """\
-static double real_divide(double a, double b) { return b == 0.0 ? HUGE_VAL : a / b; }""",
+static double real_divide(double a, double b) { return b == 0.0 ? (double)INFINITY : a / b; }""",
+    "real_multiply": """\
+/* `volatile` keeps every compiler from fusing the product with a sum, which rounds differently. */
+static double real_multiply(double a, double b) {
+    volatile double product = a * b;
+    return product;
+}""",
     "real_min": "static double real_min(double a, double b) { return a < b ? a : b; }",
     "real_max": "static double real_max(double a, double b) { return a > b ? a : b; }",
 }
@@ -45,6 +51,35 @@ def helpers(wanted: Collection[str]) -> list[str]:
             found.insert(0, text)
     return found
 
+
+FOR_REALS = """\
+#include <math.h>
+
+#if DBL_MANT_DIG < 53
+#pragma message("double is narrower than CIF's real here, so reals round and overflow sooner")
+#endif"""
+
+RESUMING = {
+    "restart": """\
+/* After an event, the search for the first enabled one starts again at `resume`. Those before
+ * that were disabled, and read nothing that the event assigns.
+ */""",
+    "sweep": "/* After an event, the search for an enabled one goes on at `resume`. */",
+}
+
+SEARCH = {
+    "restart": """\
+    for (;;) {
+        const int outcome = take_first(s, event);""",
+    "sweep": """\
+    const int top = *event;
+    for (;;) {
+        int outcome = take_first(s, event);
+        if (outcome == DISABLED && *event != top) { /* the next pass over the events */
+            *event = top;
+            outcome = take_first(s, event);
+        }""",
+}
 
 OUTCOMES = Template("""\
 /* What the functions below return: a row of `error_table`. */
@@ -80,9 +115,7 @@ static ${p}_result result_of(int outcome, int event) {
 }""")
 
 CYCLE = Template("""\
-/* After an event, the search for the first enabled one starts again at `resume`. Those before
- * that were disabled, and read nothing that the event assigns.
- */
+${resuming}
 static const struct {
     const char *name;
     uint32_t line;
@@ -102,8 +135,7 @@ ${cases}
 /* One loop of a cycle. An event that is left in *event with OK was the last of too many. */
 static int take_all(${p}_state *s, int *event, ${p}_listener listener, void *context) {
     long taken = 0;
-    for (;;) {
-        const int outcome = take_first(s, event);
+${search}
         if (outcome != OK) return outcome;
         if (listener) listener(context, (${p}_event)*event, s);
         if (++taken >= ${p}_MAX_EVENTS) return OK;

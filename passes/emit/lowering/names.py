@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Hashable, Iterable
+from pathlib import PurePath
 
 from cifc.ir.keywords import harmless
+from cifc.ir.source import Span
 
 __all__ = ["NameTable", "flat", "harmless", "identifier"]
 
@@ -52,3 +54,12 @@ def identifier(name: str) -> str:
     """`flat(name)` for a strict target: it starts with a letter, and is not very long."""
     text = flat(name)[:_LONGEST]
     return text if text[0].isalpha() else "x" + text
+
+
+def file_of(span: Span) -> str:
+    """The name of the file, safe in a comment or string."""
+    return harmless(PurePath(span.source.path).name)
+
+
+def place(span: Span) -> str:
+    return f"{file_of(span)}:{span.line}"

@@ -191,5 +191,13 @@ def is_plain_division(term: Term) -> bool:
     return term.op in ("div", "mod") and term.args[0].low >= 0 and term.args[1].low > 0
 
 
+def is_safe(term: Term) -> bool:
+    """Whether this operation on integers can neither overflow nor divide by zero."""
+    if term.op not in ("div", "mod"):
+        return not term.may_overflow
+    a, b = term.args
+    return b.low > 0 or b.high < -1 or (b.high < 0 and a.low > MIN_INT)
+
+
 def indented(lines: Iterable[str], by: int = 2) -> list[str]:
     return [line if line.startswith("#") else " " * by + line for line in lines]

@@ -146,7 +146,7 @@ def test_a_large_sts_is_left_out_of_all_and_refused_by_name(monkeypatch):
     monkeypatch.setattr("cifc.compiler.engines.reference.symbolic.MOST_STATES", 3)
     everything = cli(TRAIN_GATE, "--dump-ir", "all", "--diagnostics", "json")
     assert (everything.code, codes(everything)) == (0, ["limit"])
-    assert re.findall("// ---- (.*) ----", everything.out) == list(STAGES[:-1])
+    assert re.findall("// ---- (.*) ----", everything.out) == list(STAGES[:-2])
     assert cli(TRAIN_GATE, "--dump-ir", "lits,sts")[:2] == (1, "")
 
 
@@ -177,7 +177,7 @@ def test_stats_has_every_pass_and_the_costliest_event_first():
     code, out, err = cli("-", "--stats", stdin=choosers(3))
     assert (code, out) == (0, cli("-", stdin=choosers(3)).out)
     passes, events = ([row.split() for row in t.splitlines()[1:]] for t in err.split("\n\n"))
-    assert [row[1] for row in passes] == [*STAGES[:-1], "cif"]
+    assert [row[1] for row in passes] == [*STAGES[:-2], "cif"]
     assert [row[3] for row in passes[:-1]] == ["9"] * 4 + ["11"] * 5
     assert passes[-1][-1] == f"{len(out):,}"
     assert [row[:4] for row in events] == [["e", "3", "6", "8"], ["tau", "3", "3", "3"]]

@@ -65,13 +65,12 @@ def test_only_what_the_event_touches_is_shown():
 @pytest.mark.parametrize(("event", "edges"), [("tau", 2), ("l.$off", 1), ("idle", 0)])
 def test_any_event_can_be_followed(event, edges):
     assert dump("linear", event).count("\nedge ") == edges
-    assert (
-        dump("all", event).count("// ----") == len(VIEWS) - len(TOOL_VIEWS) - 1
-    )  # `cif` has no machine
-    assert dump("all", event, "--emit", "dot").count("digraph") == len(VIEWS) - len(TOOL_VIEWS) - 2
+    shown = len(VIEWS) - len(TOOL_VIEWS) - 2  # `cif` stops at `fitted`
+    assert dump("all", event).count("// ----") == shown
+    assert dump("all", event, "--emit", "dot").count("digraph") == shown - 1
 
 
-@pytest.mark.parametrize("stage", STAGES[:-1])
+@pytest.mark.parametrize("stage", STAGES[:-2])
 def test_narrowed_json_is_a_stage_with_only_that_event(stage):
     code, out, _ = cli("-", stdin=dump(stage, "l.off", "--format", "json"))
     assert code == 0

@@ -19,6 +19,14 @@ TWO_WAYS = "event e;\n" + "".join(
 
 TIMED = ("simulate", "m.cif", "--until", "5")
 
+AS_C = "m.cif", "--emit", "c"
+RIVALS = """event a, b, c;
+automaton p:
+  location one: initial; edge b goto two;
+  location two: edge a goto three; edge c goto four;
+  location three; location four;
+end"""
+
 # From code to the text of m.cif, and the arguments if they are not just `m.cif`.
 CASES = {
     "unreadable-file": ('import "absent.cif";',),
@@ -65,13 +73,16 @@ CASES = {
     "too-many-edges": (TWO_WAYS, "m.cif", "--max-edges", "7"),
     "unsolved": (automaton("edge e, f where x^+ > x;", "disc int x;"),),
     "unsupported": (TWO_WAYS, "m.cif", "--edges", "factored"),
-    "left-out": (SMALL + 'print "hello";', "m.cif", "--emit", "c"),
+    "left-out": ('print "hello";', *AS_C),
     "choice": (
-        automaton("edge e, f; edge e do b := true;", "disc bool b;"),
-        "m.cif",
-        "--emit",
-        "c",
+        automaton("edge e, f when x = 0 do x := 1; edge e when x = 0 do x := 2;", "disc int x;"),
+        *AS_C,
     ),
+    "not-synthesized": ("input bool high;\nrequirement invariant not high;", *AS_C),
+    "endless-loop": (SMALL, *AS_C),
+    "cycle-order": (RIVALS, *AS_C),
+    "io-table": ("input int pressed;", "m.cif", "--emit", "st", "--io", "io.csv"),
+    "unwired-input": ("input bool pressed, held;", "m.cif", "--emit", "st", "--io", "io.csv"),
     "ignored-option": (SMALL, "m.cif", "--format", "json"),
     "output-suffix": (SMALL, "m.cif", "-o", "m.pml"),
     "plug-in": (SMALL, "m.cif", "--emit", "absent_module:BACKEND"),
@@ -104,6 +115,7 @@ def run_case(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", "")
     monkeypatch.delenv("CIFC_TRACEBACK", raising=False)
     (tmp_path / "other.cif").write_text("event e;\nalg bool ready = true;\n")
+    (tmp_path / "io.csv").write_text("%IX0.0,BOOL,pressed\n")
     (tmp_path / "twice").write_text("e\ne\n")
     (tmp_path / "other.json").write_text(cli("-", "--emit", "json", stdin=SMALL).out)
 

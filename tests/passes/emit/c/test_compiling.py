@@ -96,7 +96,7 @@ def test_refusals_have_their_lines():
 def test_a_choice_is_warned_of(edges, leaves_a_choice, form):
     model = automaton(f"edge f; {edges}", "disc int[0..3] x;", "input bool p, q; input real r;")
     found = [d.code for d in diagnostics(model, backend="c", edges=form)]
-    assert found == ["choice"] * leaves_a_choice
+    assert found.count("choice") == leaves_a_choice
 
 
 def test_another_plug_in_gets_reals_and_timers():
