@@ -76,7 +76,7 @@ def test_every_public_module_can_be_imported_in_every_way(first):
 def test_built_in_back_ends_use_nothing_private():
     shared = (*(f"{name}." for name in public_modules()), "cifc.passes.emit.lowering.")
     for path in (ROOT / "passes" / "emit").rglob("*.py"):
-        if path.parent.name == "lowering" or path.name == "composition.py":  # no back ends
+        if "lowering" in path.parts or path.name == "composition.py":  # no back ends
             continue
         own = ".".join(("cifc", *path.relative_to(ROOT).parts[:3])).removesuffix(".py")
         own = own.replace("emit.core", "emit.cif")  # `core` is a dialect of `cif`

@@ -61,7 +61,8 @@ def _loop(head: str, loop: Sequence[Handler]) -> Iterator[Block]:
     for event in loop:
         yield Block(f"{STEP}event {event.name}, then from {loop[event.resume].name}", (event.span,))
         for edge in event.edges:
-            yield _routine(" ".join(["edge  //", *edge.comment[:1]]), edge, STEP + STEP)
+            head = "  // ".join([f"edge {event.name}", *edge.comment[:1]])
+            yield _routine(head, edge, STEP + STEP)
 
 
 def _routine(head: str, routine: Routine, indent: str = "") -> Block:
