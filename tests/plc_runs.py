@@ -121,7 +121,7 @@ def _comparison(name, program, cycles):
     undefined = "plc.UNDEFINED_LINE.value"
     shown = iter([output for output in outputs[4:] if output != undefined])
     changes = [
-        f"if (cycle % 8 == 0 || !pick(3)) {own} = inputs.{names.members[s.value]} = {_any_value(s)};"
+        f"if (!(cycle % 8 && pick(3))) {own} = inputs.{names.members[s.value]} = {_any_value(s)};"
         for s, own in zip(program.inputs, inputs[1:], strict=True)
     ]
     state = [
