@@ -6,7 +6,7 @@ from collections import Counter
 from contextlib import contextmanager
 
 from cifc.compiler import run_to
-from cifc.compiler.engines.explicit.machine import Machine
+from cifc.compiler.engines.explicit.machine import CompiledModel
 from cifc.ir.exprs import Derivative
 from cifc.ir.node import replace
 from cifc.ir.types import BoolType, EnumType, IntType, ListType, RealType, TupleType
@@ -99,7 +99,7 @@ class Walk:
             replace(v, kind="disc", values=()) if v in self.inputs else v
             for v in declared.variables
         ]
-        self.machine = Machine(
+        self.machine = CompiledModel(
             replace(linear, declarations=replace(declared, variables=tuple(fixed)))
         )
         invariants = [i.expr for i in linear.conditions.invariants if i.effect == "state"]

@@ -15,7 +15,7 @@ from functools import cached_property
 from itertools import islice, pairwise
 from typing import NamedTuple
 
-from cifc.compiler.engines.explicit.machine import Machine
+from cifc.compiler.engines.explicit.machine import CompiledModel
 from cifc.compiler.engines.explicit.stepper import MOST_OPTIONS, Stepper
 from cifc.compiler.engines.explicit.subject import Subject
 from cifc.compiler.engines.traces import DELAY, Trace, TraceStep, make_trace
@@ -94,7 +94,7 @@ class TimedModel:
         return Stepper(Subject.of(stages_to_run(Stage("composition", self._model), lambda _: None)))
 
     @property
-    def _machine(self) -> Machine:
+    def _machine(self) -> CompiledModel:
         return self._stepper.machine
 
     @cached_property

@@ -101,9 +101,9 @@ class Requirements:
     def explicitly(self, space: ExplicitSpace) -> dict[Prohibition, int]:
         if not self._plant:
             return {}
-        from cifc.compiler.engines.explicit.machine import Machine
+        from cifc.compiler.engines.explicit.machine import CompiledModel
 
-        plant, count = Machine(self._plant.linear), space.count(space.states)
+        plant, count = CompiledModel(self._plant.linear), space.count(space.states)
         steps = plant.successors_by_mover(lenient=True)
         tests = {
             label: [(number, plant.function(each.holds)) for number, each in self._about(label)]

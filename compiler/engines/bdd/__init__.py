@@ -3,6 +3,7 @@
 A tool makes a `System`, and gives `attempts.solve` the work that it has for a `SymbolicModel`.
 
 flattening, system           the machine, with its events, predicates and run-time errors
+ranges, indexing             smaller ranges for its cells; smaller steps for its lists
 encoding, vectors            its terms and steps as diagrams; arithmetic on bits
 order, linear_order          the order of the variables
 variables, relations, steps  sets of states; images; a relation for each step

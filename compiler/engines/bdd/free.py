@@ -24,7 +24,7 @@ _NONE: Cells = frozenset()
 
 
 class Group(NamedTuple):
-    """`relations` lead from each of the `values` to all others, and need no other cell."""
+    """Free cells. Their own `relations` lead from each of their `values` to all the others."""
 
     cells: Cells
     values: Bdd
@@ -32,7 +32,9 @@ class Group(NamedTuple):
 
 
 class Reduction:
-    """`groups` are in the order in which they were found: one may need those before it to move.
+    """Splits a model into free `groups` and the relations of the `core`.
+
+    The groups are in the order in which they were found. Moving one may need the earlier ones.
 
     `start` gives, for some cells, at least the values that they have in the initial states.
     """

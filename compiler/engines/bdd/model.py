@@ -10,7 +10,7 @@ from cifc.compiler.engines.bdd.reachability import Reachability
 from cifc.compiler.engines.bdd.relations import Relation
 from cifc.compiler.engines.bdd.runs import Path
 from cifc.compiler.engines.bdd.step_set import StepSet
-from cifc.compiler.engines.bdd.steps import Steps
+from cifc.compiler.engines.bdd.steps import StepRelations
 from cifc.compiler.engines.bdd.system import System
 from cifc.compiler.engines.bdd.variables import OLD, Bdd, Cells, State, Variables
 from cifc.compiler.engines.space import StartFails
@@ -36,7 +36,7 @@ class SymbolicModel:
         if failure and self.condition(failure.condition).satisfiable():
             raise StartFails(failure.span, failure.message)
         self.initial = self.encoding.relation(system.start, OLD)
-        self.relations = Steps(system, variables, self.encoding, self.initial)
+        self.relations = StepRelations(system, variables, self.encoding, self.initial)
         variables.allow_more_work(_MORE_WORK_ONCE_ENCODED)
         self.reachability = Reachability(system, variables, self.relations, self.initial)
 

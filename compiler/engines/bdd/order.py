@@ -23,7 +23,7 @@ _WEIGHT_OF_A_TEST = 0.1
 
 
 class Dependencies(NamedTuple):
-    """The cells of each relation of the core, and of each free group."""
+    """What a failed attempt has learnt: the cells of each core relation, and of each free group."""
 
     core: Sequence[Cells]
     free: Sequence[Cells]
@@ -65,6 +65,7 @@ def _selectors_first(system: System, blocks: Blocks) -> Blocks:
 
 
 def _meetings(system: System) -> Iterator[Iterable[Term]]:
+    """Groups of numbers that are compared, combined, copied or counted up together."""
     if not system.numeric_terms:
         return
     for term in system.numeric_terms:

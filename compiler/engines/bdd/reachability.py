@@ -13,7 +13,7 @@ from cifc.compiler.engines.bdd.runs import Path, Run, shortest_path, some_path
 from cifc.compiler.engines.bdd.saturation import Saturation
 from cifc.compiler.engines.bdd.shortening import Shortening
 from cifc.compiler.engines.bdd.shortest import BreadthFirst
-from cifc.compiler.engines.bdd.steps import Steps
+from cifc.compiler.engines.bdd.steps import StepRelations
 from cifc.compiler.engines.bdd.system import System
 from cifc.compiler.engines.bdd.variables import Bdd, Cells, Variables
 from cifc.ir.machine.terms import Term
@@ -22,7 +22,9 @@ _MORE_WORK_ONCE_FOUND = 4  # an order that has got this far is likely to be good
 
 
 class Reachability:
-    def __init__(self, system: System, variables: Variables, steps: Steps, initial: Bdd) -> None:
+    def __init__(
+        self, system: System, variables: Variables, steps: StepRelations, initial: Bdd
+    ) -> None:
         self._system, self._variables = system, variables
         self._steps, self._initial = steps, initial
         self._all = frozenset(system.cells)

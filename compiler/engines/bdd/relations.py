@@ -10,7 +10,11 @@ from cifc.compiler.engines.space import LONGEST_TRACE, TraceTooLong
 
 
 class Relation:
-    """`bdd` is over the old values of `cells` and the new values of `writes`, some of those."""
+    """A set of transitions that read `cells` and change only `writes`, which are among those.
+
+    `bdd` is over the old values of `cells` and the new values of `writes`. A relation that was made
+    by `squared` remembers the `half` that it came from, so that a path can be spelled out.
+    """
 
     def __init__(
         self,
@@ -21,7 +25,7 @@ class Relation:
         half: Relation | None = None,
     ) -> None:
         self._half = half
-        self.doublings: int = half.doublings + 1 if half else 0
+        self.squarings: int = half.squarings + 1 if half else 0
         self.variables = variables
         self.bdd = bdd
         self.cells = cells
@@ -62,8 +66,8 @@ class Relation:
         bdd = self._framed(writes) | other._framed(writes)
         return Relation(self.variables, bdd, self.cells | other.cells, writes)
 
-    def doubled(self) -> Relation:
-        """Up to two of its steps at once."""
+    def squared(self) -> Relation:
+        """The relation that takes up to two of this one's transitions at once."""
         variables, writes = self.variables, self.writes
         step = self.bdd | self._same
         first = step.apply_exists(AND, variables.equal(writes, BETWEEN, NEW), self._new)
@@ -72,7 +76,7 @@ class Relation:
         return self if both == step else Relation(variables, both, self.cells, writes, self)
 
     def way_back(self, start: State, end: State) -> Iterator[State]:
-        """The states before `end` on the single steps that make up one of its own."""
+        """Spell out one transition in single steps: the states before `end`, from the last."""
         if start == end:
             return
         if (half := self._half) is None:
@@ -83,7 +87,7 @@ class Relation:
         if (ahead & last).satisfiable():
             yield from half.way_back(start, end)
             return
-        if 2**half.doublings >= LONGEST_TRACE:
+        if 2**half.squarings >= LONGEST_TRACE:
             raise TraceTooLong
         middle = variables.pick(ahead & half.before(last), end)
         yield from half.way_back(middle, end)

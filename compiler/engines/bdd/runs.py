@@ -65,7 +65,7 @@ def some_path(search: Saturation, start: Bdd, within: Bdd, end: State) -> list[S
 
 
 class Run:
-    """`moves` lead from the state that it started in to `state`."""
+    """A run under construction: its `moves` lead from the state that it started in to `state`."""
 
     def __init__(
         self,
@@ -86,7 +86,10 @@ class Run:
         self.moves: list[Move] = []
 
     def follow(self, path: Iterable[State], rank: int) -> None:
-        """Go through the states, which are over some cells. The first `rank` groups may move."""
+        """Take steps through these states, which may give values for only some cells.
+
+        To enable those steps, the first `rank` free groups may be moved as well.
+        """
         for target in path:
             changed = frozenset([cell for cell in target if target[cell] != self.state[cell]])
             if changed:

@@ -5,7 +5,9 @@ all relations at or below its level. Nodes are saturated from the bottom up, so 
 applied to small diagrams, and those stay close to their final size.
 
 A counter would need a round for each value. A level that takes many rounds therefore also gets
-relations that make 2, 4, 8, ... steps at once.
+relations that make 2, 4, 8, ... steps at once, which is known as iterative squaring.
+
+Only the levels that have relations count here. The rank of such a level is its number from the top.
 """
 
 from __future__ import annotations
@@ -19,15 +21,18 @@ from cifc.ir.types import INT
 _CLUSTER_NODES = 1_000
 _MANY_ROUNDS = 24
 _COUNTER_VALUES, _COUNTER_LOCATIONS = 32, 128
-_MOST_DOUBLED_NODES = 10_000
-_MOST_DOUBLINGS = 64
+_MOST_SQUARED_NODES = 10_000
+_MOST_SQUARINGS = 64
 
 _History = list[tuple[Bdd, Relation | None]]
-"""Sets, each with what was applied to it: a relation, or for None, the levels below."""
+"""The sets that a fixed point went through, each with the relation that was applied to it next.
+None stands for saturating the levels below."""
 
 
 class Saturation:
-    """A `confined` search keeps each path inside the set `within` that it is given. Otherwise the
+    """Closures under some relations.
+
+    A `confined` search keeps each path inside the set `within` that it is given. Otherwise the
     caller promises that no step leads out of that set, which saves work.
     """
 
@@ -46,7 +51,7 @@ class Saturation:
             levels.setdefault(relation.top, []).append(relation)
         self._tops = sorted(levels)
         self._relations = [_few(levels[top], variables) for top in self._tops]
-        self._leaps: dict[tuple[int, Bdd | None], list[Relation]] = {}
+        self._squares: dict[tuple[int, Bdd | None], list[Relation]] = {}
         self._furthest = len(self._tops), variables.false  # the last set of the highest rank so far
         self._known: list[dict[tuple[Bdd, Bdd], Bdd]] = [{} for _ in self._tops]
 
@@ -81,7 +86,7 @@ class Saturation:
             if history is not None:
                 history.append((states, None))
             saturated = states = self.closure(states, within, rank + 1)
-            for relation in self._relations[rank] + self._leaps.get(place, []):
+            for relation in self._relations[rank] + self._squares.get(place, []):
                 if states == within:
                     return states
                 if history is not None:
@@ -100,7 +105,7 @@ class Saturation:
             if states == saturated:
                 return states
             if (rounds := rounds + 1) >= _MANY_ROUNDS:
-                self._leap_further(*place)
+                self._square_again(*place)
 
     def found_so_far(self, ignored: Cells) -> int:
         """A search that is under way has found at least this many states, without some cells."""
@@ -109,16 +114,16 @@ class Saturation:
             return 1
         return self._variables.count_below(states, self._tops[rank], ignored)
 
-    def _leap_further(self, rank: int, within: Bdd | None) -> None:
-        """In a confined search a leap must not jump over a state that is not `within`."""
+    def _square_again(self, rank: int, within: Bdd | None) -> None:
+        """In a confined search, a square must not jump over a state that is not `within`."""
         self._variables.check()
-        if (leaps := self._leaps.get((rank, within))) is None:
-            leaps = [r if within is None else r.restricted(within) for r in self._counting(rank)]
-        self._leaps[rank, within] = [
-            leap.doubled()
-            if leap.size <= _MOST_DOUBLED_NODES and leap.doublings < _MOST_DOUBLINGS
-            else leap
-            for leap in leaps
+        if (squares := self._squares.get((rank, within))) is None:
+            squares = [r if within is None else r.restricted(within) for r in self._counting(rank)]
+        self._squares[rank, within] = [
+            square.squared()
+            if square.size <= _MOST_SQUARED_NODES and square.squarings < _MOST_SQUARINGS
+            else square
+            for square in squares
         ]
 
     def _counting(self, rank: int) -> list[Relation]:
@@ -130,7 +135,7 @@ class Saturation:
         for relation in counting:
             needed = [other for other in below if not other.writes.isdisjoint(relation.cells)]
             if len(needed) > 1:
-                loops += clustered(needed, _MOST_DOUBLED_NODES)
+                loops += clustered(needed, _MOST_SQUARED_NODES)
         return counting + loops
 
     def way_back(self, states: Bdd, within: Bdd, end: State) -> Iterator[State]:
@@ -161,7 +166,7 @@ class Saturation:
 
 
 def _few(relations: list[Relation], variables: Variables) -> list[Relation]:
-    """The same steps in fewer relations. Those of a counter stay apart, so that they can leap."""
+    """The same steps in fewer relations. Those of a counter stay apart, to be squared."""
     groups: dict[Cells | None, list[Relation]] = {}
     for relation in sorted(relations, key=lambda r: sorted([variables.top[c] for c in r.writes])):
         key = relation.writes if _may_count(relation.writes) else None

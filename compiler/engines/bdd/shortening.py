@@ -12,6 +12,8 @@ _MOST_MOVES_REPLAYED = 100_000
 
 
 class Shortening:
+    """It drops moves, and replays the rest to see if they still lead to the goal, `within`."""
+
     def __init__(
         self,
         variables: Variables,

@@ -16,8 +16,12 @@ from cifc.compiler.engines.bdd.variables import NARROW, Bdd, Cells, Variables, w
 _GROWTH = 4
 
 
-class Steps:
-    """`each` is by the number of the step. `moving` has all that change the state, joined."""
+class StepRelations:
+    """`each` has the relation of every step, by the step's number.
+
+    `moving` is for searches. It leaves out the steps that change nothing, and has one relation for
+    all steps that read and write the same cells.
+    """
 
     def __init__(
         self, system: System, variables: Variables, encoding: Encoding, initial: Bdd
@@ -37,6 +41,7 @@ class Steps:
         self.moving = joined(step for step in self.each if step.writes and step.bdd.satisfiable())
 
     def known_among(self, states: Bdd) -> Bdd:
+        """Those of the states in which every step has been worked out."""
         return self._variables.all_of([states, *self._known.values()])
 
     def extend_to(self, states: Bdd) -> bool:

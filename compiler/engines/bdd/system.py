@@ -83,8 +83,8 @@ class System:
         }
         self.pointers = {v.name for v in self.declared if v.kind == "pointer"}
         self.inputs = {label_of(v.name) for v in self.declared if v.kind == "input"}
-        self.start = self._without_marks(machine.start)
-        self.steps = list(map(self._without_marks, machine.steps))
+        self.start = self._without_recorders(machine.start)
+        self.steps = list(map(self._without_recorders, machine.steps))
         self.actions = list(_actions(linear, machine.steps))
         self.cells = self._by_component()
 
@@ -138,13 +138,13 @@ class System:
                 needed[cell] = min(needed.get(cell, place), place)
         return sorted(places, key=lambda cell: (needed.get(cell, places[cell]), cell not in needed))
 
-    def _without_marks(self, step: Step) -> Step:
+    def _without_recorders(self, step: Step) -> Step:
         if self.owners.keys() >= step.updates.keys():
             return step
         return replace(step, updates={c: v for c, v in step.updates.items() if c in self.owners})
 
     def marks(self, number: int) -> list[tuple[str, Term]]:
-        """For a step, each variable that tells which edge is taken, with the value that it gets."""
+        """Each recorder that a step writes, with the value that it gets."""
         return [
             (cell.name, substitute(value, {cell: ZERO}))
             for cell, value in self.machine.steps[number].updates.items()

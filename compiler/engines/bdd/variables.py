@@ -21,7 +21,9 @@ from cifc.ir.machine.terms import Term
 Bdd = BCDDFunction
 AND, IMPLIES = BooleanOperator.AND, BooleanOperator.IMP
 OLD, BETWEEN, NEW = range(3)
-NARROW, WIDE = 4, 8  # in bits: a node per value always does for the first, and never above the last
+NARROW, WIDE = 4, 8
+"""Widths in bits. A diagram can afford a node for each value of a cell up to `NARROW`, and cannot
+for one above `WIDE`. In between, both ways are tried."""
 
 Cells = frozenset[Term]
 State = Mapping[Term, int]
@@ -39,7 +41,7 @@ def width(unknown: Term) -> int:
 
 
 class Budget(NamedTuple):
-    """How many nodes there may be at once, entries in the cache, and `work` in all."""
+    """The limits of one attempt: on nodes at any time, on entries in the cache, and on all work."""
 
     nodes: int
     cache: int
@@ -51,7 +53,9 @@ class OverBudget(Exception):
 
 
 class Variables:
-    """`blocks` are in their order from the top. The members of a block interleave their bits.
+    """The variables for the cells and choices of a system, and operations on sets over them.
+
+    `blocks` are in their order from the top. The members of a block interleave their bits.
 
     `work` counts the nodes that were made and the steps that were applied. Unlike time, it is the
     same on every run, and so is all that is decided by it. `on_check` is called now and then during

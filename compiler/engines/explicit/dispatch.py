@@ -37,7 +37,10 @@ def junction(expr: And | Or | Implies, outcome: bool) -> tuple[bool, Iterator[tu
 
 
 class Case(NamedTuple):
-    """Lines that do nothing unless `condition` gives `outcome`. They never return None."""
+    """Lines of code that do nothing unless `condition` gives `outcome`.
+
+    They may return a value, but not None, which means that the next case is to be tried.
+    """
 
     condition: Expr
     outcome: bool
@@ -65,12 +68,15 @@ class Dispatcher:
         self._analysis = analysis
 
     def tests(self, expr: Expr, outcome: bool) -> Tests:
-        """Values that variables must have, or else `expr` gives the other outcome, unfailingly."""
+        """For some variables, the values that they must have for `expr` to give `outcome`.
+
+        With any other value, `expr` gives the opposite outcome and has no run-time error.
+        """
         match expr:
-            case Compare("=" | "!=" as op, (subject, other)) if (op == "=") == outcome:
+            case Compare("=" | "!=" as op, (variable, other)) if (op == "=") == outcome:
                 literal = self._analysis.literal(other)
-                if isinstance(literal, Lit) and self._layout.field(subject) is not None:
-                    return {subject: {literal.value}}
+                if isinstance(literal, Lit) and self._layout.field(variable) is not None:
+                    return {variable: {literal.value}}
             case Not((operand,)):
                 return self.tests(operand, not outcome)
             case And() | Or() | Implies():
@@ -92,17 +98,17 @@ class Dispatcher:
         found = self.tests(*next(operands))
         while found and (operand := next(operands, None)):
             more = self.tests(*operand)
-            found = {subject: values for subject, values in found.items() if subject in more}
-            for subject, values in found.items():
-                values |= more[subject]
+            found = {variable: values for variable, values in found.items() if variable in more}
+            for variable, values in found.items():
+                values |= more[variable]
         return found
 
     def helps(self, conditions: Sequence[Expr], outcome: bool) -> bool:
         """Whether enough of the conditions test one variable."""
         if len(conditions) < 2 * WORTH_A_TABLE:
             return False
-        subjects = Counter(s for condition in conditions for s in self.tests(condition, outcome))
-        return max(subjects.values(), default=0) >= 2 * WORTH_A_TABLE
+        variables = Counter(s for condition in conditions for s in self.tests(condition, outcome))
+        return max(variables.values(), default=0) >= 2 * WORTH_A_TABLE
 
     def lines(self, cases: Sequence[Case], parameters: str, in_order: bool = True) -> list[Line]:
         """The cases, one after the other, for a function with these parameters."""
@@ -122,18 +128,18 @@ class Dispatcher:
         def write() -> list[Line]:
             if not lines:
                 own = case.write()
-                lines.extend(own if len(own) < _LONG_CASE else [self._outlined(own, parameters)])
+                lines.extend(own if len(own) < _LONG_CASE else [self._as_function(own, parameters)])
             return lines
 
         return write
 
-    def _outlined(self, lines: list[Line], parameters: str) -> Line:
+    def _as_function(self, lines: list[Line], parameters: str) -> Line:
         return _call(self._program.define(parameters, lines), parameters)
 
     def _lines(self, cases: list[_Keyed], parameters: str, in_order: bool) -> list[Line]:
         blocks: list[list[Line]] = []
-        for subject, run in _runs(cases, in_order):
-            field = self._layout.field(subject) if subject and len(run) >= WORTH_A_TABLE else None
+        for variable, run in _runs(cases, in_order):
+            field = self._layout.field(variable) if variable and len(run) >= WORTH_A_TABLE else None
             if field is None:
                 blocks += [case.write() for case in run]
             else:
@@ -143,7 +149,7 @@ class Dispatcher:
             [line for block in blocks[start : start + _LONG_FUNCTION] for line in block]
             for start in range(0, len(blocks), _LONG_FUNCTION)
         ]
-        return chunks[0] if len(chunks) == 1 else [self._outlined(c, parameters) for c in chunks]
+        return chunks[0] if len(chunks) == 1 else [self._as_function(c, parameters) for c in chunks]
 
     def _table(self, field: Field, run: list[_Keyed], parameters: str, in_order: bool) -> _Table:
         by_value: dict[Value, list[_Keyed]] = {}
@@ -162,17 +168,17 @@ class Dispatcher:
 
 
 def _runs(cases: list[_Keyed], in_order: bool) -> list[tuple[Expr | None, list[_Keyed]]]:
-    """Group the cases by their best subject: the one that is tested for the most values."""
+    """Group the cases by the variable that tells them apart best: it has the most tested values."""
     spread: dict[Expr, set[Value]] = {}
     for case in cases:
-        for subject, values in case.tests.items():
-            spread.setdefault(subject, set()).update(values)
+        for variable, values in case.tests.items():
+            spread.setdefault(variable, set()).update(values)
 
     def best(case: _Keyed) -> Expr | None:
         return max(case.tests, key=lambda s: len(spread[s]) / len(case.tests[s]), default=None)
 
     if in_order:
-        return [(subject, list(run)) for subject, run in groupby(cases, best)]
+        return [(variable, list(run)) for variable, run in groupby(cases, best)]
     runs: dict[Expr | None, list[_Keyed]] = {}
     for case in cases:
         runs.setdefault(best(case), []).append(case)

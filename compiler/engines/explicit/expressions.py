@@ -51,7 +51,9 @@ class Unsupported(Failure):
 NOT_IN_THE_MODEL = OverLimit, Unsupported
 
 
-class Requirement(NamedTuple):
+class Constraint(NamedTuple):
+    """A predicate that must give `outcome`. If it fails, the error is reported at `site`."""
+
     expr: Expr
     site: Site | None = None
     outcome: bool = True
@@ -66,7 +68,11 @@ def may_give(predicate: Generated, state: int, outcome: bool = True) -> bool:
 
 
 class Translator:
-    """With a `base`, it is for one edge, whose `choose` values are in `layout` too."""
+    """Writes the code for expressions.
+
+    An edge with `choose` values gets a translator of its own, whose `layout` has a field for each
+    of them. Its `base` is the translator of the whole model.
+    """
 
     def __init__(
         self,
@@ -109,28 +115,29 @@ class Translator:
             self._functions[id(expr)] = expr, self.program[name]
         return self._functions[id(expr)][1]
 
-    def all_met(self, requirements: Sequence[Requirement]) -> str:
+    def all_met(self, constraints: Sequence[Constraint]) -> str:
         """The name of a function that tests a state. Separate predicates have no order: one that
         is not met decides, even if another fails."""
-        in_turn = self.program.define_on_call(partial(self._all_met, requirements))
-        if len(requirements) < 2 or not any(self.analysis.may_fail(r.expr) for r in requirements):
+        in_turn = self.program.define_on_call(partial(self._all_met, constraints))
+        if len(constraints) < 2 or not any(self.analysis.may_fail(r.expr) for r in constraints):
             return in_turn
 
         def in_any_order(state: int) -> Value:
             try:
                 return self.program[in_turn](state)
             except Failure:
-                if all(may_give(self.function(r.expr), state, r.outcome) for r in requirements):
+                if all(may_give(self.function(r.expr), state, r.outcome) for r in constraints):
                     raise
                 return False
 
         return self.program.bind(in_any_order)
 
-    def _all_met(self, requirements: Sequence[Requirement]) -> list[Line]:
+    def _all_met(self, constraints: Sequence[Constraint]) -> list[Line]:
         def write(expr: Expr, site: Site | None, outcome: bool) -> list[Line]:
-            return [Line(f"if {'not ' * outcome}{self.text(expr)}: return False", site)]
+            broken = f"not {self.text(expr)}" if outcome else self.text(expr)
+            return [Line(f"if {broken}: return False", site)]
 
-        cases = [Case(r.expr, not r.outcome, partial(write, *r)) for r in requirements]
+        cases = [Case(r.expr, not r.outcome, partial(write, *r)) for r in constraints]
         return [*self.dispatcher.lines(cases, "s"), Line("return True")]
 
     def text(self, expr: Expr) -> str:
@@ -225,7 +232,7 @@ class Translator:
 
     def _junction(self, args: Sequence[Expr], decisive: bool) -> str:
         if self.dispatcher.helps(args, decisive):
-            call = self._call(self._all_met([Requirement(arg, None, not decisive) for arg in args]))
+            call = self._call(self._all_met([Constraint(arg, None, not decisive) for arg in args]))
             return f"(not {call})" if decisive else call
         word = " or " if decisive else " and "
         texts = [self.text(arg) for arg in args]

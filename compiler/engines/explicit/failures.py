@@ -12,10 +12,10 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import islice
 
-from cifc.compiler.engines.explicit.expressions import Requirement, Translator
+from cifc.compiler.engines.explicit.expressions import Constraint, Translator
 from cifc.compiler.engines.explicit.fields import positions
 from cifc.compiler.engines.explicit.relaxing import conjuncts
-from cifc.compiler.engines.explicit.solutions import Solver, Unknown
+from cifc.compiler.engines.explicit.solutions import Enumerator, Unknown
 from cifc.ir import build
 from cifc.ir.diagnostics import CifError
 from cifc.ir.values import Failure
@@ -25,8 +25,10 @@ _MOST_BOUNDS = 8
 
 
 class GuardCheck:
+    """A suspect is a conjunct that may fail. It is tried with all values of its own choices."""
+
     def __init__(
-        self, translator: Translator, unknowns: Sequence[Unknown], guard: Requirement
+        self, translator: Translator, unknowns: Sequence[Unknown], guard: Constraint
     ) -> None:
         self._translator = translator
         self._site = guard.site
@@ -34,20 +36,20 @@ class GuardCheck:
         self._unknowns = {unknown.field.number: unknown for unknown in unknowns}
         self._choices = sum([unknown.field.bit for unknown in unknowns])
         self._parts = list(conjuncts([guard.expr], translator))
-        self._way_to = cache(self._solver_before)
-        self._suspects: dict[int, Solver] = {}  # by their positions in `_parts`
+        self._way_to = cache(self._enumerator_before)
+        self._suspects: dict[int, Enumerator] = {}  # by their positions in `_parts`
         self._fixed: dict[int, list[int] | None] = {}  # the tries that are the same in all states
-        bounds: dict[int, list[Requirement]] = {}  # by the set of the choices that they read
+        bounds: dict[int, list[Constraint]] = {}  # by the set of the choices that they read
         for position, part in enumerate(self._parts):
             reads = translator.reads(part) & self._choices
             if translator.analysis.may_fail(part):
                 own = self._some(reads)
                 earlier = [r for u in own for r in bounds.get(u.field.bit, [])[:_MOST_BOUNDS]]
-                self._suspects[position] = Solver(translator, own, earlier)
+                self._suspects[position] = Enumerator(translator, own, earlier)
                 if not any(translator.reads(r.expr) & ~self._choices for r in earlier):
                     self._fixed[position] = None
             else:
-                bounds.setdefault(reads, []).append(Requirement(part))
+                bounds.setdefault(reads, []).append(Constraint(part))
 
     def __call__(self, state: int) -> None:
         """Raise the `Failure` of the guard, if it has one for some values of the choices."""
@@ -76,12 +78,12 @@ class GuardCheck:
             self._fixed[position] = tries
         return tries
 
-    def _solver_before(self, position: int) -> Solver:
-        """For the conjuncts before one, once the choices that it reads have their values."""
+    def _enumerator_before(self, position: int) -> Enumerator:
+        """It finds values of the other choices with which evaluation gets to this conjunct."""
         before = build.all_of(self._parts[:position])
         others = self._translator.reads(before) & ~self._translator.reads(self._parts[position])
         unknowns = self._some(others & self._choices)
-        return Solver(self._translator, unknowns, [Requirement(before, self._site)], 0)
+        return Enumerator(self._translator, unknowns, [Constraint(before, self._site)], 0)
 
     def _some(self, choices: int) -> list[Unknown]:
         return [self._unknowns[number] for number in positions(choices)]

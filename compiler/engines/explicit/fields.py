@@ -40,7 +40,7 @@ class Field(dict[Value, int]):
         self.low = leaf.type.low if isinstance(leaf.type, IntType) else None
         self.interned: list[Value] = []
         self._first_size = 0
-        self._growth = 0  # over the first value, in all that are far larger
+        self._growth = 0  # the sum of how much the large values exceed the first one
 
     def __missing__(self, value: Value) -> int:
         of = self.leaf.type
@@ -71,7 +71,7 @@ class Field(dict[Value, int]):
 
 
 class Layout:
-    """The fields of a state, or with `base`, those and then the fields of an edge's choices."""
+    """The fields of a state. Or, on top of those of a `base`, the fields of an edge's choices."""
 
     def __init__(self, leaves: Iterable[Ref | Local], base: Layout | None = None) -> None:
         self._base = base

@@ -8,9 +8,9 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from cifc.compiler.engines.explicit.dispatch import Case
-from cifc.compiler.engines.explicit.expressions import NOT_IN_THE_MODEL, Requirement, Translator
+from cifc.compiler.engines.explicit.expressions import NOT_IN_THE_MODEL, Constraint, Translator
 from cifc.compiler.engines.explicit.program import Line, Program, indented
-from cifc.compiler.engines.explicit.steps import Steps
+from cifc.compiler.engines.explicit.steps import StepCode
 from cifc.ir.linear import LinearEdge
 from cifc.ir.values import Failure
 
@@ -25,13 +25,13 @@ def _trying(program: Program, lines: list[Line]) -> list[Line]:
 
 
 class LenientTranslator(Translator):
-    def all_met(self, requirements: Sequence[Requirement]) -> str:
-        """Requirements that fail are not met, so a search for `choose` values goes on."""
-        call = Line(f"return {super().all_met(requirements)}(s)")
+    def all_met(self, constraints: Sequence[Constraint]) -> str:
+        """Constraints that fail are not met, so a search for `choose` values goes on."""
+        call = Line(f"return {super().all_met(constraints)}(s)")
         return self.program.define("s", [*_trying(self.program, [call]), Line("return False")])
 
 
-class LenientSteps(Steps):
+class LenientStepCode(StepCode):
     def edge(self, edge: LinearEdge, label: int) -> Case:
         case = super().edge(edge, label)
         return case._replace(write=lambda: _trying(self._program, case.write()))

@@ -8,12 +8,12 @@ from functools import cached_property
 from itertools import islice
 
 from cifc.compiler.engines.explicit.definitions import Definitions
-from cifc.compiler.engines.explicit.expressions import Requirement, Translator
+from cifc.compiler.engines.explicit.expressions import Constraint, Translator
 from cifc.compiler.engines.explicit.fields import Layout, least_size
-from cifc.compiler.engines.explicit.lenient import LenientSteps, LenientTranslator
+from cifc.compiler.engines.explicit.lenient import LenientStepCode, LenientTranslator
 from cifc.compiler.engines.explicit.program import Line, Program, Site
-from cifc.compiler.engines.explicit.solutions import Solver, Unknown
-from cifc.compiler.engines.explicit.steps import PARAMETERS, Steps, requirement
+from cifc.compiler.engines.explicit.solutions import Enumerator, Unknown
+from cifc.compiler.engines.explicit.steps import PARAMETERS, StepCode, constraint
 from cifc.ir import build, limits
 from cifc.ir.diagnostics import CifError
 from cifc.ir.exprs import Expr, Ref
@@ -35,8 +35,12 @@ _HASHED_BITS = 61
 _CANDIDATES_TO_TRY = 100_000
 
 
-class Machine:
-    """Whatever evaluates may raise `Failure`; `sites` then says where."""
+class CompiledModel:
+    """A linear automaton as Python functions on states.
+
+    A method that evaluates a part of the model raises `Failure` for a run-time error. Give that
+    to `sites` to learn which part it was.
+    """
 
     def __init__(self, model: Linear) -> None:
         assert not has_relations(model), "the pass 'fit' solves or refuses them"
@@ -58,7 +62,7 @@ class Machine:
         self._movers |= {label_of(v.name): [v] for v in self._variables if v.kind == "input"}
         self.labels = list(self._movers)
         self._numbers = {label: number for number, label in enumerate(self.labels)}
-        self._steps: dict[bool, Steps] = {}
+        self._steps: dict[bool, StepCode] = {}
 
     def initial_states(self) -> Iterator[State]:
         conditions = self.model.conditions
@@ -71,19 +75,19 @@ class Machine:
             unknowns[variable.name] = unknowns[variable.name]._replace(excused=bool(locations))
         for each in doubtful:
             self._try_candidates(each, unknowns)
-        requirements = _requirements(conditions.initial, "an initial predicate")
-        requirements += [requirement(i) for i in conditions.invariants if i.effect == "state"]
-        for state in Solver(self._translator, unknowns.values(), requirements).solutions(0):
+        constraints = _constraints(conditions.initial, "an initial predicate")
+        constraints += [constraint(i) for i in conditions.invariants if i.effect == "state"]
+        for state in Enumerator(self._translator, unknowns.values(), constraints).solutions(0):
             yield state.to_bytes(self._bytes) if self._bytes else state
 
     def _try_candidates(self, doubtful: DoubtfulValue, unknowns: Mapping[str, Unknown]) -> None:
         """The search for initial states skips what a predicate rules out, and would miss this."""
         needed = [unknowns[name] for name in sorted(doubtful.needs & unknowns.keys())]
-        requirements = _requirements(doubtful.locations, "an initial predicate")
-        solver = Solver(self._translator, needed, requirements)
+        constraints = _constraints(doubtful.locations, "an initial predicate")
+        enumerator = Enumerator(self._translator, needed, constraints)
         with suppress(CifError):  # a variable has too many values to try
-            for state in islice(solver.solutions(0), _CANDIDATES_TO_TRY):
-                solver.evaluate(unknowns[doubtful.variable.name], state)
+            for state in islice(enumerator.solutions(0), _CANDIDATES_TO_TRY):
+                enumerator.evaluate(unknowns[doubtful.variable.name], state)
 
     def successors(self, only: str | None = None, check_targets: bool = True) -> Successors:
         """For all labels or one. Without `check_targets`, the state invariants are left out."""
@@ -101,10 +105,10 @@ class Machine:
         steps = self._steps_for(check_targets=True)
         if lenient:
             own = LenientTranslator(self._program, self._layout, self._translator.definitions)
-            steps = LenientSteps(own, self.model.conditions.invariants, self._packed)
+            steps = LenientStepCode(own, self.model.conditions.invariants, self._packed)
         return self._taking(steps, enumerate([mover for _, mover in self.movers]))
 
-    def _taking(self, steps: Steps, movers: Iterable[tuple[int, Mover]]) -> Successors:
+    def _taking(self, steps: StepCode, movers: Iterable[tuple[int, Mover]]) -> Successors:
         cases = [
             steps.edge(mover, n) if isinstance(mover, LinearEdge) else steps.input(mover, n)
             for n, mover in movers
@@ -113,17 +117,17 @@ class Machine:
         body = [Line(f"s = {self._unpacked}"), Line("out = {}"), *lines, Line("return out")]
         return self._program[self._program.define("s, most", body)]
 
-    def _steps_for(self, check_targets: bool) -> Steps:
+    def _steps_for(self, check_targets: bool) -> StepCode:
         if check_targets not in self._steps:
             invariants = self.model.conditions.invariants
             kept = [i for i in invariants if check_targets or i.effect != "state"]
-            self._steps[check_targets] = Steps(self._translator, kept, self._packed)
+            self._steps[check_targets] = StepCode(self._translator, kept, self._packed)
         return self._steps[check_targets]
 
     @cached_property
     def is_marked(self) -> Callable[[State], bool]:
-        requirements = _requirements(self.model.conditions.marked, "a marker predicate")
-        call = f"return {self._translator.all_met(requirements)}({self._unpacked})"
+        constraints = _constraints(self.model.conditions.marked, "a marker predicate")
+        call = f"return {self._translator.all_met(constraints)}({self._unpacked})"
         return self._program[self._program.define("s", [Line(call)])]
 
     def decode(self, state: State) -> dict[str, Value]:
@@ -170,8 +174,8 @@ class Machine:
         return self._program.sites(failure)
 
 
-def _requirements(predicates: Iterable[Predicate], what: str) -> list[Requirement]:
-    return [Requirement(predicate.expr, Site(what, predicate.span)) for predicate in predicates]
+def _constraints(predicates: Iterable[Predicate], what: str) -> list[Constraint]:
+    return [Constraint(predicate.expr, Site(what, predicate.span)) for predicate in predicates]
 
 
 def _refuse_huge_arrays(declarations: Declarations) -> None:

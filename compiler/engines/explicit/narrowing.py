@@ -26,7 +26,7 @@ _MOST_LISTS = 2**16
 
 
 class Narrowing:
-    """For one field in one state, in which every other field that is read has its value."""
+    """Finds the candidates for one field. All other fields that are read have values in `state`."""
 
     def __init__(self, translator: Translator, field: Field, state: int) -> None:
         self._translator = translator

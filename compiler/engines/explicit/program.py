@@ -36,19 +36,19 @@ def indented(lines: Iterable[Line]) -> list[Line]:
 
 class Program:
     def __init__(self) -> None:
-        self._scope: dict[str, Any] = {"__builtins__": {}}
+        self._globals: dict[str, Any] = {"__builtins__": {}}
         self._numbers = count()
         self._bound: dict[int, str] = {}
         self._sites: dict[str, dict[int, Site]] = {}
 
     def __getitem__(self, name: str) -> Generated:
-        function: Generated = self._scope[name]
+        function: Generated = self._globals[name]
         return function
 
     def fresh(self, value: object = None) -> str:
         """A new global name."""
         name = f"g{next(self._numbers)}"
-        self._scope[name] = value
+        self._globals[name] = value
         return name
 
     def bind(self, value: object) -> str:
@@ -63,13 +63,13 @@ class Program:
         name = name or self.fresh()
         self._sites[name] = {number: site for number, (_, site) in enumerate(body, 2) if site}
         lines = [f"def {name}({parameters}):", *[line.text for line in body or [Line("pass")]]]
-        exec(compile("\n ".join(lines), "<model>", "exec"), self._scope)
+        exec(compile("\n ".join(lines), "<model>", "exec"), self._globals)
         return name
 
     def define_on_call(self, body: Callable[[], list[Line]]) -> str:
         """A function of a state, which is written only if it is ever called."""
         name = self.fresh()
-        self._scope[name] = lambda state: self[self.define("s", body(), name)](state)
+        self._globals[name] = lambda state: self[self.define("s", body(), name)](state)
         return name
 
     def sites(self, failure: BaseException) -> list[Site]:
@@ -77,6 +77,6 @@ class Program:
         found = [
             self._sites[frame.f_code.co_name].get(line)
             for frame, line in walk_tb(failure.__traceback__)
-            if frame.f_globals is self._scope
+            if frame.f_globals is self._globals
         ]
         return [site for site in reversed(found) if site]

@@ -42,8 +42,11 @@ def conjuncts(exprs: Sequence[Expr], translator: Translator) -> Iterator[Expr]:
 
 
 class Relaxation:
-    """Makes `and` and `or` of parts that read no field in `unknown`. Those that read the field
-    `focus` are comparisons or other atoms, perhaps negated."""
+    """Weakens a predicate until it reads no field in `unknown`.
+
+    The result is made of `and` and `or`. The parts of it that read the field `focus` are taken
+    apart down to comparisons and other atoms, perhaps negated, which `Narrowing` can work on.
+    """
 
     def __init__(self, translator: Translator, focus: int, unknown: int) -> None:
         self._translator = translator

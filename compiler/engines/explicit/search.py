@@ -1,4 +1,4 @@
-"""Breadth-first search of a machine's states.
+"""Breadth-first search of a model's states.
 
 It stores each state with the one that it was first reached from, and no transitions: whoever wants
 them, or a trace, gets them by taking the steps again.
@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import Literal, NamedTuple
 
-from cifc.compiler.engines.explicit.machine import Machine, State
+from cifc.compiler.engines.explicit.machine import CompiledModel, State
 from cifc.compiler.engines.traces import Trace, make_trace
 
 MAX_STATES = 1_000_000
@@ -30,9 +30,9 @@ class Figures(NamedTuple):
 
 
 class Exploration:
-    """`current` is the state that `run` was at, should it raise `Failure`."""
+    """One search. If `run` raises `Failure`, `current` is the state that has the error."""
 
-    def __init__(self, machine: Machine, max_states: int) -> None:
+    def __init__(self, machine: CompiledModel, max_states: int) -> None:
         self.machine = machine
         self.stopped_by: Literal["depth", "max-states"] | None = None
         self.current: State | None = None

@@ -9,7 +9,7 @@ Among many candidates, one that a conjunct rules out is dropped, even if another
 failure is real.
 
 `passes/common/solver` leaves the values that no equation gives to this search, as `choose` values.
-The search of the lowering is for terms, which cannot fail and have no strings or sets.
+`ir/machine/search.py` is the like for terms, which cannot fail and have no strings or sets.
 """
 
 from __future__ import annotations
@@ -22,7 +22,7 @@ from typing import NamedTuple
 
 from cifc.compiler.engines.explicit.expressions import (
     NOT_IN_THE_MODEL,
-    Requirement,
+    Constraint,
     Translator,
     may_give,
 )
@@ -60,7 +60,11 @@ class _Codes(NamedTuple):
 
 
 class _Slot:
-    """An unknown, with the conjuncts that read it and the set of fields that it has to do with."""
+    """An unknown field, with the conjuncts that read it.
+
+    `needs` has the fields that its declared values read. `neighbours` has those, and all fields
+    that share a conjunct with it. Each such set is an integer, with one bit for each field.
+    """
 
     def __init__(self, unknown: Unknown) -> None:
         self.field, self.span, self.values, self.excused = unknown
@@ -81,35 +85,43 @@ class _Slot:
 
 
 class _Frame:
-    """A field that is being tried. `blame` has the fields that have a part in its dead ends."""
+    """One level of the search: a field, and the `states` for its values that are still to try.
 
-    __slots__ = ("awake", "bit", "blame", "states", "unknown")
+    `unknown` has the fields that get a value at deeper levels. `blame` has the fields of earlier
+    levels whose values may be the reason that none of this field's values works.
+    """
 
-    def __init__(self, slot: _Slot, states: Iterator[int], unknown: int, awake: int) -> None:
+    __slots__ = ("bit", "blame", "changed", "states", "unknown")
+
+    def __init__(self, slot: _Slot, states: Iterator[int], unknown: int, changed: int) -> None:
         self.bit = slot.field.bit
         self.states = states
         self.unknown = unknown
-        self.awake = awake | slot.neighbours
+        self.changed = changed | slot.neighbours
         self.blame = slot.neighbours & ~unknown
 
 
-class Solver:
-    """Of the solutions that agree on the fields in `wanted`, it may give only one."""
+class Enumerator:
+    """Lists the values of the unknown fields that meet the constraints.
+
+    If the caller only reads the fields in `wanted`, solutions that differ in other fields alone may
+    be left out. The default is all fields.
+    """
 
     def __init__(
         self,
         translator: Translator,
         unknowns: Iterable[Unknown],
-        requirements: Sequence[Requirement],
+        constraints: Sequence[Constraint],
         wanted: int = -1,
     ) -> None:
         self._translator = translator
         self._slots = {u.field.number: _Slot(u) for u in unknowns}
         self._all = sum([slot.field.bit for slot in self._slots.values()])
         self._wanted = wanted & self._all
-        self._requirements = requirements
-        self._may_fail = any(translator.analysis.may_fail(r.expr) for r in requirements)
-        pruning = [r.expr for r in requirements]
+        self._constraints = constraints
+        self._may_fail = any(translator.analysis.may_fail(r.expr) for r in constraints)
+        pruning = [r.expr for r in constraints]
         if self._may_fail and wanted == -1 and _are_few(self._slots.values()):
             pruning = [expr for expr in pruning if not translator.analysis.may_fail(expr)]
         parts = list(conjuncts(pruning, translator))
@@ -138,18 +150,18 @@ class Solver:
 
     @cached_property
     def _accepts(self) -> str:
-        return self._translator.all_met(self._requirements)
+        return self._translator.all_met(self._constraints)
 
     def solutions(self, state: int) -> Iterator[int]:
-        """`state`, whose unknown fields are 0, with them filled in."""
+        """Each way to fill in the unknown fields of this state, in which they must be 0."""
         if not self._may_start(state):
             return
         program = self._translator.program
         stack: list[_Frame] = []
-        unknown = awake = self._all
+        unknown = changed = self._all
         while True:
             if unknown:
-                stack.append(self._branch(state, unknown, awake))
+                stack.append(self._branch(state, unknown, changed))
             elif not self._may_fail or program[self._accepts](state):
                 yield state
                 _jump(stack, self._wanted)
@@ -159,20 +171,24 @@ class Solver:
                 _jump(stack, stack.pop().blame)
             if not stack:
                 return
-            unknown, awake = stack[-1].unknown, stack[-1].awake
+            unknown, changed = stack[-1].unknown, stack[-1].changed
 
-    def _branch(self, state: int, unknown: int, awake: int) -> _Frame:
-        """Take the next field. `awake` has those that may have been narrowed since their turn."""
-        awake &= unknown & ~self._small
+    def _branch(self, state: int, unknown: int, changed: int) -> _Frame:
+        """Choose the field to try next: one that has few candidates left, or else the fewest.
+
+        Counting candidates is costly. So the fields in `changed` are counted first: a neighbour
+        of theirs has got its value since they were last counted.
+        """
+        changed &= unknown & ~self._small
         found = None
-        while awake and not (found and found.amount <= _FEW):
-            slot = self._first(awake)
-            awake ^= slot.field.bit
+        while changed and not (found and found.amount <= _FEW):
+            slot = self._first(changed)
+            changed ^= slot.field.bit
             found = self._candidates(slot, state, unknown)
         if not (found and found.amount <= _FEW):
             slot, found = self._fewest(state, unknown)
         unknown ^= slot.field.bit
-        return _Frame(slot, self._filter(slot, unknown)(state, found.codes), unknown, awake)
+        return _Frame(slot, self._filter(slot, unknown)(state, found.codes), unknown, changed)
 
     def _first(self, bits: int) -> _Slot:
         return self._slots[(bits & -bits).bit_length() - 1]
@@ -190,7 +206,7 @@ class Solver:
         self._declared(self._outside.setdefault(unknown.field.number, _Slot(unknown)), state)
 
     def _candidates(self, slot: _Slot, state: int, unknown: int) -> _Codes | None:
-        """None if there are too many, as long as the fields in `unknown` have no value."""
+        """The codes to try for a field, or None if it must wait until other fields have values."""
         field, of = slot.field, slot.field.leaf.type
         if slot.values is not None:
             if slot.needs & unknown:
@@ -238,7 +254,7 @@ class Solver:
         return slot.relaxed[unknown]
 
     def _filter(self, slot: _Slot, unknown: int) -> Generated:
-        """From a state and codes for the field to the states that its conjuncts allow."""
+        """A function that puts each given code in a state, and keeps what the conjuncts allow."""
         unknown &= slot.neighbours
         if unknown not in slot.filters:
             translator, shift = self._translator, slot.field.shift
@@ -273,7 +289,7 @@ def _are_few(slots: Iterable[_Slot]) -> bool:
 
 
 def _small(slots: Mapping[int, _Slot], parts: list[Expr], translator: Translator) -> int:
-    """The fields to take in their order: those with few values, and choices that select others."""
+    """The fields that need no narrowing: those with few values, and choices that select others."""
     tests = translator.dispatcher.tests
     selectors = {
         subject

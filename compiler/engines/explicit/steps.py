@@ -17,11 +17,11 @@ from functools import cache, partial
 from itertools import takewhile
 
 from cifc.compiler.engines.explicit.dispatch import Case
-from cifc.compiler.engines.explicit.expressions import Requirement, Translator
+from cifc.compiler.engines.explicit.expressions import Constraint, Translator
 from cifc.compiler.engines.explicit.failures import GuardCheck
 from cifc.compiler.engines.explicit.fields import Field, positions
 from cifc.compiler.engines.explicit.program import Line, Site, indented
-from cifc.compiler.engines.explicit.solutions import Solver, Unknown
+from cifc.compiler.engines.explicit.solutions import Enumerator, Unknown
 from cifc.ir import build, operations, walk
 from cifc.ir.exprs import TRUE, Expr, Lit, Local, Ref
 from cifc.ir.linear import LinearEdge
@@ -29,16 +29,21 @@ from cifc.ir.model import Assign, IfUpdate, Invariant, Update, Variable
 from cifc.ir.values import fits
 
 PARAMETERS = "s, out, most"
-"""`out` gets a key for each event number and target. An edge stops after more than `most`."""
+"""Those of the generated functions. They add a pair of an event's number and a target to the
+dictionary `out` for each step. An edge stops once it has added more than `most`."""
 
 
-def requirement(invariant: Invariant) -> Requirement:
+def constraint(invariant: Invariant) -> Constraint:
     what = f"an invariant on '{invariant.event}'" if invariant.event else "a state invariant"
-    return Requirement(invariant.expr, Site(what, invariant.span), invariant.effect != "disables")
+    return Constraint(invariant.expr, Site(what, invariant.span), invariant.effect != "disables")
 
 
-class Steps:
-    """`packed` is the code for the key of the state `t`."""
+class StepCode:
+    """Writes the code for edges and for changes of inputs.
+
+    `packed` is the Python expression that turns the new state `t` into the form in which states
+    are stored.
+    """
 
     def __init__(
         self, translator: Translator, invariants: Sequence[Invariant], packed: str
@@ -46,15 +51,15 @@ class Steps:
         self._translator = translator
         self._program = translator.program
         self._packed = packed
-        self._invariants = [requirement(i) for i in invariants if i.effect == "state"]
+        self._invariants = [constraint(i) for i in invariants if i.effect == "state"]
         self._readers: dict[int, int] = {}
         for number, invariant in enumerate(self._invariants):
             for field in positions(translator.reads(invariant.expr)):
                 self._readers[field] = self._readers.get(field, 0) | 1 << number
-        exclusions: dict[str | None, list[Requirement]] = {}
+        exclusions: dict[str | None, list[Constraint]] = {}
         for each in invariants:
             if each.effect != "state":
-                exclusions.setdefault(each.event, []).append(requirement(each))
+                exclusions.setdefault(each.event, []).append(constraint(each))
         self._allows = {event: translator.all_met(own) for event, own in exclusions.items()}
         self._holds = cache(lambda affected: translator.all_met(self._some(affected)))
 
@@ -65,7 +70,7 @@ class Steps:
     def input(self, variable: Variable, label: int) -> Case:
         return Case(TRUE, True, partial(self._changing, variable, label))
 
-    def _some(self, invariants: int) -> list[Requirement]:
+    def _some(self, invariants: int) -> list[Constraint]:
         return [self._invariants[number] for number in positions(invariants)]
 
     def _affected(self, fields: Sequence[Field]) -> int:
@@ -86,8 +91,8 @@ class Steps:
         unknowns = [Unknown(field, edge.span) for field in translator.layout.own.values()]
         used = {node.name for node in walk.nodes(edge.updates) if isinstance(node, Local)}
         wanted = sum([translator.layout.own[name].bit for name in used])
-        guard = Requirement(edge.guard, _guard(edge))
-        solver = Solver(translator, unknowns, [guard], wanted)
+        guard = Constraint(edge.guard, _guard(edge))
+        enumerator = Enumerator(translator, unknowns, [guard], wanted)
         allows = self._allows.get(edge.event)
         body = [
             *([Line(f"if not {allows}(source): break")] if allows else []),
@@ -97,7 +102,7 @@ class Steps:
         conjuncts = build.conjuncts(edge.guard)
         choices = sum([unknown.field.bit for unknown in unknowns])
         start = build.all_of(takewhile(lambda c: not translator.reads(c) & choices, conjuncts))
-        call = self._for_each(solver.solutions, body)
+        call = self._for_each(enumerator.solutions, body)
         if translator.analysis.may_fail(edge.guard):
             call = f"{self._program.bind(GuardCheck(translator, unknowns, guard))}(s); {call}"
         return [Line(f"if {translator.text(start)}:", guard.site), *indented([Line(call)])]
@@ -105,10 +110,10 @@ class Steps:
     def _changing(self, variable: Variable, label: int) -> list[Line]:
         field = self._translator.layout.own[variable.name]
         invariants = self._some(self._affected([field]))
-        solver = Solver(self._translator, [Unknown(field, variable.span)], invariants)
+        enumerator = Enumerator(self._translator, [Unknown(field, variable.span)], invariants)
         others = ~(field.mask << field.shift)
         body = [Line(f"if (t := s) != source: out[{label}, {self._packed}] = None")]
-        return [Line(self._for_each(lambda state: solver.solutions(state & others), body))]
+        return [Line(self._for_each(lambda state: enumerator.solutions(state & others), body))]
 
     def _for_each(self, solutions: Callable[[int], object], body: list[Line]) -> str:
         """A call that runs `body` with each solution as `s`."""
@@ -126,14 +131,14 @@ class Steps:
         record = f"out[{label}, {self._packed}] = None"
         if affected := self._affected([own[name] for name in names]):
             record = f"if {self._holds(affected)}(t): {record}"
-        return [*Updates(translator, edge).lines(edge.updates), Line(record)]
+        return [*UpdateCode(translator, edge).lines(edge.updates), Line(record)]
 
 
 def _guard(edge: LinearEdge) -> Site:
     return Site(f"a guard of '{edge.label}'", edge.span, edge.origins)
 
 
-class Updates:
+class UpdateCode:
     """Code that changes `t` as the updates of an edge say."""
 
     def __init__(self, translator: Translator, edge: LinearEdge) -> None:

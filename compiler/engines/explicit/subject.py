@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from cifc.compiler.engines.explicit.expressions import Unsupported
-from cifc.compiler.engines.explicit.machine import Machine, State
+from cifc.compiler.engines.explicit.machine import CompiledModel, State
 from cifc.compiler.engines.explicit.program import Site
 from cifc.ir import walk
 from cifc.ir.composition import Atom, Automaton, Composition, Parallel
@@ -32,7 +32,7 @@ class Subject:
     """`source` is None if the input was already past the `sync` stage."""
 
     def __init__(self, model: Linear, source: Synchronized | None = None) -> None:
-        self.machine = Machine(model)
+        self.machine = CompiledModel(model)
         self.source = source
         pointers = [v.name for v in model.declarations.variables if v.kind == "pointer"]
         self.automata = {*pointers, *(a.name for a in self.source_automata)}

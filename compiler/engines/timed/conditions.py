@@ -9,9 +9,9 @@ from operator import or_
 from typing import NamedTuple
 
 from cifc.compiler.engines.explicit.dispatch import WORTH_A_TABLE
-from cifc.compiler.engines.explicit.expressions import Requirement, Translator
+from cifc.compiler.engines.explicit.expressions import Constraint, Translator
 from cifc.compiler.engines.explicit.program import Generated, Site
-from cifc.compiler.engines.explicit.steps import PARAMETERS, requirement
+from cifc.compiler.engines.explicit.steps import PARAMETERS, constraint
 from cifc.compiler.engines.timed.event_calendar import EventCalendar, Group, Readers, members
 from cifc.compiler.engines.timed.translation import TimedSteps, TimedTranslator
 from cifc.ir import walk
@@ -58,10 +58,10 @@ class Conditions:
         self._grouped_runs = (1 << len(self.runs)) - 1
         for event in sorted(held & edges.keys()):
             self._add_run(event, list(edges[event]))
-        invariants = [requirement(i) for i in model.conditions.invariants if i.effect == "state"]
+        invariants = [constraint(i) for i in model.conditions.invariants if i.effect == "state"]
         self._invariants = self._add_requirements(invariants)
         site = partial(Site, "the guard of an urgent edge")
-        calm = [Requirement(guard.expr, site(guard.span), False) for guard in model.urgent]
+        calm = [Constraint(guard.expr, site(guard.span), False) for guard in model.urgent]
         self._urgent = self._add_requirements(calm)
         self._readers = readers([group.reads for group in self._groups])
         self.calendar = EventCalendar(self._groups, self._readers)
@@ -146,7 +146,7 @@ class Conditions:
         program = self._translator.program
         return program[program.define(PARAMETERS, lines)]
 
-    def _add_requirements(self, requirements: list[Requirement]) -> int:
+    def _add_requirements(self, requirements: list[Constraint]) -> int:
         """Make groups whose one outcome says that a requirement is not met, and give their set."""
         reads = [self._reads(each.expr) for each in requirements]
         keys = _keys(self._translator, [(r.expr, not r.outcome) for r in requirements], reads)

@@ -10,9 +10,9 @@ from operator import or_
 from typing import Any, NamedTuple
 
 from cifc.compiler.engines.explicit.fields import Layout
-from cifc.compiler.engines.explicit.machine import Machine, Successors
+from cifc.compiler.engines.explicit.machine import CompiledModel, Successors
 from cifc.compiler.engines.explicit.program import Generated, Line, Site
-from cifc.compiler.engines.explicit.steps import PARAMETERS, Steps
+from cifc.compiler.engines.explicit.steps import PARAMETERS, StepCode
 from cifc.compiler.engines.timed.conditions import Conditions
 from cifc.compiler.engines.timed.derivatives import Derivatives
 from cifc.compiler.engines.timed.event_calendar import Readers
@@ -51,7 +51,7 @@ def is_packed(variable: Variable) -> bool:
     return isinstance(variable.type, IntType) or (values is not None and values <= _MOST_NUMBERED)
 
 
-class TimedMachine(Machine):
+class TimedMachine(CompiledModel):
     """A machine whose states are moments.
 
     `inputs` are the initial values of some of the input variables. The `held` events have their
@@ -295,7 +295,7 @@ class TimedMachine(Machine):
         return self._arrive(moment, found[number])
 
     def _code_for_input(self, name: str, check: bool) -> Generated:
-        steps = Steps(self._running, self._invariants if check else (), "t")
+        steps = StepCode(self._running, self._invariants if check else (), "t")
         variable = self._inputs[name]
         lines = steps.input(variable, 0).write() if is_packed(variable) else []
         return self._program[self._program.define(PARAMETERS, lines)]

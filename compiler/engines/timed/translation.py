@@ -14,7 +14,7 @@ from cifc.compiler.engines.explicit.definitions import Definitions
 from cifc.compiler.engines.explicit.expressions import Translator, Unsupported
 from cifc.compiler.engines.explicit.fields import Layout
 from cifc.compiler.engines.explicit.program import Line, Site, indented
-from cifc.compiler.engines.explicit.steps import Steps, Updates
+from cifc.compiler.engines.explicit.steps import StepCode, UpdateCode
 from cifc.compiler.engines.timed.distributions import distribution, sample
 from cifc.compiler.engines.timed.moment import TIME
 from cifc.compiler.engines.timed.numerics import series
@@ -171,7 +171,7 @@ class TimedTranslator(Translator):
         return super()._comparison(expr)
 
 
-class _Updates(Updates):
+class _Updates(UpdateCode):
     """Code that changes `t`, and the table `new`."""
 
     _translator: TimedTranslator
@@ -200,7 +200,7 @@ class _Updates(Updates):
         return Line(f"{place} = {text}", site)
 
 
-class TimedSteps(Steps):
+class TimedSteps(StepCode):
     """Without `record`, the code only puts the labels of the allowed edges in `out`.
 
     With `record`, it calls `record(t, out)` for each step. Assignments to the `skipped` variables
