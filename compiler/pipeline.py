@@ -180,13 +180,14 @@ _ENGINES = Backend("engines", "", ("product", "merged", "factored"), str)
 
 
 def stages_to_run(start: Source | Stage, warn: Warn) -> Iterator[Stage]:
-    """The stages up to the linear automaton that the engines run."""
+    """The stages up to the automaton that the engines run, which fails where the source does."""
 
     def relay(diagnostic: Diagnostic) -> None:
         if diagnostic.code != "mixed-kinds":  # it is about synthesis on the output
             warn(diagnostic)
 
-    return run_passes(start, Options(relay, forms=_ENGINES.forms, backend=_ENGINES), last="fitted")
+    options = Options(relay, forms=_ENGINES.forms, backend=_ENGINES, keeps_failures=True)
+    return run_passes(start, options, last="fitted")
 
 
 def _check_is_as_asked(program: Any, options: Options) -> None:

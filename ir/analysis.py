@@ -79,9 +79,9 @@ class Analysis:
         return expr if isinstance(expr, Lit) else None
 
     def _of_name(self, name: str) -> _Summary:
-        if self._named[name] is None:
+        if self._named.get(name, _UNSAFE) is None:
             self.redefine(lambda definition: definition)
-        return self._named[name] or _UNSAFE
+        return self._named.get(name) or _UNSAFE
 
     def _summary(self, expr: Expr) -> _Summary:
         if known := self._known.get(id(expr)):

@@ -117,15 +117,15 @@ def compare(op: CompareOp, left: Expr, right: Expr) -> Expr:
     return Compare(op, (left, right))
 
 
-def chain(ops: Sequence[ChainOp], args: Sequence[Expr]) -> Expr:
+def chain(ops: Sequence[ChainOp], args: Sequence[Expr], span: Span | None = None) -> Expr:
     """Operators of one precedence, from the left. It nests only where integers turn to reals."""
     result = args[0].type
     for position, op in enumerate(ops):
         before, result = result, typing_rules.binary_type(op, result, args[position + 1].type)
         if position and type(result) is not type(before):
-            head = Chain(tuple(ops[:position]), tuple(args[: position + 1]), before)
-            return chain(ops[position:], (head, *args[position + 1 :]))
-    return Chain(tuple(ops), tuple(args), result) if ops else args[0]
+            head = Chain(tuple(ops[:position]), tuple(args[: position + 1]), before, span)
+            return chain(ops[position:], (head, *args[position + 1 :]), span)
+    return Chain(tuple(ops), tuple(args), result, span) if ops else args[0]
 
 
 def binary(op: ChainOp, left: Expr, right: Expr) -> Expr:
@@ -178,13 +178,13 @@ def with_args(expr: Expr, args: Sequence[Expr]) -> Expr:
         case Implies():
             return Implies((args[0], args[1]))
         case Chain(ops):
-            result = chain(ops, args)
+            result = chain(ops, args, expr.span)
         case If():
             result = If(tuple(args), typing_rules.common_type("if", _types(*args[1::2], args[-1])))
         case Apply("cast" | "as" as name, _, to):
-            return Apply(name, tuple(args), to)
+            return Apply(name, tuple(args), to, expr.span)
         case Apply(name) if args:
-            result = apply(name, *args)
+            result = Apply(name, tuple(args), typing_rules.application_type(name, args), expr.span)
         case Apply() | Lit() | Ref() | Local() | New() | Derivative() | At() | Received():
             return expr
         case _:

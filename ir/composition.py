@@ -19,7 +19,8 @@ class Edge(Record):
     """An edge with one event, which is None for `tau`.
 
     For some values of `choices`, `guard` holds and the new state agrees with `updates` and
-    `relation`. `frame` names the variables whose new value occurs in `relation`.
+    `relation`. `frame` names the variables whose new value occurs in `relation`. `guard_span`
+    is where the guard is written, if there is one.
     """
 
     source: str
@@ -35,6 +36,8 @@ class Edge(Record):
     frame: tuple[str, ...] = ()
     urgent: bool = False
     annotations: tuple[Annotation, ...] = ()
+    guard_span: Span | None = None
+    _provenance = ("guard_span",)
 
 
 @final

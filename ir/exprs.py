@@ -2,6 +2,9 @@
 
 Every expression has a `type` and `args`, its subexpressions. Names are absolute. `And`, `Or`,
 `Implies` and `If` evaluate from the left and stop early; all else evaluates every argument.
+
+Only a `Chain` or an `Apply` can fail by itself. One that can has the `span` at which it is written,
+unless a pass made it. That span is provenance: expressions that differ only in it are equal.
 """
 
 from __future__ import annotations
@@ -9,6 +12,7 @@ from __future__ import annotations
 from typing import ClassVar, Literal, final
 
 from cifc.ir.node import Record
+from cifc.ir.source import Span
 from cifc.ir.types import BOOL, REAL, Type
 
 
@@ -124,6 +128,8 @@ class Chain(Record):
     ops: tuple[ChainOp, ...]
     args: tuple[Expr, ...]
     type: Type
+    span: Span | None = None
+    _provenance = ("span",)
 
 
 @final
@@ -172,6 +178,8 @@ class Apply(Record):
     op: ApplyOp
     args: tuple[Expr, ...]
     type: Type
+    span: Span | None = None
+    _provenance = ("span",)
 
 
 Expr = (

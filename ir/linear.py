@@ -12,12 +12,18 @@ from cifc.ir.source import Span
 
 @final
 class Origin(Record):
-    """A source edge that went into a linear edge. A monitor that stays has no locations."""
+    """A source edge that went into a linear edge. A monitor that stays has no locations.
+
+    `guard` is the edge's own, if it has one, as the composition has it. No pass rewrites it, so it
+    speaks of locations and not of pointers, and it says what the user wrote.
+    """
 
     automaton: str
     source: str | None
     target: str | None
     span: Span
+    guard: Predicate | None = None
+    _provenance = ("guard",)
 
 
 @final

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from itertools import combinations, product
 from typing import Any, assert_never
 
+from cifc.ir.source import Span
 from cifc.ir.types import (
     BoolType,
     DictType,
@@ -34,7 +35,12 @@ Value = Any
 
 
 class Failure(Exception):
-    """An evaluation has no value. The message is for the modeller."""
+    """An evaluation has no value. The message is for the modeller.
+
+    `span` is the place of the operation that failed, where whoever evaluated it has noted that.
+    """
+
+    span: Span | None = None
 
 
 class OverLimit(Failure):

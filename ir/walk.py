@@ -108,9 +108,9 @@ def substitution(leaf: Rewrite) -> Rewrite:
         if is_same:
             result = expr
         elif same_types and type(expr) is Chain:
-            result = Chain(expr.ops, tuple(args), expr.type)
+            result = Chain(expr.ops, tuple(args), expr.type, expr.span)
         elif same_types and type(expr) is Apply:
-            result = Apply(expr.op, tuple(args), expr.type)
+            result = Apply(expr.op, tuple(args), expr.type, expr.span)
         else:
             try:
                 result = build.with_args(expr, args)

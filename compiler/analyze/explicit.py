@@ -72,7 +72,7 @@ class ExplicitSpace:
                 self._add(state, None)
         except Failure as failure:
             self._stop_unless_in_model(failure, None)
-            found = self._subject.describe(failure, None)
+            found = self._subject.describe(failure)
             raise StartFails(found.span, found.message) from None
         if not self._fails:
             self.initial = int.from_bytes(b"\1" * len(self._found), "little")
@@ -117,7 +117,7 @@ class ExplicitSpace:
     def _stop_unless_in_model(self, failure: Failure, state: State | None) -> None:
         """What cifc cannot or will not evaluate is no run-time error of the model."""
         if isinstance(failure, OverLimit):
-            found = self._subject.describe(failure, state)
+            found = self._subject.describe(failure)
             raise Stopped(f"{found.span}: {found.message}" if found.span else found.message)
         if isinstance(failure, Unsupported):
             raise self._subject.error(failure, None, ()) from None

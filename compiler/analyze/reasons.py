@@ -41,11 +41,11 @@ class Explainer:
                 with suppress(CifError):  # a choice among more values than can be tried
                     self._stepper.steps(state, label, MOST_OPTIONS)
         except Failure as failure:
-            return [self._run_time_error("there is a run-time error", failure, state)]
+            return [self._run_time_error("there is a run-time error", failure)]
         return [Reason(None, "some value of a choice or input gives a run-time error")]
 
-    def _run_time_error(self, head: str, failure: Failure, state: State) -> Reason:
-        found = self._questions.subject.describe(failure, state)
+    def _run_time_error(self, head: str, failure: Failure) -> Reason:
+        found = self._questions.subject.describe(failure)
         return Reason(found.span, f"{head}: {found.message}")
 
     def deadlock(self, state: State) -> list[Reason]:
@@ -69,7 +69,7 @@ class Explainer:
                 self._stepper.steps(state, event)
                 found = Reasons(self._stepper, state, event).all()
             except Failure as failure:
-                yield self._run_time_error(event, failure, state)
+                yield self._run_time_error(event, failure)
             except CifError:  # a choice among more values than can be tried
                 continue
             else:

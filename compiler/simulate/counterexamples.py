@@ -60,7 +60,7 @@ def _spin_steps(source: Source, model: Linear) -> list[Entry]:
         message = "this is from SPIN, but it is no whole trail; give what 'spin -t -p -g' prints"
         raise error("trace", message, Span(source, 0, 0))
     has_changes = any(line["name"] and line.start() < end.start() for line in lines)
-    machine = Flattening(model, "promela", Lowering()).machine()
+    machine = Flattening(model, "'--emit promela'", Lowering()).machine()
     code = Code(machine)
     named = {code.text(cell): cell for cell in machine.cells}
     labels = {harmless(label): label for label in machine.labels}
@@ -87,7 +87,9 @@ def _spin_steps(source: Source, model: Linear) -> list[Entry]:
 def _tlc_steps(source: Source, model: Linear) -> list[Entry]:
     """TLC prints each state whole. Of several counterexamples, this takes the first."""
     name = re.search(r" of module (\w+)>", source.text)
-    terms = Terms(Flattening(model, "tla", Lowering()).machine(), name[1] if name else "model")
+    terms = Terms(
+        Flattening(model, "'--emit tla'", Lowering()).machine(), name[1] if name else "model"
+    )
     labels = {action: label for label, action in terms.actions.items()}
     named = {field: cell for cell, field in terms.fields.items()}
     steps: list[Entry] = []

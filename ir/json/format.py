@@ -21,7 +21,8 @@ from cifc.ir.node import Node
 from cifc.ir.source import Source, Span
 from cifc.ir.types import BOOL, INT, REAL, STRING, Type, parts
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+_READABLE_VERSIONS = (1, 2)  # format 2 only adds fields with defaults, so 1 needs no migration
 TABLES = ("subterms", "types", "sources")
 
 _VALID_TABLES = SchemaValidator(
@@ -212,15 +213,15 @@ def load(text: str, roots: Mapping[str, type[Node]]) -> tuple[str, Any]:
     """The name and the IR of a stage. `roots` gives each stage's class. It raises `ValueError`."""
     data = _decoded(text)
     version, stage = data.get("format_version"), data.get("stage")
-    if version != FORMAT_VERSION:
+    if type(version) is not int or version not in _READABLE_VERSIONS:
         found = (
             "no format_version" if version is None else f"format_version {json.dumps(version)[:20]}"
         )
-        raise ValueError(f"it has {found}, and this cifc reads version {FORMAT_VERSION}")
+        raise ValueError(f"it has {found}, and this cifc reads versions 1 to {FORMAT_VERSION}")
     if not isinstance(stage, str) or stage not in roots:
         raise ValueError(f"its stage is {json.dumps(stage)[:40]}, not one of {', '.join(roots)}")
     anything = cs.any_schema()
-    outline = schemas.envelope(FORMAT_VERSION, stage, anything, schemas.tables(anything, anything))
+    outline = schemas.envelope(version, stage, anything, schemas.tables(anything, anything))
     _validated(SchemaValidator(outline), data, None, "")
     root = roots[stage]
     ir = Reader(data).read(data["ir"], (root,))

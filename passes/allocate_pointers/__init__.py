@@ -46,7 +46,8 @@ def allocate_pointers(model: Lits, options: Options) -> Linear:
         for row in table.rows
         for predicate in row.urgent
     ]
-    edges = tuple(map(EdgeBuilder(declarations, conditions, pointers).edge, model.transitions))
+    builder = EdgeBuilder(declarations, conditions, pointers, options.keeps_failures)
+    edges = tuple(map(builder.edge, model.transitions))
     kind = _kind(tables, options)
     return Linear(declarations, conditions, edges, model.synchronizing, tuple(urgent), kind)
 

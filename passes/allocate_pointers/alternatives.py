@@ -65,7 +65,7 @@ def _one_of(cases: Sequence[_Case], guard: Expr, picks: tuple[Local, ...]) -> Ef
         if part.relation != TRUE:
             relations.append(build.implication(condition, part.relation))
         frame += [(name, build.all_of([condition, when])) for name, when in part.frame]
-    sent = [(when, p.sent) for when, p in _grouped(cases, lambda part: part.sent) if p.sent]
+    sent = [(when, p.sent) for when, p in _grouped(cases, lambda part: id(part.sent)) if p.sent]
     return Effect(
         origins=joined(part.origins for part in parts),
         guard=guard,

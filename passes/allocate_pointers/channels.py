@@ -8,6 +8,7 @@ from cifc.ir import build, walk
 from cifc.ir.analysis import Analysis
 from cifc.ir.composition import Edge
 from cifc.ir.exprs import Compare, Expr, Local, Received
+from cifc.ir.model import Branch, IfUpdate
 from cifc.ir.types import IntType, count_values, int_range
 from cifc.passes.allocate_pointers.effects import Effect
 from cifc.passes.common.writes import Write
@@ -61,6 +62,14 @@ def delivered(
             effect = effect._replace(guard=guard, choices=(*effect.choices, payload))
             return _with_received(effect, payload)
     return _with_received(effect, value)
+
+
+def with_sent_value_evaluated(effect: Effect, sender: Effect, analysis: Analysis) -> Effect:
+    """A value that fails is an error even if the receiver does not read it, so this reads it."""
+    if not (sender.sent and analysis.may_fail(sender.sent)):
+        return effect
+    is_there = build.negation(build.apply("empty", build.apply("list", sender.sent)))
+    return effect._replace(updates=(IfUpdate((Branch(is_there, ()),)), *effect.updates))
 
 
 def _with_received(effect: Effect, value: Expr) -> Effect:

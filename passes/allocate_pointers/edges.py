@@ -9,7 +9,7 @@ from cifc.ir.exprs import TRUE
 from cifc.ir.linear import LinearEdge
 from cifc.ir.lits import Choice, Exclusive, Move, Stay, Step, Together, Transition, leaves
 from cifc.ir.model import Conditions, Declarations
-from cifc.passes.allocate_pointers import alternatives, effects
+from cifc.passes.allocate_pointers import alternatives, channels, effects
 from cifc.passes.allocate_pointers.effects import Effect
 from cifc.passes.allocate_pointers.pointers import Pointers
 from cifc.passes.allocate_pointers.shared_writes import SharedWrites, set_aside
@@ -22,8 +22,13 @@ _NO_CONFLICTS: frozenset[str] = frozenset()
 
 class EdgeBuilder:
     def __init__(
-        self, declarations: Declarations, conditions: Conditions, pointers: Pointers
+        self,
+        declarations: Declarations,
+        conditions: Conditions,
+        pointers: Pointers,
+        keeps_failures: bool,
     ) -> None:
+        self._keeps_failures = keeps_failures
         self._pointers = pointers
         self._analysis = Analysis(declarations)
         exclusions = Exclusions(self._analysis, conditions.invariants)
@@ -63,10 +68,11 @@ class EdgeBuilder:
         if type(step) is Together:
             parts = [self._effect(part, is_alternative) for part in step.steps]
             effect = effects.together(parts)
-            if effect.receives and (sender := next((p for p in parts if p.sent), None)):
-                from cifc.passes.allocate_pointers.channels import delivered
-
-                return delivered(effect, sender, self._analysis, self._unique)
+            if sender := next((part for part in parts if part.sent), None):
+                if effect.receives:
+                    effect = channels.delivered(effect, sender, self._analysis, self._unique)
+                if self._keeps_failures:
+                    effect = channels.with_sent_value_evaluated(effect, sender, self._analysis)
             return effect
         key = id(step), is_alternative, self._conflicts
         if known := self._known.get(key):
@@ -97,9 +103,7 @@ class EdgeBuilder:
         sets_pointer = not is_alternative or edge.source != edge.target
         effect = effects.of_move(move, self._pointers, sets_pointer)
         if edge.role != "sync":
-            from cifc.passes.allocate_pointers.channels import with_channel
-
-            effect = with_channel(effect, edge, self._pointers.rewrite)
+            effect = channels.with_channel(effect, edge, self._pointers.rewrite)
         return set_aside(effect, self._conflicts) if self._conflicts else effect
 
 

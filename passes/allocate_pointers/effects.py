@@ -15,7 +15,7 @@ from cifc.ir import build, walk
 from cifc.ir.exprs import TRUE, Expr, Local
 from cifc.ir.linear import Origin
 from cifc.ir.lits import Move, Stay
-from cifc.ir.model import Annotation, Assign, Update
+from cifc.ir.model import Annotation, Assign, Predicate, Update
 from cifc.passes.allocate_pointers.pointers import Pointers
 from cifc.passes.common.writes import Write
 
@@ -54,7 +54,8 @@ def of_move(move: Move, pointers: Pointers, sets_pointer: bool = True) -> Effect
     if sets_pointer:
         pointer, target = is_in[edge.target].args
         updates += (Assign(pointer, target, edge.span),)
-    origins = (Origin(automaton, edge.source, edge.target, edge.span),)
+    written = edge.guard_span and Predicate(edge.guard, edge.guard_span)
+    origins = (Origin(automaton, edge.source, edge.target, edge.span, written),)
     relation = TRUE if edge.relation is TRUE else rewrite(edge.relation)
     frame = tuple([(name, TRUE) for name in edge.frame]) if edge.frame else ()
     annotations = edge.annotations and walk.map_exprs(edge.annotations, rewrite)

@@ -20,6 +20,7 @@ class Options(Record):
 
     Only the passes after `simplify` need the `backend` itself.
     Only `sequence` needs the order of a `cycle`, by default `restart`, and the I/O table `io`.
+    The linear automaton may fail in fewer states than its source, unless `keeps_failures` is set.
     """
 
     warn: Warn
@@ -29,6 +30,7 @@ class Options(Record):
     backend: Backend | None = None
     cycle: CycleOrder | None = None
     io: Source | None = None
+    keeps_failures: bool = False
 
     @property
     def for_controller(self) -> bool:

@@ -33,6 +33,7 @@ from cifc.passes.common.facts import Reader
 from cifc.passes.common.options import Options
 from cifc.passes.common.writes import write_sets
 from cifc.passes.derive_edges.forms import Forms, choice, cost, text_size, together
+from cifc.passes.derive_edges.probes import guard_probes
 
 _SMALL = 4  # a product is small if it has each source edge this often at most, on average
 
@@ -49,7 +50,8 @@ def derive_edges(model: Tabulated, options: Options) -> Lits:
         table.automaton: {row.location: position for position, row in enumerate(table.rows)}
         for table in model.tables
     }
-    forms = Forms(Reader(Analysis(model.declarations), locations))
+    analysis = Analysis(model.declarations)
+    forms = Forms(Reader(analysis, locations))
     steps = _Steps(model, forms)
     plans = [_plan(a.event, steps.of(a.parties, a.event), forms, options) for a in model.actions]
     if sum(plan.edges for plan in plans) > options.max_edges:
@@ -60,6 +62,8 @@ def derive_edges(model: Tabulated, options: Options) -> Lits:
         if plan.edges
         for step in ([plan.step] if plan.form == "factored" else forms.expand(plan.step))
     ]
+    if options.keeps_failures:
+        transitions += guard_probes(model.graphs, transitions, analysis)
     return Lits(
         model.declarations, model.conditions, model.tables, tuple(transitions), model.synchronizing
     )

@@ -39,7 +39,10 @@ class EdgeChecker:
             choices = problems.attempt(scope, self._choices, checker.scope, written) or ()
         target = self._target(written.target) if written.target else source
         guard: Expr = TRUE
+        guard_span = None
         if written.guards:
+            first, last = written.guards[0].span, written.guards[-1].span
+            guard_span = first if first is last else first._replace(end=last.end)
             guard = problems.attempt(scope, checker.condition, written.guards, "a guard") or TRUE
         triggers, effect = written.triggers or _TAU, None
         if written.updates or written.relations or len(triggers) > 1:
@@ -58,7 +61,7 @@ class EdgeChecker:
                 seen.add((event, role, sent))
             edge = Edge(
                 source, target, event, written.span, guard, updates, role, sent, choices, relation,
-                frame, written.urgent, marks,
+                frame, written.urgent, marks, guard_span,
             )  # fmt: skip
             self.edges.append(edge)
 

@@ -46,11 +46,11 @@ class Checker(ReferenceChecker):
                     return self._junction(written, hint)
                 return self._infix(written, hint)
             if type(written) is ast.Unary:
-                return self._unary(written, hint)
+                return self.shared.placed(self._unary(written, hint), written.span)
             if type(written) is ast.Token:
                 known = self.meanings.literals.get((written.text, hint is REAL))
                 return known or self._token(written, hint)
-            return self._other(written, hint)
+            return self.shared.placed(self._other(written, hint), written.span)
         except typing_rules.IllTyped as problem:
             raise ill_typed(problem, written.span) from None
 
@@ -118,7 +118,8 @@ class Checker(ReferenceChecker):
                 lambda side: self.within(side, BOOL, f"a side of '{op}'"), written.operands
             )
             return self.shared.infix(("=>",) if op == "=>" else ("=",), sides)
-        return self.shared.infix(written.ops, self._terms(written, hint))
+        chain = self.shared.infix(written.ops, self._terms(written, hint))
+        return self.shared.placed(chain, written.span)
 
     def _terms(self, written: ast.Infix, hint: Type | None) -> list[Expr]:
         """The operands of arithmetic. Those up to the last division get no hint."""

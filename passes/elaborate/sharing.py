@@ -1,7 +1,8 @@
 """One object for all equal expressions.
 
 A synthesized guard repeats a few tests thousands of times. Each is typed and stored once, and the
-later passes, which remember their findings by `id`, work on it once.
+later passes, which remember their findings by `id`, work on it once. An operation that can fail is
+the exception: it has an object for each place, since a run-time error must name its own line.
 """
 
 from __future__ import annotations
@@ -9,8 +10,12 @@ from __future__ import annotations
 from typing import Any, TypeVar
 
 from cifc.ir import build
-from cifc.ir.exprs import And, Apply, At, Expr, Implies, Not, Or
+from cifc.ir.analysis import Analysis
+from cifc.ir.exprs import And, Apply, At, Chain, Expr, Implies, Not, Or
+from cifc.ir.model import Declarations
+from cifc.ir.node import replace
 from cifc.ir.operators import COMPARE, PRECEDENCE
+from cifc.ir.source import Span
 from cifc.ir.types import BOOL, DistType
 
 _E = TypeVar("_E", bound=Expr)
@@ -24,6 +29,16 @@ class Sharing:
         self._negations: dict[int, Not] = {}
         self._locations: dict[tuple[str, str], At] = {}
         self._leaves: dict[Expr, Any] = {}
+        self._by_types = Analysis(Declarations())
+
+    def placed(self, expr: Expr, span: Span) -> Expr:
+        """The expression with its span, if it is an operation whose types allow it to fail."""
+        if not isinstance(expr, Chain | Apply) or expr.span or not self._by_types.may_fail(expr):
+            return expr
+        first = expr.args[0] if expr.args else None
+        if isinstance(first, Chain) and first.span is None:  # integers, before they turn to reals
+            expr = replace(expr, args=(self.placed(first, span), *expr.args[1:]))
+        return replace(expr, span=span)
 
     def at(self, automaton: str, location: str) -> At:
         found = self._locations.get((automaton, location))

@@ -25,7 +25,7 @@ from cifc.passes.flatten.controller import ControllerFlattening
 def flatten(model: Linear, options: Options) -> Machine:
     backend = options.backend
     assert backend
-    lowering = backend.lowering or Lowering()
+    lowering, target = backend.lowering or Lowering(), f"'--emit {backend.name}'"
     if lowering.controller:
-        return ControllerFlattening(model, backend.name, lowering).controller(options.warn)
-    return Flattening(model, backend.name, lowering).machine(model.conditions.never)
+        return ControllerFlattening(model, target, lowering).controller(options.warn)
+    return Flattening(model, target, lowering).machine(model.conditions.never)

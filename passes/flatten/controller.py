@@ -8,30 +8,22 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from functools import cached_property
 
-from cifc.ir import build
-from cifc.ir.analysis import Analysis
 from cifc.ir.diagnostics import Note, Warn, warning
-from cifc.ir.exprs import Expr
 from cifc.ir.keywords import harmless
-from cifc.ir.linear import LinearEdge
 from cifc.ir.machine import Check, Controller, Machine, Scalar, Step, data, search, terms
-from cifc.ir.machine.bounds import failure_when
 from cifc.ir.machine.data import Flat, Unsupported
-from cifc.ir.machine.terms import FALSE, TRUE, Term, all_of, negation, operation
+from cifc.ir.machine.terms import FALSE, TRUE, Term, operation
 from cifc.ir.model import Variable
 from cifc.ir.node import replace
 from cifc.ir.source import Source, Span
 from cifc.ir.types import REAL, EnumType, ListType, TupleType, Type
 from cifc.passes.common import overlaps
 from cifc.passes.common.cycle import events_in_cycle
-from cifc.passes.common.flattening.blame import edge_with_guard
 from cifc.passes.common.flattening.expressions import CLOCK
 from cifc.passes.common.flattening.flattening import Flattening
 from cifc.passes.common.flattening.reals import not_finite
-from cifc.passes.common.flattening.steps import make_step, sharpened
-from cifc.passes.common.flattening.updates import Updates
+from cifc.passes.common.flattening.steps import make_step, without_decided
 
 _SECONDS: Term = data.unknowns("cell", "#seconds", REAL)
 _NOWHERE = Span(Source("", ""), 0, 0)
@@ -68,37 +60,6 @@ class ControllerFlattening(Flattening):
         kept = tuple(replace(check, what=harmless(check.what)) for check in real)
         return replace(make_step(label, kept, updates), checks=kept)
 
-    @cached_property
-    def _analysis(self) -> Analysis:
-        return Analysis(self._model.declarations)
-
-    def _guard(self, edge: LinearEdge, notes: Sequence[Note]) -> list[Check]:
-        checks: list[Check] = []
-        whole = super()._guard(edge, notes)
-        for check, conjunct in zip(whole, build.conjuncts(edge.guard), strict=False):
-            with self._expressions.place(edge.span, *notes):
-                is_plain = check.fails is FALSE or len(edge.origins) == 1
-                checks += [check] if is_plain else self._by_edge(check, conjunct, edge, checks)
-        return checks
-
-    def _by_edge(
-        self, check: Check, conjunct: Expr, edge: LinearEdge, earlier: Sequence[Check]
-    ) -> list[Check]:
-        """The guards of merged edges are one disjunction, in which each fails at its own line."""
-        given, reached, found = [other.holds for other in earlier], TRUE, []
-        for disjunct in build.disjuncts(conjunct):
-            holds, fails = self._expressions.lower(disjunct, [*given, reached])
-            if fails is not FALSE:
-                span = edge_with_guard(disjunct, edge, self._analysis)
-                found.append(Check(TRUE, failure_when(reached, fails), check.what, span))
-            reached = all_of([reached, negation(holds)])
-        if len({some.span for some in found}) == 1:
-            return [replace(check, span=found[0].span)]
-        return [*found, replace(check, fails=FALSE)]
-
-    def _apply(self, updates: Updates, edge: LinearEdge) -> list[Check]:
-        return [check for update in edge.updates for check in updates.checks(update)]
-
     def _initial_value(
         self, variable: Variable, earlier: Mapping[Term, Term]
     ) -> tuple[Flat, list[Check]]:
@@ -113,7 +74,9 @@ class ControllerFlattening(Flattening):
             if all(read.op == "choice" for level in part for read in level.test.reads):
                 solution |= search.only_solution([part]) or {}
         values = {cell: terms.substitute(value, solution) for cell, value in values.items()}
-        start = self._step("initialize", sharpened([c.after(solution) for c in checks]), values)
+        start = self._step(
+            "initialize", without_decided([c.after(solution) for c in checks]), values
+        )
         for part in overlaps.ambiguous_parts(_candidates(start.checks, values)):
             what = "several initial states: give this one initial value or location"
             self._expressions.refuse(what, self._spans[part[0].choice])

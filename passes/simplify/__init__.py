@@ -7,7 +7,8 @@ It folds constants, flattens, drops duplicates and what is absorbed, and reasons
 ranges. A pointer for a single location goes, and so does an edge that can never be taken.
 
 It keeps the frames, the order of evaluation and the synchronizing set. No expression grows or fails
-where it did not, and a second run changes nothing. It grows with its input.
+where it did not, and a second run changes nothing. With `keeps_failures`, it leaves alone
+what may fail. It grows with its input.
 """
 
 from __future__ import annotations
@@ -20,11 +21,12 @@ from cifc.ir.model import Conditions, Declarations, Invariant, Predicate, Variab
 from cifc.ir.node import replace
 from cifc.passes.common.options import Options
 from cifc.passes.common.simplifier.edges import Simplifier
+from cifc.passes.simplify.careful import CarefulSimplifier
 from cifc.passes.simplify.initial import InitialValues
 
 
 def simplify(model: Linear, options: Options) -> Linear:
-    simplifier = Simplifier(model.declarations)
+    simplifier = (CarefulSimplifier if options.keeps_failures else Simplifier)(model.declarations)
     definitions = simplifier.analysis.redefine(simplifier.fully)
     values = InitialValues(model, simplifier)
     initial = values.absorb(model.conditions.initial)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 
-from cifc.ir import build, walk
+from cifc.ir import walk
 from cifc.ir.exprs import FALSE, TRUE, Compare, Expr, Implies, Lit, Not, Ref
 from cifc.ir.linear import Linear
 from cifc.ir.model import Predicate, Variable
@@ -65,7 +65,7 @@ class InitialValues:
         initial = expr.args[1] if type(expr) is Implies else None
         if type(initial) is Lit and (initial.value or self._rules_out_location(expr.args[0])):
             return ()
-        parts = build.conjuncts(self._simplifier.fully(expr))
+        parts = self._simplifier.separate(self._simplifier.fully(expr))
         return [part for part in parts if not self._restricts_pointer(reader.test(part))]
 
     def _rules_out_location(self, test: Expr) -> bool:

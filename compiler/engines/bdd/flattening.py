@@ -13,10 +13,8 @@ from cifc.ir.machine.terms import FALSE, Term, all_of
 from cifc.ir.model import Predicate
 from cifc.ir.node import replace
 from cifc.passes.common.flattening.flattening import Flattening
-from cifc.passes.common.flattening.steps import make_failure, make_step
+from cifc.passes.common.flattening.steps import any_failure, make_step
 from cifc.passes.common.flattening.updates import Updates
-
-TARGET = "symbolic"
 
 
 class Condition(NamedTuple):
@@ -32,13 +30,13 @@ class SymbolicFlattening(Flattening):
     """
 
     def __init__(self, model: Linear) -> None:
-        super().__init__(model, TARGET, Lowering(enumerates=False))
+        super().__init__(model, "the symbolic engine", Lowering(enumerates=False))
         self._update_checks = self._guard_checks = 0
 
     def condition(self, predicate: Predicate) -> Condition:
         """`machine` reports all that was refused before it. After that, ask `has_refused`."""
         checks = self._predicates([predicate], "the predicate")
-        return Condition(all_of(check.passes for check in checks), _failure(checks))
+        return Condition(all_of(check.passes for check in checks), any_failure(checks))
 
     @property
     def has_refused(self) -> bool:
@@ -66,10 +64,5 @@ class SymbolicFlattening(Flattening):
             return step
         guard, rest = checks[: self._guard_checks], checks[self._guard_checks :]
         passed = [replace(check, holds=check.passes, fails=FALSE) for check in guard]
-        failures = _failure(guard), _failure([*passed, *rest])
+        failures = any_failure(guard), any_failure([*passed, *rest])
         return replace(step, checks=tuple(replace(checks[0], fails=each) for each in failures))
-
-
-def _failure(checks: Sequence[Check]) -> Term:
-    failure = make_failure("", checks)
-    return failure.condition if failure else FALSE

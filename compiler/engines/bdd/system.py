@@ -8,12 +8,10 @@ from itertools import accumulate
 from typing import Literal, NamedTuple
 
 from cifc.compiler.engines.bdd.encoding import costly_cells
-from cifc.compiler.engines.bdd.flattening import TARGET as _TARGET
 from cifc.compiler.engines.bdd.flattening import Condition, SymbolicFlattening
 from cifc.compiler.engines.bdd.indexing import Selection, by_position, selections, step_terms
 from cifc.compiler.engines.bdd.ranges import TightRanges
 from cifc.compiler.engines.bdd.variables import NARROW, Cells, State, width
-from cifc.ir.diagnostics import CifError
 from cifc.ir.linear import Linear
 from cifc.ir.machine import Step, data
 from cifc.ir.machine.terms import FALSE, ZERO, Term, in_order, substitute, subterms
@@ -54,13 +52,7 @@ class System:
         self._linear = linear
         self._flattening = flattening = SymbolicFlattening(linear)
         conditions = {name: flattening.condition(p) for name, p in (predicates or {}).items()}
-        try:
-            machine = flattening.machine()
-        except CifError as refusal:
-            raise CifError(
-                replace(d, message=d.message.replace(f"'--emit {_TARGET}'", "the symbolic engine"))
-                for d in refusal.diagnostics
-            ) from None
+        machine = flattening.machine()
         self._ranges = TightRanges(machine)
         self._whole = machine = self._ranges.machine(machine)
         steps = [part for step in machine.steps for part in by_position(step)]

@@ -195,7 +195,7 @@ class Translator:
                 for each in self._unwritten:
                     assert each.definition
                     what = "value" if each.kind == "alg" else "derivative"
-                    site = Site(f"the {what} of '{each.name}'", each.span)
+                    site = Site(f"the {what} of '{each.name}'", each.span, (), each.defined)
                     self._remembering(self.text(each.definition), site, self._derived[each.name])
                 self._unwritten.clear()
         return self._derived[variable.name]
@@ -256,6 +256,20 @@ class Translator:
         cases = [Case(test, True, partial(write, test, value)) for test, value in branches]
         return self._call([*self.dispatcher.lines(cases, "s"), Line(f"return {otherwise}")])
 
+    def placed(self, operation: Generated, expr: Chain | Apply) -> str:
+        """Code for the operation of `expr`. If it fails, the failure has the span of `expr`."""
+        if (span := expr.span) is None:
+            return self.program.bind(operation)
+
+        def run(*values: Value) -> Value:
+            try:
+                return operation(*values)
+            except Failure as failure:
+                failure.span = span
+                raise
+
+        return self.program.bind(run)
+
     def _chain(self, expr: Chain) -> str:
         is_plain = isinstance(expr.type, IntType) and not self.analysis.may_fail(expr)
         if is_plain and ("div" in expr.ops or "mod" in expr.ops):  # Python rounds down
@@ -265,7 +279,7 @@ class Translator:
             if is_plain:
                 text = f"({text} {_SYMBOLS.get(op, op)} {self.text(arg)})"
             else:
-                operation = self.program.bind(operations.binary(op, expr.type))
+                operation = self.placed(operations.binary(op, expr.type), expr)
                 text = f"{operation}({text}, {self.text(arg)})"
             text = self._short(text)
         return text
@@ -278,4 +292,4 @@ class Translator:
         items = "".join([f"{self.text(arg)}, " for arg in args[bool(function) :]])
         if expr.op in ("list", "tuple"):
             return f"({items})"
-        return f"{self.program.bind(function or operations.application(expr))}({items})"
+        return f"{self.placed(function or operations.application(expr), expr)}({items})"

@@ -18,11 +18,15 @@ Generated = Callable[..., Any]
 
 
 class Site(NamedTuple):
-    """What a line evaluates, as in "the guard of 'e'". A guard may be of any of its `origins`."""
+    """What a line evaluates, as in "the guard of 'e'". A guard may be of any of its `origins`.
+
+    `name` is that of the variable, where the line evaluates a definition.
+    """
 
     what: str
     span: Span
     origins: tuple[Origin, ...] = ()
+    name: str = ""
 
 
 class Line(NamedTuple):

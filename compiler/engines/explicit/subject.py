@@ -12,12 +12,13 @@ from cifc.compiler.engines.explicit.program import Site
 from cifc.ir import walk
 from cifc.ir.composition import Atom, Automaton, Composition, Parallel
 from cifc.ir.diagnostics import CifError, Code, Diagnostic, Note, warning
-from cifc.ir.exprs import Apply, Lit, Ref
-from cifc.ir.linear import Linear, Origin
+from cifc.ir.exprs import Lit
+from cifc.ir.linear import Linear
 from cifc.ir.node import replace
 from cifc.ir.source import Span
 from cifc.ir.stages import Stage
 from cifc.ir.sync import Synchronized
+from cifc.ir.timing import Timing
 from cifc.ir.values import Failure, OverLimit, Value
 
 if TYPE_CHECKING:
@@ -77,23 +78,23 @@ class Subject:
 
     def error(self, failure: Failure, state: State | None, trace: Sequence[str]) -> CifError:
         """For a failure in `state`, which `trace` leads to, or in making the initial states."""
-        found = self.describe(failure, state)
+        found = self.describe(failure)
         when = "" if state is None else f", {self.when(state, trace)}"
         return CifError([replace(found, message=found.message + when)])
 
-    def describe(self, failure: Failure, state: State | None) -> Diagnostic:
-        """What went wrong, at the likeliest place. The notes are the others where it may have."""
+    def describe(self, failure: Failure) -> Diagnostic:
+        """What went wrong, at the operation that failed. The notes say what needed its value."""
         sites = self.machine.sites(failure)
         named = sites if len(sites) <= 2 else [sites[0], sites[-1]]
         message = f"{failure}{''.join(f', in {site.what}' for site in named)}"
-        is_limit = isinstance(failure, OverLimit)  # finding the edge would take as long again
+        span = failure.span or (named[0].span if named else None)
         notes = [
-            Note(span, f"{'in' if position == 0 else 'or in'} {site.what}")
-            for site in named
-            for position, span in enumerate(self._places(site, None if is_limit else state))
+            Note(place, f"in {site.what}")
+            for site in named[1:]
+            for place in _readers(site, named[-2].name)
         ]
-        code, span = _CODES.get(type(failure), "runtime"), notes[0].span if notes else None
-        return Diagnostic("error", code, message, span, tuple(notes[1:_MOST_NOTES]))
+        code = _CODES.get(type(failure), "runtime")
+        return Diagnostic("error", code, message, span, tuple(notes[:_MOST_NOTES]))
 
     def when(self, state: State, trace: Sequence[str]) -> str:
         if not trace:
@@ -102,25 +103,12 @@ class Subject:
             return f"after the trace: {', '.join(trace)}"
         return f"after {len(trace):,} steps that end with: {', '.join(trace[-10:])}"
 
-    def _places(self, site: Site, state: State | None) -> list[Span]:
-        """Expressions have no spans, so this tries the source edges to see which one fails."""
-        if state is None or not site.origins:
-            return [site.span]
-        values = self.valuation(state)
-        here = [o for o in site.origins if values.get(o.automaton, o.source) == o.source]
-        failing = next((origin for origin in here if self._fails(origin, values)), None)
-        return [origin.span for origin in ([failing] if failing else here)] or [site.span]
 
-    def _fails(self, origin: Origin, values: dict[str, Value]) -> bool:
-        edges = [e for a in self.source_automata if a.name == origin.automaton for e in a.edges]
-        try:
-            for edge in edges:
-                is_it = edge.span == origin.span and not edge.choices
-                if is_it and self.evaluator.value(edge.guard, values) and edge.role != "receive":
-                    list(self.evaluator.writes(edge.updates, values))
-        except Failure:
-            return True
-        return False
+def _readers(site: Site, name: str) -> list[Span]:
+    """The guards of the site's source edges that read the variable, or else the site itself."""
+    guards = [origin.guard for origin in site.origins if origin.guard]
+    reading = [guard.span for guard in guards if name in walk.names_used(guard.expr)]
+    return reading or [guard.span for guard in guards] or [site.span]
 
 
 def _changing_with_time(model: Linear) -> Iterator[tuple[str, Span]]:
@@ -136,16 +124,11 @@ def reading_time(model: Linear, others: Iterable[tuple[object, Span]] = ()) -> I
 
     A print declaration, or an algebraic variable that none of those reads, does no harm.
     """
+    timing = Timing(model.declarations, continuous=False)
     readers = [
         *(((edge.guard, edge.updates, edge.relation), edge.span) for edge in model.edges),
         *((invariant.expr, invariant.span) for invariant in model.conditions.invariants),
         *((marker.expr, marker.span) for marker in model.conditions.marked),
         *others,
     ]
-    unread = {v.name: v for v in model.declarations.variables if v.kind == "alg"}
-    for reader, span in readers:
-        for node in walk.nodes(reader):
-            if isinstance(node, Apply) and node.op == "time":
-                yield span
-            elif isinstance(node, Ref) and (variable := unread.pop(node.name, None)):
-                readers.append((variable.definition, variable.span))
+    return (span for reader, span in readers if timing.depends(reader))

@@ -155,7 +155,7 @@ class TimedTranslator(Translator):
         if operation is None and not isinstance(expr.type, DistType):
             return super()._application(expr)
         items = ", ".join(map(self.text, expr.args))
-        return f"{self.program.bind(operation or operations.application(expr))}({items})"
+        return f"{self.placed(operation or operations.application(expr), expr)}({items})"
 
     def _chain(self, expr: Chain) -> str:
         """Derivatives are evaluated very often. An overflow lasts, so one check at the end does."""
@@ -163,7 +163,7 @@ class TimedTranslator(Translator):
             return super()._chain(expr)
         first, *others = map(self.text, expr.args)
         rest = "".join([f" {op} {text}" for op, text in zip(expr.ops, others, strict=True)])
-        return f"{self.program.bind(operations.binary('+', expr.type))}({first}{rest}, 0.0)"
+        return f"{self.placed(operations.binary('+', expr.type), expr)}({first}{rest}, 0.0)"
 
     def _comparison(self, expr: Compare) -> str:
         if expr.op == "in" and has_reals(expr.args[0].type):

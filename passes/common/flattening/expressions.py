@@ -15,8 +15,9 @@ from cifc.ir.model import Declarations, Variable
 from cifc.ir.source import Span
 from cifc.ir.types import REAL, FuncType
 from cifc.ir.values import Failure, Value
-from cifc.passes.common.flattening.functions import Inliner
+from cifc.passes.common.flattening.functions import Inliner, UnboundedCall
 from cifc.passes.common.flattening.operations import Lowered
+from cifc.passes.common.flattening.places import Place, Places
 from cifc.passes.common.flattening.scope import Scope
 from cifc.passes.common.flattening.tables import Folder, tabulated
 
@@ -27,8 +28,19 @@ class _Reported(Exception):
     """A variable is read that was refused at its declaration."""
 
 
+class _InDefinition(Unsupported):
+    """An algebraic variable or a derivative is read that has no value as terms."""
+
+    def __init__(self, cause: Unsupported, name: str) -> None:
+        super().__init__(f"{cause}, in the value of '{name}'")
+        self.cause = cause
+
+
 class Expressions:
-    """Lowers the expressions of one model, and collects every place that it must refuse."""
+    """Lowers the expressions of one model, and collects every place that it must refuse.
+
+    `target` is what a refusal calls the one who cannot express it, such as `'--emit tla'`.
+    """
 
     def __init__(self, declarations: Declarations, target: str, timed: bool = False) -> None:
         self.refusals: dict[tuple[Span, str], Diagnostic] = {}
@@ -38,12 +50,13 @@ class Expressions:
         self._target = target
         self._evaluator = Folder(declarations)
         self._scope = Scope(self)
+        self._places = Places()
         self._inliner: Inliner | None = None
         self._functions = {function.name: function for function in declarations.functions}
         self._constants = {constant.name: constant for constant in declarations.constants}
         self._variables = {variable.name: variable for variable in declarations.variables}
         self._named: dict[str, Lowered] = {}
-        self._refused: dict[str, str] = {}
+        self._refused: dict[str, Unsupported] = {}  # why a definition has no value as terms
         for variable in declarations.variables:
             if variable.kind != "alg":
                 self._declare(variable)
@@ -55,7 +68,7 @@ class Expressions:
         }
         uses = {name: walk.names_used(value) for name, value in defined.items()}
         for name, *_ in walk.dependency_order(uses):
-            self._define(name, defined[name])
+            self._define(name, defined[name], self._variables[name.removesuffix("'")].span)
 
     @contextmanager
     def place(self, span: Span, *notes: Note) -> Iterator[None]:
@@ -68,7 +81,7 @@ class Expressions:
             pass
 
     def refuse(self, what: str, span: Span, *notes: Note) -> None:
-        message = f"'--emit {self._target}' cannot express {what}"
+        message = f"{self._target} cannot express {what}"
         self.refusals[span, message] = Diagnostic("error", "unsupported", message, span, notes)
 
     def _declare(self, variable: Variable) -> None:
@@ -79,13 +92,14 @@ class Expressions:
             self.state[variable.name] = data.unknowns("cell", variable.name, variable.type)
             self._named[variable.name] = Lowered(self.state[variable.name])
 
-    def _define(self, name: str, definition: Expr) -> None:
+    def _define(self, name: str, definition: Expr, span: Span) -> None:
         """An algebraic variable or a derivative is refused only once it is read."""
         try:
-            value, fails = self.lower(definition)
+            scope = self._scope_for(definition, ())
+            value, fails = scope.lower(definition)
+            self._places.define(name, definition, scope, span)
         except Unsupported as refusal:
-            through = f"{refusal}".partition(", in the value of")[0]
-            self._refused[name] = f"{through}, in the value of '{name}'"
+            self._refused[name] = refusal.cause if isinstance(refusal, _InDefinition) else refusal
         except _Reported:
             pass
         else:
@@ -95,9 +109,19 @@ class Expressions:
 
     def lower(self, expr: Expr, given: Sequence[Term] = ()) -> Lowered:
         """The result is right where all of `given` hold, which may bound the loops of a call."""
+        return self._scope_for(expr, given).lower(expr)
+
+    def with_places(
+        self, expr: Expr, around: Span, given: Sequence[Term] = ()
+    ) -> tuple[Lowered, list[Place]]:
+        """As `lower`, with the places at which it can fail. `around` is where `expr` stands."""
+        scope = self._scope_for(expr, given)
+        return scope.lower(expr), self._places.of(expr, scope, around)
+
+    def _scope_for(self, expr: Expr, given: Sequence[Term]) -> Scope:
         if self._functions and not self._functions.keys().isdisjoint(walk.names_used(expr)):
-            return Scope(self, known={}).given(all_of(given)).lower(expr)
-        return self._scope.lower(expr)
+            return Scope(self, known={}).given(all_of(given))
+        return self._scope
 
     def has_value(self, name: str) -> bool:
         return name in self._named
@@ -110,7 +134,7 @@ class Expressions:
             self._named[name] = Lowered(data.flattened(value, constant.type, self.timed))
             return self._named[name]
         if name in self._refused:
-            raise Unsupported(self._refused[name])
+            raise _InDefinition(self._refused[name], name)
         if name.removesuffix("'") not in self._variables:
             raise Unsupported(f"'{name}'")
         raise _Reported
@@ -159,7 +183,7 @@ class Expressions:
             result = result or self._inliner.call(function, args, scope)
         except Unsupported as refusal:
             if outer or not (result := by_table()):
-                if "a call of '" in str(refusal):
+                if isinstance(refusal, UnboundedCall):
                     raise
                 raise Unsupported(f"{refusal}, in a call of '{function.name}'") from None
         finally:

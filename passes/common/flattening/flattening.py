@@ -8,10 +8,10 @@ from itertools import chain
 from cifc.ir import build, walk
 from cifc.ir.backend import Lowering
 from cifc.ir.diagnostics import CifError, Note
-from cifc.ir.exprs import Expr
+from cifc.ir.exprs import Derivative, Expr
 from cifc.ir.keywords import harmless
 from cifc.ir.linear import Linear, LinearEdge, Origin
-from cifc.ir.machine import Check, Failure, Machine, Never, Step, data
+from cifc.ir.machine import Check, Failure, Machine, Never, Step, data, terms
 from cifc.ir.machine.data import Flat, Unsupported
 from cifc.ir.machine.terms import FALSE, TRUE, Term, all_of, negation
 from cifc.ir.model import Invariant, Predicate, Variable
@@ -21,19 +21,20 @@ from cifc.ir.source import Span
 from cifc.ir.types import INT, MAX_INT, REAL, EnumType, Type
 from cifc.ir.values import Dictionary
 from cifc.passes.common.flattening.expressions import CLOCK, Expressions
+from cifc.passes.common.flattening.places import Place
 from cifc.passes.common.flattening.start import failure_of, settled
 from cifc.passes.common.flattening.steps import (
     as_predicate,
+    failure_checks,
     jointly,
-    make_failure,
+    make_failures,
     make_step,
-    sharpened,
+    without_decided,
 )
 from cifc.passes.common.flattening.updates import Updates
 from cifc.passes.common.initial import doubtful_values
 from cifc.passes.common.names import label_of
 from cifc.passes.common.solver import has_relations
-from cifc.passes.emit.lowering import terms
 
 _MOST_NOTES = 20
 
@@ -114,10 +115,10 @@ class Flattening:
         for variable in self._variables:
             if variable.kind == "cont":
                 with self._expressions.place(variable.span):
-                    value, fails = self._expressions.read(variable.defined)
+                    derivative = Derivative(variable.name)
+                    (value, _), places = self._expressions.with_places(derivative, variable.span)
                     values[self._state[variable.name]] = value
-                    what = f"the derivative of {variable.name}"
-                    checks.append(Check(TRUE, fails, what, variable.span))
+                    checks += failure_checks(places, f"the derivative of {variable.name}")
         if self._expressions.reads_time:
             values[CLOCK] = terms.number(1.0)
         return values, checks
@@ -157,17 +158,19 @@ class Flattening:
         checks, earlier = [], list[Term]()
         for conjunct in build.conjuncts(expr):
             with self._expressions.place(span, *notes):
-                checks.append(Check(*self._expressions.lower(conjunct, earlier), what, span))
-                earlier.append(checks[-1].holds)
+                (holds, _), places = self._expressions.with_places(conjunct, span, earlier)
+                own = failure_checks(places, what) or [Check(TRUE, FALSE, what, span)]
+                checks += [*own[:-1], replace(own[-1], holds=holds)]
+                earlier.append(holds)
         return checks
 
     def _predicates(self, predicates: Iterable[Predicate], what: str) -> list[Check]:
-        each = [as_predicate(self._checks(p.expr, what, p.span)) for p in predicates]
+        each = [as_predicate(self._checks(p.expr, what, p.span), p.span) for p in predicates]
         return jointly(chain.from_iterable(each))
 
     def _add_invariant(self, invariant: Invariant) -> None:
         expr = build.negation(invariant.expr) if invariant.effect == "disables" else invariant.expr
-        checks = as_predicate(self._checks(expr, "the invariant", invariant.span))
+        checks = as_predicate(self._checks(expr, "the invariant", invariant.span), invariant.span)
         if invariant.effect == "state":
             self._invariants += checks
         else:
@@ -186,11 +189,10 @@ class Flattening:
         """The invariants that read no assigned cell held before the step, and still do."""
         touched = {position for cell in updates for position in self._readers.get(cell, ())}
         invariants = jointly(self._invariants[i].after(updates) for i in sorted(touched))
-        return sharpened(checks + invariants)
+        return without_decided(checks + invariants)
 
     def _add_failure(self, subject: str, checks: Sequence[Check]) -> None:
-        if failure := make_failure(subject, checks):
-            self._failures.append(failure)
+        self._failures += make_failures(subject, checks)
 
     def _step(self, label: str, checks: Sequence[Check], updates: Mapping[Term, Term]) -> Step:
         self._add_failure(label, checks)
@@ -234,18 +236,15 @@ class Flattening:
         for local in edge.choices:
             with self._expressions.place(edge.span, *notes):
                 checks.append(self._any_value(local.name, local.type, edge.span)[1])
-        checks += self._guard(edge, notes)
+        checks += self._checks(edge.guard, "the guard", edge.span, *notes)
         checks += jointly(self._exclusions.get(edge.event, ()))
         updates = Updates(self._expressions, edge, checks)
         checks += self._apply(updates, edge)
         origin = describe_origins(edge)
         self._add_step(label_of(edge.event), origin, checks, updates.written, edge.origins)
 
-    def _guard(self, edge: LinearEdge, notes: Sequence[Note]) -> list[Check]:
-        return self._checks(edge.guard, "the guard", edge.span, *notes)
-
     def _apply(self, updates: Updates, edge: LinearEdge) -> list[Check]:
-        return [updates.check(update) for update in edge.updates]
+        return [check for update in edge.updates for check in updates.checks(update)]
 
     def _input(self, variable: Variable) -> None:
         name, span = variable.name, variable.span
@@ -261,16 +260,19 @@ class Flattening:
         if (options := build.initial_values(variable)) is None:
             value, stored = self._any_value(f"{name}.new", of, span)
             return value, [stored]
-        lowered = [self._expressions.lower(option) for option in options]
-        failures = [t for v, fails in lowered for t in (fails, negation(data.fits(v, of)))]
-        check = Check(TRUE, terms.any_of(failures), f"the initial value of {name}", span)
+        values, places = [], []
+        for option in options:
+            (value, _), own = self._expressions.with_places(option, span)
+            values.append(value)
+            places += [*own, Place(span, negation(data.fits(value, of)))]
+        checks = [c.after(earlier) for c in failure_checks(places, f"the initial value of {name}")]
         distinct = {
             tuple(terms.substitute(scalar, earlier) for scalar in data.scalars(option)): option
-            for option in [data.stored(v, of) for v, _ in lowered]
+            for option in [data.stored(v, of) for v in values]
         }
         pick = terms.unknown("choice", f"{name}.pick", INT, 0, len(distinct) - 1)
         self._spans[pick] = span
-        return data.item_at(data.listed(list(distinct.values())), pick), [check.after(earlier)]
+        return data.item_at(data.listed(list(distinct.values())), pick), checks
 
     def _initial(self) -> tuple[list[Check], dict[Term, Term]]:
         """The checks on an initial state, and the value of each cell in it."""
@@ -295,7 +297,7 @@ class Flattening:
         checks = list(chain.from_iterable(declared.values()))
         checks += jointly(check.after(values) for check in initial + self._invariants)
         cells = [cell for value in self._state.values() for cell in data.scalars(value)]
-        return sharpened(checks), {cell: values[cell] for cell in cells if cell in values}
+        return without_decided(checks), {cell: values[cell] for cell in cells if cell in values}
 
     def _refuse_wide(self, steps: Sequence[Step], failures: Sequence[Failure | None]) -> None:
         conditions = terms.subterms([failure.condition for failure in failures if failure])

@@ -31,6 +31,10 @@ MOST_STATEMENTS = 10_000
 _Way = Literal["next", "break", "continue", "return"]
 
 
+class UnboundedCall(Unsupported):
+    """A call is not seen to end. The message names the function."""
+
+
 class _Exit(NamedTuple):
     """When statements are left in one way, and what they leave: a scope, or a returned value."""
 
@@ -173,7 +177,7 @@ def _is_jump(value: Flat, depth: int = 4) -> bool:
 
 
 def _unbounded(function: Function, why: str) -> Unsupported:
-    return Unsupported(f"a call of '{function.name}', whose {why}: give its arguments ranges")
+    return UnboundedCall(f"a call of '{function.name}', whose {why}: give its arguments ranges")
 
 
 def _only(way: _Way, result: Scope | Flat, fails: Term = FALSE) -> _Outcome:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from cifc.ir.machine import Check, Failure, Step, search, terms
 from cifc.ir.machine.terms import FALSE
 from cifc.ir.values import Dictionary
-from cifc.passes.common.flattening.steps import make_failure
+from cifc.passes.common.flattening.steps import make_failures
 
 
 def settled(start: Step) -> Step:
@@ -19,7 +19,10 @@ def settled(start: Step) -> Step:
 
 
 def failure_of(checks: Sequence[Check]) -> Failure | None:
-    failure = make_failure("the initial state", checks)
-    if not failure or (condition := search.decided(failure.condition)) is FALSE:
-        return None
-    return failure._replace(condition=condition)
+    """It names the first line at which making an initial state can fail."""
+    failures = make_failures("the initial state", checks)
+    conditions = [search.decided(failure.condition) for failure in failures]
+    for failure, condition in zip(failures, conditions, strict=True):
+        if condition is not FALSE:
+            return failure._replace(condition=terms.any_of(conditions))
+    return None

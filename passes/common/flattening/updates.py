@@ -12,13 +12,12 @@ from cifc.ir.machine import Check, data
 from cifc.ir.machine.bounds import failure_when
 from cifc.ir.machine.data import Flat
 from cifc.ir.machine.terms import FALSE, TRUE, Term, all_of, any_of, negation
-from cifc.ir.model import IfUpdate, Update
+from cifc.ir.model import Assign, IfUpdate, Update
 from cifc.ir.node import replace
-from cifc.passes.common.flattening.blame import edge_with_updates
+from cifc.ir.source import Span
 from cifc.passes.common.flattening.expressions import Expressions
-from cifc.passes.common.flattening.operations import Lowered, assign, branch_failure
-
-_ANY_UPDATE = "an update"
+from cifc.passes.common.flattening.operations import Lowered, assign
+from cifc.passes.common.flattening.places import Place, line_of
 
 
 class Updates:
@@ -31,69 +30,69 @@ class Updates:
         self.written: dict[str, Flat] = {}
         self._values = ChainMap(self.written, expressions.state)
         self._path: list[Term] = []
-        self._doubted: list[tuple[Term, Check]] = []  # with the condition to get there
-
-    def check(self, update: Update) -> Check:
-        """Apply the update, and say when it fails."""
-        self._doubted = []
-        fails = self._apply(update)
-        assignments = [check for _, check in self._doubted if check.what != _ANY_UPDATE]
-        if len(assignments) != 1:
-            return Check(TRUE, fails, _ANY_UPDATE, self._edge.span)
-        return replace(assignments[0], fails=fails)
+        self._checks: list[Check] = []
 
     def checks(self, update: Update) -> list[Check]:
-        """As `check`, with one for each condition and assignment that may fail."""
-        self.check(update)
-        return [replace(c, fails=failure_when(reached, c.fails)) for reached, c in self._doubted]
+        """Apply the update, and give a check for each place in it that may fail."""
+        self._checks = []
+        self._apply(update)
+        return self._checks
 
     def _lower(self, expr: Expr) -> Lowered:
         return self._expressions.lower(expr, self._guard)
 
-    def _apply(self, update: Update) -> Term:
+    def _evaluated(self, expr: Expr, reached: Term, what: str, span: Span) -> Flat:
+        (value, _), places = self._expressions.with_places(expr, span, self._guard)
+        for place in places:
+            self._check(reached, place, what)
+        return value
+
+    def _check(self, reached: Term, place: Place, what: str) -> None:
+        if (fails := failure_when(reached, place.fails)) is FALSE:
+            return
+        last = self._checks[-1] if self._checks else None
+        if last and (last.what, line_of(last.span)) == (what, line_of(place.span)):
+            self._checks[-1] = replace(last, fails=any_of([last.fails, fails]))
+        else:
+            self._checks.append(Check(TRUE, fails, what, place.span))
+
+    def _apply(self, update: Update) -> None:
         if isinstance(update, IfUpdate):
-            return self._conditional(update)
-        failures = []
+            self._conditional(update)
+            return
         for part in walk.assignments([update]):
             with self._expressions.place(part.span):
-                failures.append(self._assign(part.target, self._lower(part.value)))
-                if failures[-1] is not FALSE:
-                    what = f"the assignment to {walk.assigned_variable(part.target).name}"
-                    check = Check(TRUE, failures[-1], what, part.span)
-                    self._doubted.append((all_of(self._path), check))
-        return any_of(failures)
+                self._assign(part)
 
-    def _assign(self, target: Expr, new: Lowered) -> Term:
-        fails = self._lower(target).fails
-        misfit = negation(data.fits(new.value, target.type))
-        assign(self._values, target, data.stored(new.value, target.type), self._lower)
-        return any_of([new.fails, fails, misfit])
+    def _assign(self, update: Assign) -> None:
+        target, span, reached = update.target, update.span, all_of(self._path)
+        what = f"the assignment to {walk.assigned_variable(target).name}"
+        new = self._evaluated(update.value, reached, what, span)
+        self._evaluated(target, reached, what, span)
+        self._check(reached, Place(span, negation(data.fits(new, target.type))), what)
+        assign(self._values, target, data.stored(new, target.type), self._lower)
 
-    def _branch(self, taken: Term, updates: Sequence[Update], written: dict[str, Flat]) -> Term:
+    def _branch(self, taken: Term, updates: Sequence[Update], written: dict[str, Flat]) -> None:
         self._path.append(taken)
         self._values.maps.insert(0, written)
-        fails = any_of([self._apply(update) for update in updates])
+        for update in updates:
+            self._apply(update)
         del self._values.maps[0], self._path[-1]
-        return fails
 
-    def _conditional(self, update: IfUpdate) -> Term:
-        tests, reached = [], all_of(self._path)
+    def _conditional(self, update: IfUpdate) -> None:
+        conditions, reached, span = [], all_of(self._path), self._edge.span
         for branch in update.branches:
-            test = Lowered(FALSE)
-            with self._expressions.place(self._edge.span):
-                test = self._lower(branch.condition)
-            if test.fails is not FALSE:
-                span = edge_with_updates(branch.updates, self._edge)
-                self._doubted.append((reached, Check(TRUE, test.fails, _ANY_UPDATE, span)))
-            tests.append(test)
-            reached = all_of([reached, negation(test.value)])
-        conditions = [test.value for test in tests]
+            holds = FALSE
+            with self._expressions.place(span):
+                holds = self._evaluated(branch.condition, reached, "an update", span)
+            conditions.append(holds)
+            reached = all_of([reached, negation(holds)])
         taken = _exclusive([*conditions, TRUE])
         lists = [*(branch.updates for branch in update.branches), update.otherwise]
         written: list[dict[str, Flat]] = [{} for _ in lists]
-        failures = list(map(self._branch, taken, lists, written))
+        for branch_taken, updates, values in zip(taken, lists, written, strict=True):
+            self._branch(branch_taken, updates, values)
         self._merge(conditions, taken, written)
-        return branch_failure(list(zip(tests, failures, strict=False)), failures[-1])
 
     def _merge(
         self, conditions: list[Term], taken: list[Term], written: Sequence[dict[str, Flat]]

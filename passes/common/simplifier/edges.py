@@ -56,6 +56,10 @@ class Simplifier(ExprSimplifier):
         event, origins, marks = edge.event, edge.origins, self.keep(edge.annotations)
         return LinearEdge(event, origins, guard, updates, choices, relation, edge.frame, marks)
 
+    def separate(self, predicate: Expr) -> Sequence[Expr]:
+        """Its conjuncts, to stand as separate predicates, which have no order."""
+        return build.conjuncts(predicate)
+
     def _plain_updates(
         self, guard: Expr, tested: Mapping[str, object], edge: LinearEdge
     ) -> tuple[Update, ...] | None:

@@ -71,7 +71,7 @@ def _arithmetic(expr: Chain) -> Expr:
         elif not (isinstance(arg, Lit) and arg.value == _NEUTRAL.get(op)):
             ops.append(op)
             args.append(arg)
-    return expr if len(args) == len(expr.args) else build.chain(ops, args)
+    return expr if len(args) == len(expr.args) else build.chain(ops, args, expr.span)
 
 
 def _application(expr: Apply) -> Expr:

@@ -13,4 +13,5 @@ __all__ = ["flatten"]
 
 def flatten(model: Linear, target: str, *, enumerates: bool = True) -> Machine:
     """The machine, or a `CifError` with every place that `--emit target` must refuse."""
-    return Flattening(without_relations(model), target, Lowering(enumerates)).machine()
+    name = f"'--emit {target}'"
+    return Flattening(without_relations(model), name, Lowering(enumerates)).machine()

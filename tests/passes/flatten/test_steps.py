@@ -49,12 +49,12 @@ def test_step(edge, guard, updates, failure):
     assert [term_text(f.condition) for f in found.failures] == ([failure] if failure else [])
 
 
-def test_a_failure_names_each_assignment_that_may_fail():
-    (failure,) = machine(VARIABLES + automata("edge e do x := x + 1,\ny := y + 1;")).failures
-    assert failure.message == (
-        "run-time error in e: the assignment to x at model.cif:2 "
-        "or the assignment to y at model.cif:3"
-    )
+def test_each_line_that_may_fail_has_a_failure_of_its_own():
+    failures = machine(VARIABLES + automata("edge e do x := x + 1,\ny := y + 1;")).failures
+    assert [failure.message for failure in failures] == [
+        "run-time error in e: the assignment to x at model.cif:2",
+        "run-time error in e: the assignment to y at model.cif:3",
+    ]
 
 
 def test_each_initial_value_is_picked_once():
