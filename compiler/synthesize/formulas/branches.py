@@ -12,7 +12,7 @@ from typing import NamedTuple
 from cifc.compiler.engines.bdd.variables import AND, Bdd, Variables, width
 from cifc.compiler.synthesize.formulas.values import TooLong, diagram_of, joined
 from cifc.compiler.synthesize.formulas.words import Test, Words
-from cifc.ir.exprs import FALSE, TRUE, And, Expr, If, Or
+from cifc.ir.exprs import FALSE, TRUE, And, Expr, If, Lit, Or
 from cifc.ir.machine.terms import Term
 from cifc.ir.types import BOOL, INT
 
@@ -68,42 +68,44 @@ class Branches:
         self._variables.tick()
         question = self._questions[min(on.node_level() or 0, off.node_level() or 0)]
         cases = list(self._cases(question, on, off, 0, 0))
+        is_free = on != ~off
         answers: list[_Formula] = []
         chosen: dict[tuple[Bdd, Bdd], _Formula] = {}
-        for _, _, here, there in sorted(cases, key=lambda case: not _is_open(*case[2:])):
+        for _, here, there in sorted(cases, key=lambda case: not _is_open(*case[1:])):
             if (here, there) not in chosen:
-                fitting = (a for a in answers if _separates(a.states, here, there))
+                fitting = (a for a in answers if is_free and _separates(a.states, here, there))
                 if (answer := next(fitting, None)) is None:
                     answers.append(answer := self._between(here, there))
                 chosen[here, there] = answer
-        if len(answers) == 1:
+        if len({answer.states for answer in answers}) == 1:
             found = answers[0]
         else:
-            each = [(low, high, chosen[here, there]) for low, high, here, there in cases]
+            each = [(code, chosen[here, there]) for code, here, there in cases]
             found = self._choice(question, each)
         self._known[on, off] = found
         return found
 
     def _cases(
         self, question: _Question, on: Bdd, off: Bdd, low: int, done: int
-    ) -> Iterator[tuple[int, int, Bdd, Bdd]]:
-        """Each range of answers that occurs, with what is left of both sets."""
+    ) -> Iterator[tuple[int, Bdd, Bdd]]:
+        """Each answer that occurs, with what is left of both sets."""
         if not (on.satisfiable() or off.satisfiable()):
             return
         if done == len(question.bits):
-            yield low, low, on, off
+            if low <= question.cell.high - question.cell.low:
+                yield low, on, off
             return
         bit = question.bits[done]
-        for side, code in ((~bit, 2 * low), (bit, 2 * low + 1)):
-            parts = on.apply_exists(AND, side, bit), off.apply_exists(AND, side, bit)
-            yield from self._cases(question, *parts, code, done + 1)
+        (on_1, on_0), (off_1, off_0) = _cofactors(on, bit), _cofactors(off, bit)
+        yield from self._cases(question, on_0, off_0, 2 * low, done + 1)
+        yield from self._cases(question, on_1, off_1, 2 * low + 1, done + 1)
 
-    def _choice(self, question: _Question, cases: list[tuple[int, int, _Formula]]) -> _Formula:
+    def _choice(self, question: _Question, cases: list[tuple[int, _Formula]]) -> _Formula:
         """The answer with the most values is the `else`, which also has those that do not occur."""
         runs: dict[Bdd, list[tuple[int, int]]] = {}
-        answers = {answer.states: answer for _, _, answer in cases}
-        for low, high, answer in cases:
-            runs.setdefault(answer.states, []).append((low, high))
+        answers = {answer.states: answer for _, answer in cases}
+        for code, answer in cases:
+            runs.setdefault(answer.states, []).append((code, code))
         *first, last = sorted(runs, key=lambda states: len(runs[states]))
         if len(runs) > 2 and question.cell.sort == INT:
             *first, last = runs
@@ -127,6 +129,13 @@ class Branches:
         return self._tests[cell, runs]
 
 
+def _cofactors(states: Bdd, bit: Bdd) -> tuple[Bdd, Bdd]:
+    """What is left of the set if the bit is 1, and if it is 0."""
+    if states.node_level() == bit.node_level() and (both := states.cofactors()):
+        return both
+    return states.apply_exists(AND, bit, bit), states.apply_exists(AND, ~bit, bit)
+
+
 def _is_open(on: Bdd, off: Bdd) -> bool:
     return on.satisfiable() and off.satisfiable()
 
@@ -137,17 +146,17 @@ def _separates(states: Bdd, on: Bdd, off: Bdd) -> bool:
 
 def _conditional(branches: list[tuple[Test, Expr]], otherwise: Expr) -> Expr:
     """An `if` whose tests exclude each other, with `and` and `or` for its constant values."""
-    rest = [(test.holds, value) for test, value in branches if value not in (TRUE, FALSE)]
-    if len(rest) == 1 and otherwise in (TRUE, FALSE):
-        ((test, value),) = [branch for branch in branches if branch[1] not in (TRUE, FALSE)]
-        result: Expr = Or((test.negated, value)) if otherwise == TRUE else And((test.holds, value))
+    rest = [(test.holds, value) for test, value in branches if type(value) is not Lit]
+    if len(rest) == 1 and type(otherwise) is Lit:
+        ((test, value),) = [branch for branch in branches if type(branch[1]) is not Lit]
+        result: Expr = Or((test.negated, value)) if otherwise is TRUE else And((test.holds, value))
     elif rest:
         result = If((*(part for branch in rest for part in branch), otherwise), BOOL)
     else:
         result = otherwise
     for test, value in branches:
-        if value == TRUE:
-            result = test.holds if result == FALSE else Or((test.holds, result))
-        elif value == FALSE:
-            result = test.negated if result == TRUE else And((test.negated, result))
+        if value is TRUE:
+            result = test.holds if result is FALSE else Or((test.holds, result))
+        elif value is FALSE:
+            result = test.negated if result is TRUE else And((test.negated, result))
     return result

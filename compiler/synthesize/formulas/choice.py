@@ -16,13 +16,21 @@ from cifc.ir.exprs import FALSE, TRUE, Expr
 from cifc.ir.machine.terms import Term
 
 _MOST_TESTS = 400
+_FAR_LARGER = 2
+_LARGE = 2_000  # in nodes
+_MOST_IN_VAIN = 2
 _FEW_TESTS = 12  # such a formula is as good as any
 
 
 class Formulas:
+    """In a puzzle, each guard reads all cells and has no short form. To look for one takes most of
+    the time, so after it has been `_in_vain` twice, sets of that size go straight to `Branches`.
+    """
+
     def __init__(self, variables: Variables, words: Words) -> None:
         self._variables, self._words = variables, words
         self._branches = Branches(variables, words)
+        self._in_vain: list[int] = []
 
     def between(self, on: Bdd, off: Bdd, cells: Sequence[Term]) -> Expr:
         """A formula that holds in all states of `on` and in none of `off`.
@@ -33,9 +41,15 @@ class Formulas:
             return TRUE
         if not on.satisfiable():
             return FALSE
+        size = _size(on, off)
+        if len(self._in_vain) == _MOST_IN_VAIN and 2 * size > min(self._in_vain):
+            return self._branches.formula(*_without_costly_freedom(on, off), inf)
         on, off, needed = separated(self._variables, on, off, cells)
         found, tests = self._covers(on, off, needed)
+        if not found and len(self._in_vain) < _MOST_IN_VAIN and 2 * _size(on, off) > size > _LARGE:
+            self._in_vain.append(size)
         if not found or tests > _FEW_TESTS:
+            on, off = _without_costly_freedom(on, off)
             with suppress(TooLong):
                 found.append(self._branches.formula(on, off, 4 * tests if found else inf))
         return min(found, key=lambda formula: Sharing([formula]).length) if found[1:] else found[0]
@@ -60,6 +74,18 @@ class Formulas:
                 found.append(test.holds if cover is positive else test.negated)
                 most, fewest = min(most, 2 * cover.tests + 2), min(fewest, cover.tests)
         return found, fewest
+
+
+def _size(on: Bdd, off: Bdd) -> int:
+    return min(on.node_count(), off.node_count())
+
+
+def _without_costly_freedom(on: Bdd, off: Bdd) -> tuple[Bdd, Bdd]:
+    """If one set is far simpler than the other, it makes a smaller formula than both together."""
+    sizes = on.node_count(), off.node_count()
+    if max(sizes) < _FAR_LARGER * max(min(sizes), _MOST_TESTS):
+        return on, off
+    return (on, ~on) if sizes[0] < sizes[1] else (~off, off)
 
 
 def separated(

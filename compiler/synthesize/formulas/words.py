@@ -102,11 +102,11 @@ class Words:
     def _equal(self, cell: Term, code: int) -> Test:
         if automaton := self._automata.get(cell):
             assert isinstance(cell.sort, EnumType)
-            at = At(automaton, cell.sort.literals[code])
+            at = At(automaton, cell.sort.literals[cell.low + code])
             return Test(at, build.negation(at))
         value = self._places[cell].expr
         if isinstance(value.type, EnumType):
-            literal = Lit(value.type.literals[code], value.type)
+            literal = Lit(value.type.literals[cell.low + code], value.type)
             return Test(build.compare("=", value, literal), build.compare("!=", value, literal))
         is_true = Test(value, build.negation(value))
         return is_true if code else is_true.inverted()
