@@ -32,6 +32,7 @@ def examples(page):
     [
         "README.md",
         "docs/tutorial.md",
+        "docs/train-gate.md",
         "docs/controllers.md",
         "docs/python.md",
         "docs/simulating.md",
