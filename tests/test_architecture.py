@@ -4,6 +4,7 @@ import ast
 import re
 import subprocess
 import sys
+from functools import cache
 
 import pytest
 from support import ROOT, cli
@@ -14,7 +15,12 @@ from cifc.ir.walk import dependency_order
 LAYERS = ["ir", "passes", "compiler"]
 
 
+@cache
 def imports(path):
+    return list(_imports(path))
+
+
+def _imports(path):
     for node in ast.walk(ast.parse(path.read_text())):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
@@ -30,10 +36,58 @@ def importers(prefixes, folder):
     }
 
 
-@pytest.mark.parametrize("layer", LAYERS[:-1])
-def test_imports_run_one_way(layer):
-    above = tuple(f"cifc.{other}" for other in LAYERS[LAYERS.index(layer) + 1 :])
-    assert importers(above, layer) == set()
+TOOLS = [
+    "analyze",
+    "explore",
+    "inspection",
+    "lint",
+    "merge",
+    "report",
+    "simulate",
+    "synthesize",
+    "verify",
+]
+STOREYS = [
+    ["ir"],
+    ["passes"],
+    ["compiler.engines"],
+    ["compiler.api", "compiler.pipeline", "compiler.driver", "compiler.testing"],
+    [f"compiler.{tool}" for tool in TOOLS],
+    ["compiler.cli", "compiler.__main__"],
+]
+
+
+def within(name, package):
+    return f"{name}.".startswith(f"cifc.{package}.")
+
+
+def storey(name):
+    (found,) = [n for n, parts in enumerate(STOREYS) if any(within(name, p) for p in parts)]
+    return found
+
+
+def dependencies():
+    """Each module with each name that it imports from cifc. `cifc.compiler` only re-exports."""
+    for name, path in modules().items():
+        if name != "cifc.compiler":
+            yield from ((name, used) for used in imports(path) if used.startswith("cifc."))
+
+
+def test_imports_run_one_way():
+    assert [(name, used) for name, used in dependencies() if storey(used) > storey(name)] == []
+
+
+def test_no_tool_imports_another():
+    """`report` draws what `inspection` looks at."""
+    inside = [pair for pair in dependencies() if all(within(each, "compiler") for each in pair)]
+    pairs = {tuple(each.split(".")[2] for each in pair) for pair in inside}
+    across = {(a, b) for a, b in pairs if a != b and {a, b} <= set(TOOLS)}
+    assert across == {("report", "inspection")}
+
+
+def test_only_back_ends_import_the_lowering():
+    users = {name for name, used in dependencies() if within(used, "passes.emit.lowering")}
+    assert [name for name in users if not within(name, "passes.emit")] == []
 
 
 @pytest.mark.parametrize(
@@ -113,13 +167,9 @@ def test_each_back_end_has_one_entry():
 
 
 def test_no_pass_imports_another():
-    """`lowering` is public, and offers the pass `flatten` as a function."""
-    for name, path in modules().items():
-        if name.startswith("cifc.passes.") and name != "cifc.passes.emit.lowering.flatten":
-            own = ".".join(name.split(".")[:3])
-            allowed = (f"{own}.", "cifc.passes.common.", "cifc.passes.emit.lowering.")
-            used = [f"{found}." for found in imports(path) if found.startswith("cifc.passes.")]
-            assert [found for found in used if not found.startswith(allowed)] == [], name
+    pairs = [pair for pair in dependencies() if all(within(each, "passes") for each in pair)]
+    entries = {tuple(each.split(".")[2] for each in pair) for pair in pairs}
+    assert [(name, used) for name, used in entries if used not in (name, "common")] == []
 
 
 def test_no_module_has_an_underscore_to_be_private():
