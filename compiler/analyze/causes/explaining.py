@@ -7,12 +7,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from cifc.compiler.analyze.causes.conditions import Precondition, Preconditions, SourceEdge
 from cifc.compiler.analyze.causes.contradictions import Contradiction, Contradictions, TooMuchWork
 from cifc.compiler.analyze.causes.formulas import Formulas
-from cifc.compiler.analyze.causes.ranking import Links, Ranking, formula_of
+from cifc.compiler.analyze.causes.ranking import Links, Ranking, Trust, formula_of
 from cifc.compiler.analyze.questions import Questions
 from cifc.compiler.analyze.results import Analysis, DeadEdge, Reason
 from cifc.compiler.engines.space import Space, States
 from cifc.ir.composition import Automaton
 from cifc.ir.exprs import FALSE
+from cifc.ir.model import REQUIRED
 from cifc.ir.sync import Synchronized
 from cifc.ir.values import Value
 from cifc.passes.common.names import label_of
@@ -56,9 +57,11 @@ class Causes:
             for own in names:
                 unexplained = Precondition(own.edge.span, _UNEXPLAINED, FALSE, about_states=False)
                 dead[own] = self._against(own) or [(unexplained,)]
-            causes = Ranking(dead, Links(self._formulas, self._contradictions, dead)).causes()
+            links = Links(self._formulas, self._contradictions, dead)
+            causes = Ranking(dead, links, self._trust).causes()
         except TooMuchWork:
-            causes = Ranking(dead, Links(self._formulas, self._contradictions, ())).causes()
+            no_links = Links(self._formulas, self._contradictions, ())
+            causes = Ranking(dead, no_links, self._trust).causes()
         found: dict[DeadEdge, DeadEdge] = {}
         for number, (direct, following) in enumerate(causes, 1):
             for own in (*direct, *following):
@@ -97,7 +100,7 @@ class Causes:
                     against[own] = self._against(own)
                     pending += against[own]
         dead = {own: found for own, found in against.items() if found}
-        for direct, _ in Ranking(dead, links).causes():
+        for direct, _ in Ranking(dead, links, self._trust).causes():
             for own, each in direct.items():
                 if self._contradictions.is_possible(self._conditions.location(own).formula):
                     for span, text in self._reasons(each, "never again"):
@@ -109,12 +112,14 @@ class Causes:
         among, before = self._contradictions.among, self._conditions.of_edge(own)
         return among(before) or among([*before, *self._conditions.after_edge(own)])
 
+    def _trust(self, condition: Precondition) -> Trust:
+        if condition.kind not in REQUIRED:
+            return Trust.PLANT
+        return Trust.WORKING_REQUIREMENT if condition.span in self._working else Trust.REQUIREMENT
+
     def _reasons(self, contradiction: Contradiction, never: str) -> Iterator[Reason]:
-        """The likeliest mistake is first: a requirement, best one whose events are all dead."""
-        first, *others = sorted(
-            contradiction,
-            key=lambda c: (c.kind != "requirement", bool(c.locations), c.span in self._working),
-        )
+        """The likeliest mistake comes first."""
+        first, *others = sorted(contradiction, key=lambda c: (self._trust(c), bool(c.locations)))
         if not first.about_states:
             yield Reason(first.span, first.text)
         elif not others:

@@ -34,11 +34,14 @@ from cifc.ir.exprs import (
 )
 from cifc.ir.linear import Linear
 from cifc.ir.model import IfUpdate, Update
-from cifc.ir.values import Failure
+from cifc.ir.types import count_values
+from cifc.ir.values import Failure, all_values
 
 Formula = Expr
 Effect = Mapping[str, Expr | None]
 """From a variable or automaton to its value after an edge, or to None if that is not known."""
+
+_MOST_CASES = 100
 
 _Values = tuple[tuple[str, Expr | None], ...]
 
@@ -81,6 +84,24 @@ class Formulas:
         """The formula of the states in which the effect would make this one true."""
         reads = self.reads(formula)
         return self._after(formula, tuple([pair for pair in effect.items() if pair[0] in reads]))
+
+    def is_contradictory(self, formula: Formula) -> bool:
+        """Whether it is false in every state, reachable or not. If that is hard to tell, False."""
+        pending, seen = [formula], {formula, FALSE}
+        while pending:
+            part = pending.pop()
+            if part == FALSE:
+                continue
+            if not (names := self.reads(part)) or len(seen) > _MOST_CASES:
+                return False
+            of = self._types[name := min(names)]
+            if not 0 < (count_values(of) or 0) <= _MOST_CASES:
+                return False
+            for value in all_values(of):
+                if (case := self.after(part, {name: build.constant(value, of)})) not in seen:
+                    seen.add(case)
+                    pending.append(case)
+        return True
 
     def _substituted(self, formula: Formula, values: _Values) -> Formula:
         effect = dict(values)

@@ -5,26 +5,35 @@ contradiction is linked to the dead edges that could end it, by moving an automa
 variable. An edge *revives* once all of its contradictions are ended or waived. A cause is a
 contradiction that has to be waived, and what then revives follows from it.
 
-Dead edges may wait for each other in a circle. The cause is then the contradiction that revives
-the most, with a requirement before a plant.
+Dead edges may wait for each other in a circle. The cause is then the contradiction with the least
+`Trust`, and of those the one that revives the most.
 
-The links look one step ahead, so the ranking is an estimate. The contradictions are exact.
+The links do not search the states again, so the ranking is an estimate. The contradictions are exact.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
+from enum import IntEnum
 from functools import cache
 from typing import NamedTuple
 
-from cifc.compiler.analyze.causes.conditions import SourceEdge
+from cifc.compiler.analyze.causes.conditions import Precondition, SourceEdge
 from cifc.compiler.analyze.causes.contradictions import Contradiction, Contradictions
 from cifc.compiler.analyze.causes.formulas import Formula, Formulas, all_of
 from cifc.ir.exprs import And, At, Or
 from cifc.ir.source import Span
 
 Places = frozenset[Span]
+
+
+class Trust(IntEnum):
+    """How likely a condition is to be right. A working requirement also lets some event happen."""
+
+    REQUIREMENT = 0
+    WORKING_REQUIREMENT = 1
+    PLANT = 2
 
 
 class Cause(NamedTuple):
@@ -72,12 +81,12 @@ class Links:
             return {own: None for part in parts for own in self.enablers(part)}
         names = sorted(self._formulas.reads(formula))
         writers = dict.fromkeys(own for name in names for own in self._writers.get(name, ()))
-        found = [own for own in writers if self._enables(own, formula)]
-        if not found and not isinstance(
-            formula, And
-        ):  # A counter may take many steps to get there.
-            found = [own for own in writers if any(self._counts(own, name) for name in names)]
-        return dict.fromkeys(found)
+        if found := [own for own in writers if self._enables(own, formula)]:
+            return dict.fromkeys(found)
+        # No single step gets there, but several may: those of a counter, or of two automata.
+        if not isinstance(formula, And):
+            return {own: None for own in writers if any(self._counts(own, name) for name in names)}
+        return writers if writers and not self._formulas.is_contradictory(formula) else {}
 
     def _enables(self, own: SourceEdge, formula: Formula) -> bool:
         before = self._formulas.after(formula, self._effects[own])
@@ -102,8 +111,13 @@ def _places(contradiction: Contradiction) -> Places:
 class Ranking:
     """`dead` has at least one contradiction for each edge."""
 
-    def __init__(self, dead: Mapping[SourceEdge, Sequence[Contradiction]], links: Links) -> None:
-        self._links = links
+    def __init__(
+        self,
+        dead: Mapping[SourceEdge, Sequence[Contradiction]],
+        links: Links,
+        trust_in: Callable[[Precondition], Trust],
+    ) -> None:
+        self._links, self._trust_in = links, trust_in
         self._needs = {
             own: [(_places(each), formula_of(each)) for each in found]
             for own, found in dead.items()
@@ -163,24 +177,22 @@ class Ranking:
         )
 
     def _in_place_of(self, places: Places, waived: set[Places], revived: set[SourceEdge]) -> Places:
-        """A requirement in one circle with these places, if there is one, or else these places."""
-        if places in self._certain or self._is_requirement(places):
+        """The least trusted places that are in one circle with these, or else these."""
+        if places in self._certain:
             return places
-        behind = dict.fromkeys(
-            other for own in self._reach(places) for other, _ in self._needs[own]
-        )
+        held_back = self._open(places, waived, revived)
+        behind = dict.fromkeys(at for own in self._reach(places) for at, _ in self._needs[own])
         rivals = [
             other
             for other in behind
-            if self._is_requirement(other) and not self._is_own_location(other)
+            if self._trust(other) < self._trust(places) and not self._is_own_location(other)
             if self._open(other, waived, revived)
-            if not self._reach(other).keys().isdisjoint(self._open(places, waived, revived))
+            if not self._reach(other).keys().isdisjoint(held_back)
         ]
-        return min(rivals, key=self._priority, default=places)
+        return min(rivals, key=lambda at: (self._trust(at), self._priority(at)), default=places)
 
-    def _is_requirement(self, places: Places) -> bool:
-        each = next(iter(self._having[places].values()))
-        return any(condition.kind in ("requirement", "supervisor") for condition in each)
+    def _trust(self, places: Places) -> Trust:
+        return min(map(self._trust_in, next(iter(self._having[places].values()))))
 
     def _open(
         self, places: Places, waived: set[Places], revived: set[SourceEdge]
