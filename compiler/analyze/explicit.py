@@ -23,6 +23,7 @@ from cifc.ir.values import Failure, OverLimit, Value
 
 _UNLIMITED = 2**62
 _STATES_PER_NODE = 100
+_NODES_PER_EVALUATION = 3
 _WORK_PER_STATE, _WORK_PER_TRANSITION = 6, 2  # a unit takes as long as one of the symbolic engine
 
 
@@ -221,8 +222,8 @@ class ExplicitSpace:
     def is_empty(self, states: int) -> bool:
         return not states
 
-    def size(self, states: int) -> int:
-        return len(self._found) // _STATES_PER_NODE
+    def costs(self, states: int) -> tuple[int, int]:
+        return len(self._found) // _STATES_PER_NODE, len(self._found) * _NODES_PER_EVALUATION
 
     def trace(self, goal: int) -> Trace:
         """States are numbered by their distance, so the first in the goal is the nearest."""

@@ -102,5 +102,5 @@ class Space(Protocol[States]):
     def is_empty(self, states: States) -> bool:
         """Of a part of `self.states`. It is faster than `count`."""
 
-    def size(self, states: States) -> int:
-        """What an operation on this set costs, in units of one node of a decision diagram."""
+    def costs(self, states: States) -> tuple[int, int]:
+        """Of an operation on this set, and of `try_where`. The unit is a node of a diagram."""

@@ -181,7 +181,7 @@ class Preconditions:
         for source, own in by_source.items():
             applies = At(automaton.name, source) if len(by_source) > 1 else TRUE
             found.append(self._guard(automaton, own, applies))
-        return found
+        return [each for each in found if each.formula != TRUE]
 
     def _can_take_part(self, parties: Parties, event: str | None) -> Formula:
         if isinstance(parties, Party):

@@ -19,7 +19,7 @@ Contradiction = tuple[Precondition, ...]
 
 _NOWHERE = Span(Source("", ""), 0, 0)
 _MOST_SETS = 500
-_MOST_WORK = 100_000_000
+_MOST_WORK = 100_000_000  # in the units of `Space.costs`, which makes it a few seconds
 _LEAST_WORK_PER_QUESTION = 2_000
 
 
@@ -31,26 +31,31 @@ class Contradictions:
     """Its methods raise `TooMuchWork` once they have asked too much about the `states`."""
 
     def __init__(self, space: Space[States], states: States) -> None:
-        questions = _MOST_WORK // max(space.size(states), _LEAST_WORK_PER_QUESTION)
+        self._work_left = _MOST_WORK
+        operation, test = space.costs(states)
 
         @cache
         def where(formula: Formula) -> States:
             if isinstance(formula, And | Or):
                 return reduce(and_ if isinstance(formula, And) else or_, map(where, formula.args))
+            self.spend(test)
             # A test that the engine cannot evaluate may be true anywhere.
             found = space.try_where(Predicate(formula, _NOWHERE))
             return states if found is None else found
 
         @cache
         def is_possible(formula: Formula) -> bool:
-            nonlocal questions
             if formula in (TRUE, FALSE):
                 return formula == TRUE
-            if (questions := questions - 1) < 0:
-                raise TooMuchWork
+            self.spend(max(operation, _LEAST_WORK_PER_QUESTION))
             return not space.is_empty(where(formula) & states)
 
         self.is_possible = is_possible
+
+    def spend(self, work: int) -> None:
+        self._work_left -= work
+        if self._work_left < 0:
+            raise TooMuchWork
 
     def among(self, conditions: Sequence[Precondition]) -> list[Contradiction]:
         """Each condition that never holds by itself, or else one smallest set, or else nothing."""

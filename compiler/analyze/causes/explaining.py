@@ -7,7 +7,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from cifc.compiler.analyze.causes.conditions import Precondition, Preconditions, SourceEdge
 from cifc.compiler.analyze.causes.contradictions import Contradiction, Contradictions, TooMuchWork
 from cifc.compiler.analyze.causes.formulas import Formulas
-from cifc.compiler.analyze.causes.ranking import Links, Ranking, Trust, formula_of
+from cifc.compiler.analyze.causes.links import Links
+from cifc.compiler.analyze.causes.ranking import Ranking, Trust, formula_of, unranked
 from cifc.compiler.analyze.questions import Questions
 from cifc.compiler.analyze.results import Analysis, DeadEdge, Reason
 from cifc.compiler.engines.space import Space, States
@@ -20,8 +21,8 @@ from cifc.passes.common.names import label_of
 
 _TOO_LONG = Reason(None, "the reason takes too long to find")
 _UNEXPLAINED = (
-    "the guards and requirements can hold together, but then the step has a run-time error, "
-    "or no choices and new values suit it"
+    "no guards and requirements were found that contradict each other; the step may have a "
+    "run-time error, or no choices and new values may suit it"
 )
 
 
@@ -39,9 +40,8 @@ class Causes:
         self._conditions = Preconditions(self._source, self._formulas, timers)
         self._contradictions = Contradictions(space, states)
         dead = {event.name for event in found.dead_events or ()}
-        self._working = {
-            i.span for i in self._source.conditions.invariants if i.event and i.event not in dead
-        }
+        exclusions = [each for each in self._source.conditions.invariants if each.event]
+        self._working = {each.span for each in exclusions if each.event not in dead}
 
     def of_dead_edges(self, edges: Sequence[DeadEdge]) -> tuple[DeadEdge, ...]:
         """The same edges, with their reasons. Without the time to rank them, each is a cause."""
@@ -60,16 +60,13 @@ class Causes:
             links = Links(self._formulas, self._contradictions, dead)
             causes = Ranking(dead, links, self._trust).causes()
         except TooMuchWork:
-            no_links = Links(self._formulas, self._contradictions, ())
-            causes = Ranking(dead, no_links, self._trust).causes()
+            causes = unranked(dead)
         found: dict[DeadEdge, DeadEdge] = {}
         for number, (direct, following) in enumerate(causes, 1):
             for own in (*direct, *following):
                 reasons = tuple(self._reasons(direct.get(own) or dead[own][0], "never"))
-                explained = names[own].explained(
-                    reasons, number, own not in direct, own.edge.target
-                )
-                found.setdefault(names[own], explained)
+                name, follows = names[own], own not in direct
+                found.setdefault(name, name.explained(reasons, number, follows, own.edge.target))
         return tuple([found.get(e) or e.explained((_TOO_LONG,), None, False, None) for e in edges])
 
     def of_blocking(self, state: Mapping[str, Value]) -> Iterator[Reason]:

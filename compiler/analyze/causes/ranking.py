@@ -7,22 +7,20 @@ contradiction that has to be waived, and what then revives follows from it.
 
 Dead edges may wait for each other in a circle. The cause is then the contradiction with the least
 `Trust`, and of those the one that revives the most.
-
-The links do not search the states again, so the ranking is an estimate. The contradictions are exact.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from enum import IntEnum
 from functools import cache
 from typing import NamedTuple
 
 from cifc.compiler.analyze.causes.conditions import Precondition, SourceEdge
-from cifc.compiler.analyze.causes.contradictions import Contradiction, Contradictions
-from cifc.compiler.analyze.causes.formulas import Formula, Formulas, all_of
-from cifc.ir.exprs import And, At, Or
+from cifc.compiler.analyze.causes.contradictions import Contradiction
+from cifc.compiler.analyze.causes.formulas import Formula, all_of
+from cifc.compiler.analyze.causes.links import Links
 from cifc.ir.source import Span
 
 Places = frozenset[Span]
@@ -43,61 +41,6 @@ class Cause(NamedTuple):
     following: list[SourceEdge]
 
 
-class Links:
-    """Which of some `edges` could make a formula true that never is."""
-
-    def __init__(
-        self, formulas: Formulas, contradictions: Contradictions, edges: Iterable[SourceEdge]
-    ) -> None:
-        self._formulas, self._is_possible = formulas, contradictions.is_possible
-        self._effects = {own: formulas.effect(own.automaton, own.edge) for own in edges}
-        self._writers: dict[str, list[SourceEdge]] = defaultdict(list)
-        for own, effect in self._effects.items():
-            for name in effect:
-                self._writers[name].append(own)
-        self._parts = cache(self._impossible_parts)
-        self.enablers = cache(self._enablers)
-
-    def is_ended(self, formula: Formula, revived: Set[SourceEdge]) -> bool:
-        """Whether these edges could make the formula true."""
-        known: dict[Formula, bool] = {}
-
-        def holds(part: Formula) -> bool:
-            if not (inner := self._parts(part)):
-                return not revived.isdisjoint(self.enablers(part))
-            if part not in known:
-                known[part] = (all if isinstance(part, And) else any)(map(holds, inner))
-            return known[part]
-
-        return holds(formula)
-
-    def _impossible_parts(self, formula: Formula) -> Sequence[Formula]:
-        if isinstance(formula, And):
-            return [part for part in formula.args if not self._is_possible(part)]
-        return formula.args if isinstance(formula, Or) else ()
-
-    def _enablers(self, formula: Formula) -> dict[SourceEdge, None]:
-        if parts := self._parts(formula):
-            return {own: None for part in parts for own in self.enablers(part)}
-        names = sorted(self._formulas.reads(formula))
-        writers = dict.fromkeys(own for name in names for own in self._writers.get(name, ()))
-        if found := [own for own in writers if self._enables(own, formula)]:
-            return dict.fromkeys(found)
-        # No single step gets there, but several may: those of a counter, or of two automata.
-        if not isinstance(formula, And):
-            return {own: None for own in writers if any(self._counts(own, name) for name in names)}
-        return writers if writers and not self._formulas.is_contradictory(formula) else {}
-
-    def _enables(self, own: SourceEdge, formula: Formula) -> bool:
-        before = self._formulas.after(formula, self._effects[own])
-        there = self._formulas.of(At(own.automaton, own.edge.source))
-        return self._is_possible(all_of([there, before]) if self._is_possible(there) else before)
-
-    def _counts(self, own: SourceEdge, name: str) -> bool:
-        value = self._effects[own].get(name)
-        return value is not None and name in self._formulas.reads(value)
-
-
 def formula_of(contradiction: Contradiction) -> Formula:
     return all_of(condition.formula for condition in contradiction)
 
@@ -106,6 +49,14 @@ def _places(contradiction: Contradiction) -> Places:
     """Contradictions at the same places are one cause, also in the instances of a definition."""
     spans = [condition.span for condition in contradiction if not condition.locations]
     return frozenset(spans or [span for condition in contradiction for span in condition.locations])
+
+
+def unranked(dead: Mapping[SourceEdge, Sequence[Contradiction]]) -> list[Cause]:
+    """Without links, every contradiction counts as a cause. Those of locations come last."""
+    causes: dict[Places, Cause] = {}
+    for own in sorted(dead, key=lambda own: all(each.locations for each in dead[own][0])):
+        causes.setdefault(_places(dead[own][0]), Cause({}, [])).direct[own] = dead[own][0]
+    return list(causes.values())
 
 
 class Ranking:
@@ -152,9 +103,8 @@ class Ranking:
                     causes.append(Cause(direct, following))
                 elif following:  # Its own edges have another cause, which these follow from too.
                     shared = self._having[chosen].keys()
-                    next(c for c in causes if shared & {*c.direct, *c.following})[1].extend(
-                        following
-                    )
+                    earlier = next(c for c in causes if shared & {*c.direct, *c.following})
+                    earlier.following.extend(following)
         return sorted(causes, key=lambda cause: -len(cause.direct) - len(cause.following))
 
     def _candidates(self, waived: set[Places], revived: set[SourceEdge]) -> Iterator[Places]:

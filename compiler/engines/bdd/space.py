@@ -140,10 +140,11 @@ class SymbolicSpace:
         return not wide or max(top for top, _ in levels) < min(bottom for _, bottom in levels)
 
     def is_empty(self, states: Bdd) -> bool:
+        self._variables.check()  # A long series of questions leaves many unused nodes behind.
         return not states.satisfiable()
 
-    def size(self, states: Bdd) -> int:
-        return states.node_count()
+    def costs(self, states: Bdd) -> tuple[int, int]:
+        return states.node_count(), 0
 
     def trace(self, goal: Bdd) -> Trace:
         self.model.keep_order()  # this order has found the states, so it will do

@@ -139,6 +139,17 @@ def test_without_the_work_for_reasons_the_verdicts_and_dead_edges_stand(run, mon
     }
 
 
+def test_at_any_limit_on_the_work_each_dead_edge_gets_some_reason(monkeypatch):
+    model = load_string(HOIST + "requirement motor.c_raise needs load.top and asked;", "model.cif")
+    numbers = set()
+    for work in range(0, 40_000, 4_000):
+        monkeypatch.setattr(contradictions, "_MOST_WORK", work)
+        edges = analyze(model).dead_edges
+        assert all(edge.reasons for edge in edges)
+        numbers.add(len({edge.cause for edge in edges}))
+    assert max(numbers) > len({edge.cause for edge in edges}) == 1
+
+
 def test_the_counter_that_stands_for_a_timer_is_not_quoted():
     text = "automaton a: cont t der 1; location: initial; edge when t > 7 and t < 3; end"
     (edge,) = analyze(load_string(text, "model.cif"), abstract_time=True).dead_edges

@@ -196,7 +196,7 @@ def test_no_contradiction_is_found_for_an_edge_that_is_taken(seed, monkeypatch):
     monkeypatch.setattr(Marks, "dead", every_edge)
     for engine in ("symbolic", "explicit"):
         for edge in analyze(model, engine=engine).dead_edges or ():
-            assert edge in dead or "can hold together" in edge.reasons[0].message
+            assert edge in dead or "no guards and requirements" in edge.reasons[0].message
 
 
 def test_the_models_have_contradictions_of_several_sizes():
