@@ -4,5 +4,6 @@ questions, edges      the linear automaton with what is asked of it; which sourc
 space                 what an engine knows of the states
 symbolic, explicit    the engines
 verdicts, reasons     the properties; what is wrong with a state
+causes                why an edge is dead, and why a state blocks
 engines, watch        which engine runs; limits on time and memory
 """
