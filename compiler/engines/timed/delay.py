@@ -50,6 +50,14 @@ class Stop(NamedTuple):
     is_vague: bool = False
 
 
+class _Answer(NamedTuple):
+    """The question's answer at the start of a span, and what its own comparisons do in the span."""
+
+    value: object
+    changes: list[Change]
+    is_sliding: bool
+
+
 class Delays:
     """The delays of one run.
 
@@ -94,6 +102,7 @@ class Delays:
         flow, calendar = self._flow_from(start, limit), self._machine.calendar
         calendar.plan(flow.moment, flow.equations.integrated, partial(self._foresee, flow))
         expected, closer, shortest_spans, is_zoomed = None, math.inf, 0, False
+        open_for = 0.0  # For how long a gap has been within its band, in the spans before this one.
         while (left := self._left(flow)) > 0:
             now = flow.moment.time
             shortest = shortest_delay(now, limit)
@@ -103,9 +112,14 @@ class Delays:
             span = min(closer, self._stride, float(left), flow.reach(), planned)
             finder = ChangeFinder(span <= shortest)
             answer = self._ask(flow, span, finder)
-            self._note_vagueness(flow, span, finder)
+            long = _VAGUE * self._scale(now)
+            if finder.longest_stay and open_for + finder.longest_stay * span > long:
+                self._vague_until = now + 3 * span
             if expected is not None and finder.outcomes != expected:
-                break
+                yield from self._stop_here(flow, span, expected, finder.outcomes)
+                return
+            flow.is_sliding = finder.is_sliding
+            self.is_undecided |= answer.is_sliding and open_for + span > long
             expected, changes = finder.outcomes, finder.changes
             shortest_spans += span <= shortest
             if shortest_spans > _MOST_SHORTEST:
@@ -113,12 +127,16 @@ class Delays:
             first = _first(changes, shortest / span)
             touches = [c for c in changes if c.kind == "touches" and c.start <= first.at]
             if touches:
-                first, changes = self._behind_touches(flow, span, first, changes, answer)
+                first, changes = self._behind_touches(flow, span, first, changes, answer.value)
             # A touch is not left behind for a closer look at something else, which could lose it.
             if first.kind != "near" or (touches and first.at * span >= shortest):
+                reached = [c for c in answer.changes if c.start <= first.at]
+                self.is_undecided |= any(_time_in_band(c, span, open_for) > long for c in reached)
                 yield from self._stop(flow, span, first, changes)
                 return
             yield from self._advance(flow, decimal(first.at * span))
+            is_open = finder.is_sliding or finder.longest_stay == 1
+            open_for = open_for + first.at * span if is_open else 0.0
             if first.at == 1:
                 closer, is_zoomed = math.inf, False
                 shortest_spans = shortest_spans if span < _LONG * shortest else 0
@@ -127,7 +145,7 @@ class Delays:
                 closer = max((first.end - first.at) * span, shortest)
                 is_zoomed |= closer < span / 4
                 self._stride = self._stride if is_zoomed else closer
-        yield Stop(flow.moment, None, left > 0 and flow.moment.time <= self._vague_until)
+        yield Stop(flow.moment)
 
     def stop(self, start: Moment, limit: float) -> Stop:
         return next(reached for reached in self.wait(start, limit) if isinstance(reached, Stop))
@@ -151,13 +169,14 @@ class Delays:
         """The length of time beside which a stretch counts as short or as long."""
         return max(time, min(self._limit, 1))
 
-    def _ask(self, flow: Flow, span: float, finder: ChangeFinder) -> object:
-        """The answer at the start of the span. The finder learns how long it lasts."""
+    def _ask(self, flow: Flow, span: float, finder: ChangeFinder) -> _Answer:
+        """The finder sees the comparisons of the question, and then those in the derivatives."""
         curves = partial(flow.curve, finder, span)
         state = self._machine.enter_span(flow.moment, flow.moment.time + span, curves)
+        answer = _Answer(self._question(state), list(finder.changes), finder.is_sliding)
         if flow.equations.branches:
             self._machine.derivatives.of_varying(state)
-        return self._question(state)
+        return answer
 
     def _foresee(self, flow: Flow, evaluate: Callable[[int], int]) -> tuple[int, float] | None:
         """The outcomes of a calendar's group, and the time up to which they cannot change."""
@@ -172,13 +191,6 @@ class Delays:
         expiry = (now + soonest * span) * (1 - _SAME_TIME)
         return (outcomes, expiry) if expiry > now else None
 
-    def _note_vagueness(self, flow: Flow, span: float, finder: ChangeFinder) -> None:
-        now = flow.moment.time
-        if finder.longest_stay * span > _VAGUE * self._scale(now):
-            self._vague_until = now + 3 * span
-        flow.is_sliding = finder.is_sliding
-        self.is_undecided |= finder.is_sliding and span > _VAGUE * self._scale(now)
-
     def _behind_touches(
         self, flow: Flow, span: float, first: Change, changes: list[Change], answer: object
     ) -> tuple[Change, list[Change]]:
@@ -190,7 +202,7 @@ class Delays:
         """
         finder = ChangeFinder(is_shortest=True, holds_touches=True)
         try:
-            is_enough = self._ask(flow, span, finder) != answer
+            is_enough = self._ask(flow, span, finder).value != answer
         except Failure:
             return first, changes  # It is reported at the touch, if it happens there.
         touches = [c for c in changes if c.kind == "touches" and c.start <= first.at]
@@ -236,6 +248,14 @@ class Delays:
         if delay > 0:
             flow.advance(delay)
 
+    def _stop_here(
+        self, flow: Flow, span: float, before: list[int], now: list[int]
+    ) -> Iterator[Moment | Stop]:
+        """The outcomes of the comparisons have changed between two spans."""
+        if next((old for old, new in zip(before, now, strict=False) if old != new), None) == 0:
+            self._left_bound_at = flow.moment.time
+        return self._stop(flow, span, Change(0.0, "near", 0.0, 0.0), [])
+
     def _stop(
         self, flow: Flow, span: float, first: Change, changes: list[Change]
     ) -> Iterator[Moment | Stop]:
@@ -266,7 +286,6 @@ class Delays:
         is_vague = exact is None and moment.time <= self._vague_until
         if touches:
             self._touched_at = moment.time
-            self.is_undecided |= moment.time <= self._vague_until
         if first.kind == "leaves":
             # A touch lasts an instant, but rounding can keep it on its bound longer than others.
             is_lingering = flow.is_sliding or any(
@@ -285,6 +304,13 @@ class Delays:
 def shortest_delay(time: float, limit: float) -> float:
     """The shortest delay after which every variable that moves differs by more than rounding."""
     return 16 * ROUNDING * max(time, 1e-3 * min(limit, 1))
+
+
+def _time_in_band(change: Change, span: float, before: float) -> float:
+    """For a crossing or a touch. `before` counts too if its gap is in the band from the start."""
+    if change.kind not in ("crosses", "touches"):
+        return 0.0
+    return (change.end - change.start) * span + (before if change.start == 0 else 0.0)
 
 
 def _position(change: Change) -> float:

@@ -13,8 +13,7 @@ from __future__ import annotations
 import math
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from itertools import compress, count
-from operator import is_not
+from heapq import heapify, heappop, heappush
 from typing import NamedTuple
 
 from cifc.compiler.engines.explicit.fields import Layout
@@ -22,6 +21,9 @@ from cifc.compiler.engines.timed.moment import TIME, Moment
 
 FEW_GROUPS = 8
 """With fewer groups than this, to foresee how long their outcomes last costs more than it saves."""
+
+
+_BLOCK = 32
 
 
 def members(bits: int) -> Iterator[int]:
@@ -63,10 +65,22 @@ class Readers:
             items |= readers
             different &= (1 << shift) - 1
         for before, after in (old.values, new.values), (old.rounding, new.rounding):
-            if before is not after:
-                for place in compress(count(), map(is_not, before, after)):
-                    items |= self.of_place[place]
+            for place in _differences(before, after):
+                items |= self.of_place[place]
         return items
+
+
+def _differences(old: tuple[object, ...], new: tuple[object, ...]) -> list[int]:
+    """The places at which they differ. There are few, so whole blocks are compared first."""
+    if old is new:
+        return []
+    return [
+        place
+        for start in range(0, len(old), _BLOCK)
+        if old[start : start + _BLOCK] != new[start : start + _BLOCK]
+        for place in range(start, min(start + _BLOCK, len(old)))
+        if old[place] is not new[place]
+    ]
 
 
 class Group(NamedTuple):
@@ -89,12 +103,20 @@ class EventCalendar:
         self._all = self._unknown = (1 << len(groups)) - 1
         self._momentary = 0  # The groups whose outcomes are known only for the present instant.
         self._true = self._false = 0
-        self._expiries = [math.inf] * len(groups)
-        self.next_expiry = math.inf
+        self._expiries: dict[int, float] = {}  # Until when each of the other groups is known.
+        self._queue: list[tuple[float, int]] = []  # A heap of those, with some outdated ones.
         self._planned_at = 0.0
         self._moment: Moment | None = None
         self._visit: tuple[Moment, float | None] | None = None
         self._is_span = False
+
+    @property
+    def next_expiry(self) -> float:
+        """The earliest time at which a known outcome may change."""
+        queue = self._queue
+        while queue and self._expiries.get(queue[0][1]) != queue[0][0]:
+            heappop(queue)
+        return queue[0][0] if queue else math.inf
 
     def visit(self, moment: Moment, end: float | None = None) -> None:
         """The questions that follow are about this moment, or about the span from it to `end`."""
@@ -141,7 +163,11 @@ class EventCalendar:
             if foreseen := foresee(self._groups[number].evaluate):
                 self._keep(number, foreseen[0])
                 self._expiries[number] = foreseen[1]
-        self._planned_at, self.next_expiry = moment.time, min(self._expiries)
+                heappush(self._queue, (foreseen[1], number))
+        self._planned_at = moment.time
+        if len(self._queue) > 2 * len(self._groups):
+            self._queue = [(expiry, number) for number, expiry in self._expiries.items()]
+            heapify(self._queue)
 
     def _keep(self, number: int, outcomes: int) -> None:
         self._unknown &= ~(1 << number)
@@ -153,7 +179,7 @@ class EventCalendar:
             others = ~self._groups[number].outcomes
             self._true &= others
             self._false &= others
-            self._expiries[number] = math.inf
+            self._expiries.pop(number, None)
         self._unknown |= groups
         self._momentary &= ~groups
 
@@ -172,6 +198,5 @@ class EventCalendar:
         if self._is_span or not is_same_time or moment.rounding[TIME] != old.rounding[TIME]:
             self._forget(self._momentary)
         latest = (moment.time if end is None else end) + moment.rounding[TIME]
-        if self.next_expiry <= latest:
-            self._forget(sum([1 << n for n, at in enumerate(self._expiries) if at <= latest]))
-            self.next_expiry = min(self._expiries)
+        while self.next_expiry <= latest and self._queue:
+            self._forget(1 << self._queue[0][1])

@@ -40,10 +40,6 @@ _VAGUE = (
     "a comparison changes by less than the tolerance of the integration, so it may really do so at "
     "another time or never"
 )
-_UNDECIDED = (
-    "a comparison has stayed nearer to its bound than rounding and the tolerance of the "
-    "integration can tell apart, so the run may have missed a change"
-)
 _LOST = (
     "a variable has grown from a value too small for the tolerance of the integration, so it may "
     "be far off (a lower '--atol' may help)"
@@ -207,7 +203,7 @@ class Runner:
             if self._delays.has_lost_track:
                 self._doubt(_LOST)
             if self._delays.is_undecided:
-                self._doubt(_UNDECIDED)
+                self._doubt(_VAGUE)
             if self.moment.time >= self._settings.until:
                 return
             state = machine.enter(self.moment)

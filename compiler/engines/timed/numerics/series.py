@@ -34,6 +34,7 @@ class _Function(NamedTuple):
     reach: Callable[[float], float]
     low: float = -math.inf
     high: float = math.inf
+    is_positive_power: bool = False
 
 
 def _cyclic(slope: Callable[[float], float], sign: int) -> Series:
@@ -84,7 +85,9 @@ def _power(exponent: float, low: float) -> _Function:
     def series(start: float, at: float, radius: float) -> Polynomial:
         return _raised([at, radius], exponent, start)
 
-    return _Function(series, lambda at: abs(at) / max(2, abs(exponent)), low)
+    return _Function(
+        series, lambda at: abs(at) / max(2, abs(exponent)), low, math.inf, exponent > 0
+    )
 
 
 def _near(_: float) -> float:
@@ -160,6 +163,8 @@ def _applied(name: str, function: _Function, operation: Operation, curve: Curve)
     low, high, at = function.low, function.high, curve.terms[0]
     if not ((low > -math.inf and curve < low) or (high < math.inf and curve > high)):
         at = min(max(at, low), high)
+    if function.is_positive_power and low < 0:  # No series reaches 0, so a delay stops there.
+        curve.comparator.sign(curve, 0.0)
     start = operation(at)
 
     def spread(least: float, greatest: float) -> float:
