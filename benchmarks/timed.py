@@ -16,7 +16,9 @@ from measure import Command, in_turn
 CIFC = Path(sys.executable).with_name("cifc")
 TIMERS_ONLY, INTEGRATED = 0.25, 0.8
 MOST_TIME_GROWTH, MOST_MEMORY_GROWTH = 12, 1.1
+MOST_TIMERS_GROWTH, TIMERS, TIMERS_UNTIL = 15, 40, 30
 LONG_RUNS = {"timer_two": 2_000, "thermostat": 500, "oscillator": 200}
+TABLES = ["speed", "growth", "timers"]
 
 Row = tuple[list[str], bool]  # the cells, and whether the ratios are within their bounds
 
@@ -64,6 +66,35 @@ def growth(models: dict[Path, float], rounds: int, table: Path) -> Iterator[Row]
             yield cells, time <= MOST_TIME_GROWTH and memory <= MOST_MEMORY_GROWTH
 
 
+def timers(count: int, shape: str) -> str:
+    """So many automata, each with one timer."""
+    lines = []
+    for n in range(count):
+        period = 1 + n % 7 if shape == "shared periods" else 1 + n / count
+        body = f"cont c der 1; location: initial; edge e when c >= {period} do c := 0;"
+        if shape == "changing rates and invariants":
+            body = f"""cont c;
+                location up: initial; equation c' = 1; invariant c <= {period};
+                  edge when c >= {period} goto down;
+                location down: equation c' = -2; edge e when c <= 0 goto up;"""
+        lines.append(f"automaton t{n}: event e; {body} end")
+    return "\n".join(lines)
+
+
+def many_timers(rounds: int, folder: Path) -> Iterator[Row]:
+    """Ten times the timers also give ten times the events."""
+    for shape in "own periods", "shared periods", "changing rates and invariants":
+        commands = []
+        for count in TIMERS, 10 * TIMERS:
+            model = folder / f"timers{count}.cif"
+            model.write_text(timers(count, shape))
+            commands.append(run(model, TIMERS_UNTIL))
+        few, many = in_turn(commands, rounds)
+        ratio = many.seconds / few.seconds
+        cells = [shape, str(few), str(many), f"{ratio:.1f} ({MOST_TIMERS_GROWTH})"]
+        yield cells, ratio <= MOST_TIMERS_GROWTH
+
+
 def show(headings: list[str], rows: Iterator[Row]) -> int:
     """Print a table, and count the rows that miss a bound."""
     print(f"\n| {' | '.join(headings)} |\n{'|---' * len(headings)}|")
@@ -80,7 +111,7 @@ def main() -> int:
     parser.add_argument("--escet", type=Path, help="the folder with cifsim")
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--only", nargs="+", help="names of models in the corpus's timed/")
-    parser.add_argument("--tables", nargs="+", choices=["speed", "growth"])
+    parser.add_argument("--tables", nargs="+", choices=TABLES)
     args = parser.parse_args()
     corpus = args.shared.resolve() / "corpus"
     rows = map(json.loads, (corpus / "expected.jsonl").read_text().splitlines())
@@ -88,7 +119,7 @@ def main() -> int:
     models = {
         model: end for model, end in ends.items() if model.stem in (args.only or [model.stem])
     }
-    tables, missed = args.tables or ["speed", "growth"], 0
+    tables, missed = args.tables or TABLES, 0
     if "speed" in tables:
         headings = ["Model", "Has", "cifc", "ESCET", "Time ratio (bound)"]
         missed += show(
@@ -98,6 +129,10 @@ def main() -> int:
         headings = ["End time", "Short", "Long", "Time ratio (bound)", "Memory ratio (bound)"]
         with tempfile.TemporaryDirectory() as scratch:
             missed += show(headings, growth(models, args.rounds, Path(scratch, "run.csv")))
+    if "timers" in tables:
+        headings = ["Timers with", str(TIMERS), str(10 * TIMERS), "Time ratio (bound)"]
+        with tempfile.TemporaryDirectory() as scratch:
+            missed += show(headings, many_timers(args.rounds, Path(scratch)))
     return 1 if missed else 0
 
 
