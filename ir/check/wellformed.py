@@ -194,7 +194,7 @@ class _Checker:
             case composition.Automaton(name, _, _, edges, synchronizing, monitors, _, definition):
                 self._located(name, edges)
                 self.events([*synchronizing, *monitors])
-                check_word(definition or "_")
+                check_name(definition or "_")
             case Graph(name, edges, monitors):
                 self._located(name, edges)
                 self.events(monitors)
@@ -203,7 +203,7 @@ class _Checker:
             case Party(name):
                 self._located(name, [])
             case Table(_, _, _, _, definition):
-                check_word(definition or "_")
+                check_name(definition or "_")
             case Origin(name, source, target):
                 check_name(name)
                 check_word(source or "_", location=True)

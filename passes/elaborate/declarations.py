@@ -13,7 +13,7 @@ from cifc.ir.exprs import Expr
 from cifc.ir.model import Conditions, Declarations
 from cifc.ir.source import Span
 from cifc.ir.types import REAL, EnumType
-from cifc.passes.common.cycles import find_cycles
+from cifc.passes.common.circular import find_cycles
 from cifc.passes.elaborate.annotations import check_annotations
 from cifc.passes.elaborate.automata import AutomatonChecker
 from cifc.passes.elaborate.expressions import Checker

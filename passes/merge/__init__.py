@@ -25,7 +25,7 @@ from cifc.ir.exprs import At, Expr, Ref
 from cifc.ir.model import Annotation, Conditions, Declarations, Enum, Group
 from cifc.ir.node import replace
 from cifc.passes.common.alphabets import needs_system
-from cifc.passes.common.cycles import find_cycles
+from cifc.passes.common.circular import find_cycles
 from cifc.passes.common.options import Options
 from cifc.passes.merge.images import colliding_mappings, inputs_set_by_images, with_targets
 from cifc.passes.merge.matching import Linked, link

@@ -123,8 +123,7 @@ def test_json_of_a_released_format_still_loads_whole(path):
         assert figures(run_to("simplified", loaded).ir) == figures(
             run_to("simplified", original).ir
         )
-    if saved["format_version"] == FORMAT_VERSION:
-        assert json.loads(loaded.json()) == saved
+    assert json.loads(loaded.json()) == saved | {"format_version": FORMAT_VERSION}
 
 
 def test_every_stage_of_this_format_version_has_a_released_sample():
@@ -135,7 +134,7 @@ def test_every_stage_of_this_format_version_has_a_released_sample():
 @pytest.mark.parametrize(
     ("name", "old", "new", "reason"),
     [
-        ("linear", '"format_version": 1', '"format_version": 99', "format_version 99"),
+        ("linear", '"format_version": 2', '"format_version": 99', "format_version 99"),
         ("linear", '"stage": "linear"', '"stage": "sts"', "not one of"),
         ("linear", '"stage": "linear"', '"stage": "lits"', "no node"),
         ("linear", '"op": "="', '"op": "=="', "Compare.op"),
