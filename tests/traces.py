@@ -16,7 +16,9 @@ def checked(text, **settings):
     """The analysis. Each of its traces has been saved and replayed to the state that it names."""
     model = load_string(text, "model.cif")
     found = analyze(model, **settings)
-    traces = [each.trace for each in found.properties if each.trace and each.trace.start]
+    traces = [each.trace for each in found.properties]
+    traces += [getattr(each, "other_trace", None) for each in found.properties]
+    traces = [trace for trace in traces if trace and trace.start]
     subject = traces and Subject.of(stages_to_run(model, lambda _: None))
     for trace in traces:
         entries = read_trace(Source("trace", "\n".join(trace.saved())), subject.machine.model)
@@ -35,6 +37,7 @@ def checked(text, **settings):
 def outcome(found):
     """All that does not depend on the engine."""
     verdicts = [each.verdict for each in found.properties]
+    verdicts += [each.bounds for each in found.properties if each.kind == "bounded-response"]
     dead = found.dead_events, found.dead_edges, found.dead_locations
     return {name: getattr(found, name) for name in COUNTS}, verdicts, dead
 

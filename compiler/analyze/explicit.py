@@ -157,9 +157,10 @@ class ExplicitSpace:
         """From each label that is enabled in one of `states` to the states that it leads to."""
         found: dict[str, list[int]] = {}
         successors = self._lenient if self._fails[number] else self._successors
-        for mover, marked in successors(self._found[number], _UNLIMITED):
-            target = self._numbers[self._split(marked)[0]]
-            found.setdefault(self._machine.movers[mover][0], []).append(target)
+        steps = successors(self._found[number], _UNLIMITED)
+        labelled = [(self._machine.movers[mover][0], self._split(to)[0]) for mover, to in steps]
+        for label, target in dict.fromkeys(labelled):
+            found.setdefault(label, []).append(self._numbers[target])
         return found
 
     def marked(self) -> int:

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
+from itertools import chain
 
 from cifc.compiler.engines.bdd.relations import Relation
 from cifc.compiler.engines.bdd.saturation import Saturation
@@ -24,26 +25,50 @@ def without_steps(states: Bdd, relations: Iterable[Relation]) -> Bdd:
     return states
 
 
-def ambiguous(
-    variables: Variables, states: Bdd, events: Sequence[Relation], is_bounded: bool
-) -> Bdd | None:
-    """Some of the ambiguous states among `states`, which no event leaves.
+class Confluence:
+    """The ambiguous states among `states`, which none of the events leaves."""
 
-    A cell is first tried with only the events that it depends on. If those leave no doubt about it,
-    neither do all. If they do, that settles it only where the other events are sure to end.
-    """
-    dependencies = _Dependencies(variables, events)
-    ends = cache(lambda relations: _Ends(variables, states, relations))
-    tried: set[Term] = set()
-    for event in _disturbed(variables, states, events, dependencies):
-        for cell in dependencies.affected(event, tried):
-            for bit in variables.bits(cell):
-                found = ends(dependencies.needed(cell)).ambiguous(bit)
+    def __init__(self, variables: Variables, states: Bdd, events: Sequence[Relation]) -> None:
+        self._variables, self._states, self._events = variables, states, tuple(events)
+        self._dependencies = _Dependencies(variables, events)
+        self._ends = cache(lambda relations: _Ends(variables, states, relations))
+
+    def disturbed(self) -> Iterator[tuple[Relation, Bdd]]:
+        """Each event that has two outcomes, or loses one if another event comes first, with some
+        of the states in which that is so.
+        """
+        variables = self._variables
+        moving = [event for event in self._events if event.writes]
+        rivals = [[r for r in self._dependencies.writers(e.cells) if r is not e] for e in moving]
+        supports = [
+            e.cells.union(*[r.cells for r in own]) for e, own in zip(moving, rivals, strict=True)
+        ]
+        for number, near in variables.projections(self._states, supports):
+            variables.check()
+            event = moving[number]
+            steps = event.bdd & near
+            lost = (_lost(steps, event, rival) for rival in rivals[number])
+            if (
+                found := next(filter(Bdd.satisfiable, chain(_choices(steps, event), lost)), None)
+            ) is not None:
+                yield event, found.exists(variables.cube(event.writes, NEW))
+
+    def ambiguous(self, disturbed: Iterable[Relation], is_bounded: bool) -> Bdd | None:
+        """Some of them, if there are any.
+
+        A cell is first tried with only the events that it depends on. If those leave no doubt about
+        it, neither do all. If they do, that settles it only where the other events are sure to end.
+        """
+        cells = self._variables.ordered(self._dependencies.affected(disturbed))
+        needed = {cell: self._dependencies.needed(cell) for cell in cells}
+        for cell in sorted(cells, key=lambda cell: len(needed[cell])):
+            for bit in self._variables.bits(cell):
+                found = self._ends(needed[cell]).ambiguous(bit)
                 if found.satisfiable() and not is_bounded:
-                    found = ends(tuple(events)).ambiguous(bit)
+                    found = self._ends(self._events).ambiguous(bit)
                 if found.satisfiable():
                     return found
-    return None
+        return None
 
 
 class _Ends:
@@ -83,45 +108,27 @@ class _Dependencies:
             cells |= new
         return self.writers(cells)
 
-    def affected(self, event: Relation, seen: set[Term]) -> Iterator[Term]:
-        """The cells that depend on the event, from the nearest. It skips and adds to `seen`."""
-        pending = [event]
-        for each in pending:
-            for cell in self._variables.ordered(each.writes - seen):
-                seen.add(cell)
-                pending += self._users[cell]
-                yield cell
+    def affected(self, events: Iterable[Relation]) -> set[Term]:
+        """The cells that depend on one of the events, directly or not."""
+        cells: set[Term] = set()
+        while new := {cell for event in events for cell in event.writes} - cells:
+            cells |= new
+            events = [event for cell in new for event in self._users[cell]]
+        return cells
 
 
-def _disturbed(
-    variables: Variables, states: Bdd, events: Sequence[Relation], dependencies: _Dependencies
-) -> Iterator[Relation]:
-    """The events that somewhere have two outcomes, or lose theirs if another event is first."""
-    moving = [event for event in events if event.writes]
-    rivals = [[r for r in dependencies.writers(e.cells) if r is not e] for e in moving]
-    supports = [
-        e.cells.union(*[r.cells for r in own]) for e, own in zip(moving, rivals, strict=True)
-    ]
-    for number, near in variables.projections(states, supports):
-        variables.check()
-        event = moving[number]
-        steps = event.bdd & near
-        if _has_two_outcomes(event, steps) or any(
-            _disturbs(r, event, steps) for r in rivals[number]
-        ):
-            yield event
-
-
-def _has_two_outcomes(event: Relation, steps: Bdd) -> bool:
+def _choices(steps: Bdd, event: Relation) -> Iterator[Bdd]:
+    """For each bit that the event writes, where its steps give it both values."""
     variables = event.variables
     new = variables.cube(event.writes, NEW)
-    bits = (bit for cell in event.writes for bit in variables.bits(cell, NEW))
-    return any(((steps & b).exists(new) & (steps & ~b).exists(new)).satisfiable() for b in bits)
+    for cell in variables.ordered(event.writes):
+        for bit in variables.bits(cell, NEW):
+            yield (steps & bit).exists(new) & (steps & ~bit).exists(new)
 
 
-def _disturbs(rival: Relation, event: Relation, steps: Bdd) -> bool:
-    """If both write the same cell, it is enough that both are enabled."""
+def _lost(steps: Bdd, event: Relation, rival: Relation) -> Bdd:
+    """The steps that the rival can take away. If both write the same cell, it always counts so."""
     both = steps & rival.enabled
     if both.satisfiable() and rival.writes.isdisjoint(event.writes):
-        both &= rival.before(~event.bdd)
-    return both.satisfiable()
+        return both & rival.before(~event.bdd)
+    return both

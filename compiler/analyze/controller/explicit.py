@@ -104,7 +104,7 @@ class ExplicitRuns:
 
         return run_to(ends[0]), run_to(ends[1])
 
-    def blocking(self, phase: Phase) -> int:
+    def blocking(self, phase: Phase, endless: int | None) -> int:
         sources = self._sources(phase, others=True)
         marked = self._space.marked().to_bytes(len(self._states), "little")
         pending = [s for s in self._states if marked[s] and self._has_ended(phase, s)]

@@ -66,9 +66,9 @@ class Runs(Protocol[States]):
     def two_runs(self, phase: Phase, start: Values) -> tuple[Run, Run]:
         """Two such runs."""
 
-    def blocking(self, phase: Phase) -> States:
-        """Where no marked state can be reached in which the phase has ended, if other steps happen
-        only when it has ended.
+    def blocking(self, phase: Phase, endless: States | None) -> States:
+        """Some of the states that reach no marked state in which the phase has ended, if other
+        steps happen only when it has. It is known to have an endless run from those in `endless`.
         """
 
 

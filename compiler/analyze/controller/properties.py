@@ -35,7 +35,8 @@ class RunProperties(Generic[States]):
         is_bounded = isinstance(both[1], int) and not cycle
         yield Finding("confluence", runs.ambiguous(phase, is_bounded), self._two_ends)
         if "nonblocking-under-control" in kinds:
-            yield Finding("nonblocking-under-control", runs.blocking(phase), self._no_rest)
+            endless = None if isinstance(both[1], int) else both[1].states
+            yield Finding("nonblocking-under-control", runs.blocking(phase, endless), self._no_rest)
 
     def _bounded_response(
         self, uncontrollable: int | Endless[States], controllable: int | Endless[States]

@@ -1,17 +1,25 @@
-"""The runs of a controller's phases, on decision diagrams."""
+"""The runs of a controller's phases, on decision diagrams.
+
+To decide a property for all states at once can take long, while a violation is mostly seen in the
+runs from one suspect state. So in a large model a few such states are tried first.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial, reduce
 
-from cifc.compiler.analyze.controller import bounds, confluence
+from cifc.compiler.analyze.controller import bounds
+from cifc.compiler.analyze.controller.confluence import Confluence, without_steps
 from cifc.compiler.analyze.controller.findings import Values
 from cifc.compiler.analyze.controller.phases import Endless, Loop, Phase, Run, find_loop
 from cifc.compiler.engines.bdd.relations import Relation
 from cifc.compiler.engines.bdd.space import SymbolicSpace
 from cifc.compiler.engines.bdd.step_set import StepSet
 from cifc.compiler.engines.bdd.variables import Bdd
+
+_MANY_EVENTS = 12
+_MOST_SUSPECTS = 20
 
 
 class SymbolicRuns:
@@ -34,7 +42,7 @@ class SymbolicRuns:
 
     def _ended(self, phase: Phase, states: Bdd) -> Bdd:
         relations = [relation for own in self._relations(phase).values() for relation in own]
-        return confluence.without_steps(states, relations)
+        return without_steps(states, relations)
 
     def longest(self, phase: Phase) -> int | Endless[Bdd]:
         relations = self._relations(phase)
@@ -68,9 +76,30 @@ class SymbolicRuns:
             phase, self._space.only(start), steps, lambda s: model.values(model.pick(s))
         )
 
+    def _suspects(self, phase: Phase, sets: Sequence[Bdd]) -> Iterator[tuple[Bdd, int]]:
+        """From some of the sets a state near the start, and the number of ends that its runs have.
+
+        It comes with all states that differ from it only in cells that the phase does not touch.
+        """
+        relations = self._relations(phase)
+        if len(relations) < _MANY_EVENTS:
+            return
+        model, steps, states = self._model, self._steps(phase), self._space.states
+        cells = frozenset().union(*[r.cells for own in relations.values() for r in own])
+        start = model.pick(model.initial)
+        for own in sets[:: len(sets) // _MOST_SUSPECTS + 1]:
+            state = self._variables.pick(own & states, start)
+            ends = self._ended(phase, steps.forward(model.only(state), states))
+            yield self._variables.only(state, cells), model.count(ends)
+
     def ambiguous(self, phase: Phase, is_bounded: bool) -> Bdd | None:
         events = [reduce(Relation.union, own) for own in self._relations(phase).values()]
-        return confluence.ambiguous(self._variables, self._space.states, events, is_bounded)
+        confluence = Confluence(self._variables, self._space.states, events)
+        disturbed = dict(confluence.disturbed())
+        for suspect, ends in self._suspects(phase, list(disturbed.values())):
+            if ends > 1:
+                return suspect
+        return confluence.ambiguous(disturbed, is_bounded)
 
     def two_runs(self, phase: Phase, start: Values) -> tuple[Run, Run]:
         model, steps, first = self._model, self._steps(phase), self._space.only(start)
@@ -86,7 +115,14 @@ class SymbolicRuns:
 
         return run_to(model.only(one)), run_to(model.only(other))
 
-    def blocking(self, phase: Phase) -> Bdd:
+    def blocking(self, phase: Phase, endless: Bdd | None) -> Bdd:
+        for suspect, ends in self._suspects(phase, [] if endless is None else [endless]):
+            if not ends:
+                return suspect
+        anyhow = self._space.states & ~self._space.reaching(self._model.marked())
+        return anyhow if anyhow.satisfiable() else self._all_blocking(phase)
+
+    def _all_blocking(self, phase: Phase) -> Bdd:
         """Go backward through a run of the phase, then through the other steps, and so on."""
         states, own = self._space.states, self._steps(phase)
         others = self._model.steps(
