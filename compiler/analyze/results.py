@@ -43,10 +43,14 @@ class Property(NamedTuple):
 
 
 class Bounds(NamedTuple):
-    """The number of events in the longest run of each kind, or None if there is an endless one."""
+    """The number of events in the longest run of each kind, or None if there is an endless one.
+
+    Unless they `are_exact`, no run is longer, but the longest may be shorter.
+    """
 
     uncontrollable: int | None
     controllable: int | None
+    are_exact: bool = True
 
 
 class ControllerProperty(NamedTuple):

@@ -10,6 +10,7 @@ from cifc.compiler.analyze.api import answer
 from cifc.compiler.analyze.questions import Questions
 from cifc.compiler.analyze.results import (
     Analysis,
+    Bounds,
     ControllerProperty,
     Cycle,
     DeadEdge,
@@ -127,7 +128,8 @@ def _property_json(each: _Property) -> dict[str, object]:
         fields["shortest"] = bool(each.trace and each.trace.is_shortest)
     if isinstance(each, ControllerProperty):
         if each.kind == "bounded-response":
-            fields["bounds"] = each.bounds and each.bounds._asdict()
+            fields["bounds"] = each.bounds and _by_kind(each.bounds)
+            fields["exact_bounds"] = each.bounds and each.bounds.are_exact
         if each.trace and each.loop:
             fields["loop"] = each.trace.events[-each.loop :]
         if each.other_trace:
@@ -186,12 +188,17 @@ def _text(found: Analysis) -> _Pieces:
     yield from _dead(found)
 
 
+def _by_kind(bounds: Bounds) -> dict[str, int | None]:
+    return {"uncontrollable": bounds.uncontrollable, "controllable": bounds.controllable}
+
+
 def _bounds(each: _Property) -> str:
     if not (isinstance(each, ControllerProperty) and each.bounds):
         return ""
-    limits = each.bounds._asdict().items()
+    limits = _by_kind(each.bounds).items()
     words = [f"{'endless' if n is None else f'at most {n:,}'} {kind}" for kind, n in limits]
-    return f" ({' and '.join(words)} events in a row)"
+    estimate = "" if each.bounds.are_exact else ", perhaps fewer"
+    return f" ({' and '.join(words)} events in a row{estimate})"
 
 
 def _details(each: _Property) -> _Pieces:

@@ -2,111 +2,142 @@
 
 Events that do not depend on each other fall into separate parts. Each part is searched by itself,
 over just the cells that it touches. A run of the whole is as long as those of its parts together.
+
+That search counts events, which makes the diagrams of a large part large. So an estimate from above
+comes first (`estimates.py`), and only the states whose estimate is high enough are searched.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from math import inf
 
+from cifc.compiler.analyze.controller.estimates import estimates
+from cifc.compiler.analyze.controller.parts import (
+    EndlessPart,
+    Part,
+    relations_of,
+    split,
+    touched,
+    written,
+)
+from cifc.compiler.analyze.controller.phases import Longest
+from cifc.compiler.analyze.controller.sums import Sum, Summand
 from cifc.compiler.analyze.results import Cycle
 from cifc.compiler.engines.bdd.relations import Relation, clustered
-from cifc.compiler.engines.bdd.variables import AND, Bdd, Cells, Variables
-from cifc.ir import walk
+from cifc.compiler.engines.bdd.saturation import Saturation
+from cifc.compiler.engines.bdd.variables import Bdd, Variables
 
 _CLUSTER_NODES = 500
-
-Part = Mapping[str, list[Relation]]
-"""From each of some events to some of its relations, in the order of the phase."""
+_WORK_FOR_AN_EXACT_BOUND = 12_000_000
 
 
-class EndlessPart(NamedTuple):
-    """From each of the reachable states in `states`, these relations have an endless run."""
-
-    relations: Part
-    states: Bdd
+class _TooMuchWork(Exception):
+    """The phase is known to be bounded, and its exact bound is not worth more work."""
 
 
-def longest(
-    variables: Variables, states: Bdd, whole: Part, cycle: Cycle | None
-) -> int | EndlessPart:
-    """Where any order counts, a loop is first looked for among events that write the same cells.
-    Those parts are small, and most loops are within one.
-    """
-    written = frozenset().union(*[r.writes for own in whole.values() for r in own])
-    parts = _parts(whole, lambda event, r: [*r.cells & written, *([event] if cycle else [])])
-    small = [] if cycle else _parts(whole, lambda _, relation: relation.writes)
-    lengths: list[tuple[Cells, list[Bdd]]] = []
-    for candidates in ([part for part in small if part not in parts], parts):
-        supports = list(map(_cells, candidates))
-        lengths.clear()
-        for number, own in variables.projections(states, supports, exactly=True):
-            layers: list[Bdd] = []
-            for layer in _layers(variables, own, candidates[number], cycle):
-                if isinstance(layer, EndlessPart):
-                    return layer
-                layers.append(layer)
-            lengths.append((supports[number], layers))
-    return _greatest_sum(variables, states, lengths)
+class BoundSearch:
+    """`states` are the reachable ones."""
 
+    def __init__(self, variables: Variables, states: Bdd, whole: Part, cycle: Cycle | None) -> None:
+        self._variables, self._states, self._whole, self._cycle = variables, states, whole, cycle
+        changing = written(relations_of(whole))
+        self._parts = split(
+            whole, lambda event, r: [*r.cells & changing, *([event] if cycle else [])]
+        )
+        self._most_work = inf
 
-def _cells(part: Part) -> Cells:
-    return frozenset().union(*[relation.cells for own in part.values() for relation in own])
+    def _check(self) -> None:
+        self._variables.check()
+        if self._variables.work > self._most_work:
+            raise _TooMuchWork
 
+    def longest(self) -> Longest | EndlessPart:
+        variables, states, whole = self._variables, self._states, self._whole
+        groups = split(whole, lambda _, relation: relation.writes)
+        summands = estimates(variables, states, whole, groups)
+        if isinstance(summands, EndlessPart):
+            return self._in_order(summands) if self._cycle else summands
+        least, most = 0, sum(len(summand.layers) for summand in summands)
+        self._most_work = variables.work + _WORK_FOR_AN_EXACT_BOUND
+        with suppress(_TooMuchWork):
+            estimate = Sum(variables, states, summands, self._check)
+            most = estimate.greatest
+            if most and (self._cycle or len(groups) > len(self._parts)):  # else it is exact
+                highest = estimate.at_least(most)
+                least = self._length(self._one_of(highest))
+                if least < most:
+                    least = self._length(highest)
+                if least < most:
+                    most -= 1
+                if least < most:
+                    most = max(least, self._length(estimate.at_least(least + 1)))
+            least = most
+        return Longest(most, is_exact=least == most)
 
-def _parts(whole: Part, keys: Callable[[str, Relation], Iterable[Hashable]]) -> list[Part]:
-    """Relations that share a key are in the same part."""
-    members = [(event, relation) for event, own in whole.items() for relation in own]
-    links: dict[int, list[int]] = {number: [] for number in range(len(members))}
-    first: dict[Hashable, int] = {}
-    for number, member in enumerate(members):
-        for other in sorted({first.setdefault(key, number) for key in keys(*member)}):
-            links[number].append(other)
-            links[other].append(number)
-    parts: list[Part] = []
-    for numbers in walk.dependency_order(links):
-        part: dict[str, list[Relation]] = {}
-        for event, relation in map(members.__getitem__, sorted(numbers)):
-            part.setdefault(event, []).append(relation)
-        parts.append(part)
-    return parts
+    def _in_order(self, in_any_order: EndlessPart) -> Longest | EndlessPart:
+        """One of the states in which some order is endless is tried first, and then all states."""
+        found = self._from(self._one_of(in_any_order.states & self._states))
+        return found if isinstance(found, EndlessPart) else self._from(self._states)
 
+    def _one_of(self, states: Bdd) -> Bdd:
+        variables = self._variables
+        return variables.only(variables.pick(states, dict.fromkeys(variables.cells, 0)))
 
-def _layers(
-    variables: Variables, states: Bdd, part: Part, cycle: Cycle | None
-) -> Iterator[Bdd | EndlessPart]:
-    """The states that have a run of 1, 2, 3, ... events. If they stop shrinking, it is endless.
+    def _length(self, starts: Bdd) -> int:
+        found = self._from(starts)
+        assert isinstance(found, Longest)
+        return found.length
 
-    A sweep has such a set for each position in its list of events. The others have just one.
-    """
-    events = list(part.values())
-    enabled = [variables.any_of([r.enabled for r in own]) for own in events]
-    every = [] if cycle else _clusters(part)
-    sets = [states] * (len(events) if cycle == "sweep" else 1)
+    def _from(self, starts: Bdd) -> Longest | EndlessPart:
+        """The longest run from one of these states."""
+        variables, summands = self._variables, []
+        supports = [touched(relations_of(part)) for part in self._parts]
+        for number, own in variables.projections(starts, supports, exactly=True):
+            part = self._parts[number]
+            if starts != self._states:
+                moving = [relation for relation in relations_of(part) if relation.writes]
+                own = Saturation(variables, moving).closure(own, variables.domain(supports[number]))
+            if isinstance(layers := self._layers(own, part), EndlessPart):
+                return layers
+            summands.append(Summand(supports[number], layers))
+        return Longest(Sum(variables, starts, summands, self._check).greatest)
 
-    def before(relations: Iterable[Relation], targets: Bdd) -> Bdd:
-        variables.check()
-        return variables.any_of([relation.before(targets) & states for relation in relations])
+    def _layers(self, states: Bdd, part: Part) -> list[Bdd] | EndlessPart:
+        """The states that have a run of 1, 2, 3, ... events. If they stop shrinking, it is endless.
 
-    while True:
-        if cycle is None:
-            smaller = [before(every, sets[0])]
-        else:
-            taken = [before(own, sets[(n + 1) % len(sets)]) for n, own in enumerate(events)]
-            smaller = _first_enabled(enabled, taken, variables.false)
-            smaller = _first_enabled(enabled, taken, smaller[0]) if sets[1:] else smaller[:1]
-        if not smaller[0].satisfiable():
-            return
-        if smaller == sets:
-            yield EndlessPart(part, sets[0])
-            return
-        sets = smaller
-        yield sets[0]
+        A sweep has such a set for each position in its list of events. The others have just one.
+        """
+        variables, cycle, events = self._variables, self._cycle, list(part.values())
+        enabled = [variables.any_of([r.enabled for r in own]) for own in events]
+        every = (
+            []
+            if cycle
+            else clustered(sorted(relations_of(part), key=lambda r: r.top), _CLUSTER_NODES)
+        )
+        sets, layers = [states] * (len(events) if cycle == "sweep" else 1), list[Bdd]()
 
+        def before(relations: Iterable[Relation], targets: Bdd) -> Bdd:
+            found = variables.false
+            for relation in relations:
+                self._check()
+                found |= relation.before(targets) & states
+            return found
 
-def _clusters(part: Part) -> list[Relation]:
-    relations = [relation for own in part.values() for relation in own]
-    return clustered(sorted(relations, key=lambda r: r.top if r.cells else 0), _CLUSTER_NODES)
+        while True:
+            if cycle is None:
+                smaller = [before(every, sets[0])]
+            else:
+                taken = [before(own, sets[(n + 1) % len(sets)]) for n, own in enumerate(events)]
+                smaller = _first_enabled(enabled, taken, variables.false)
+                smaller = _first_enabled(enabled, taken, smaller[0]) if sets[1:] else smaller[:1]
+            if not smaller[0].satisfiable():
+                return layers
+            if smaller == sets:
+                return EndlessPart(part, sets[0])
+            sets = smaller
+            layers.append(sets[0])
 
 
 def _first_enabled(enabled: Sequence[Bdd], taken: Sequence[Bdd], otherwise: Bdd) -> list[Bdd]:
@@ -115,28 +146,3 @@ def _first_enabled(enabled: Sequence[Bdd], taken: Sequence[Bdd], otherwise: Bdd)
     for is_enabled, own in zip(reversed(enabled), reversed(taken), strict=True):
         found.append(is_enabled.ite(own, found[-1]))
     return found[:0:-1]
-
-
-def _greatest_sum(variables: Variables, states: Bdd, parts: list[tuple[Cells, list[Bdd]]]) -> int:
-    """The most layers that one of the states is in.
-
-    The parts are added one at a time, and a cell is dropped once no later part reads it. `at_least`
-    has the states in which the parts so far reach a sum, and of equal sets only the greatest sum.
-    """
-    parts = sorted(parts, key=lambda part: max(map(variables.top.__getitem__, part[0]), default=0))
-    last = {cell: number for number, (cells, _) in enumerate(parts) for cell in cells}
-    at_least = {0: variables.projected(states, frozenset(last))}
-    for number, (cells, layers) in enumerate(parts):
-        done = variables.cube(frozenset([cell for cell in cells if last[cell] == number]))
-        sums: dict[int, Bdd] = {}
-        for total, own in at_least.items():
-            variables.check()
-            for length, layer in enumerate([variables.true, *layers], total):
-                if not (both := own.apply_exists(AND, layer, done)).satisfiable():
-                    break
-                sums[length] = sums.get(length, variables.false) | both
-        at_least, found = {}, variables.false
-        for total in sorted(sums, reverse=True):
-            if (more := found | sums[total]) != found:
-                at_least[total] = found = more
-    return max(at_least, default=0)

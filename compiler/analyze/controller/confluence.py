@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from itertools import chain
 
+from cifc.compiler.analyze.controller.parts import touched
 from cifc.compiler.engines.bdd.relations import Relation
 from cifc.compiler.engines.bdd.saturation import Saturation
 from cifc.compiler.engines.bdd.variables import NEW, Bdd, Variables
@@ -75,7 +76,7 @@ class _Ends:
     """The states in which some events come to an end, over the cells that these touch."""
 
     def __init__(self, variables: Variables, states: Bdd, events: Sequence[Relation]) -> None:
-        self._states = variables.projected(states, frozenset().union(*[r.cells for r in events]))
+        self._states = variables.projected(states, touched(events))
         self._ends = without_steps(self._states, events)
         self._search = Saturation(variables, [r for r in events if r.writes], backward=True)
 

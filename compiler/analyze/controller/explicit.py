@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from functools import partial
 
 from cifc.compiler.analyze.controller.findings import Values
-from cifc.compiler.analyze.controller.phases import Endless, Loop, Phase, Run, find_loop
+from cifc.compiler.analyze.controller.phases import Endless, Longest, Loop, Phase, Run, find_loop
 from cifc.compiler.analyze.explicit import ExplicitSpace
 from cifc.compiler.engines.space import LONGEST_TRACE, TraceTooLong
 
@@ -28,7 +28,7 @@ class ExplicitRuns:
     def _has_ended(self, phase: Phase, state: int) -> bool:
         return phase.rank.keys().isdisjoint(self._steps[state])
 
-    def longest(self, phase: Phase) -> int | Endless[int]:
+    def longest(self, phase: Phase) -> Longest | Endless[int]:
         """Peel off the nodes that have no step left, layer by layer. What stays is endless."""
         nodes = [(state, 0) for state in self._states]
         sources: dict[tuple[int, int], list[int]] = {node: [] for node in nodes}
@@ -52,7 +52,7 @@ class ExplicitRuns:
                     earlier.append(source)
             layer, length = earlier, length + 1
         endless = self._set(state for state in self._states if steps_left[state])
-        return Endless(endless, partial(self._loop, phase)) if endless else bound
+        return Endless(endless, partial(self._loop, phase)) if endless else Longest(bound)
 
     def _loop(self, phase: Phase, start: Values) -> Loop:
         space = self._space

@@ -40,6 +40,13 @@ class Phase:
         return [(event, (self.rank[event] + 1) % count if self.cycle == "sweep" else 0)]
 
 
+class Longest(NamedTuple):
+    """The number of events in the longest run. Unless it `is_exact`, it may be more than that."""
+
+    length: int
+    is_exact: bool = True
+
+
 class Loop(NamedTuple):
     """The state after the last step of `run` is the one that it had after `entry` steps."""
 
@@ -57,8 +64,7 @@ class Endless(NamedTuple, Generic[States]):
 class Runs(Protocol[States]):
     """What an engine tells of the runs from the reachable states, all of which it has found."""
 
-    def longest(self, phase: Phase) -> int | Endless[States]:
-        """The number of events in the longest run of the phase, if there is one."""
+    def longest(self, phase: Phase) -> Longest | Endless[States]: ...
 
     def ambiguous(self, phase: Phase, is_bounded: bool) -> States | None:
         """Some of the states from which two runs of the phase end in different states."""

@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Generic
 
 from cifc.compiler.analyze.controller.findings import Finding, Values
-from cifc.compiler.analyze.controller.phases import Endless, Phase, Runs
+from cifc.compiler.analyze.controller.phases import Endless, Longest, Phase, Runs
 from cifc.compiler.analyze.questions import Questions
 from cifc.compiler.analyze.results import Bounds, Kind, Reason
 from cifc.compiler.engines.space import States
@@ -32,20 +32,21 @@ class RunProperties(Generic[States]):
         runs, cycle, phase = self._runs, self._questions.cycle, self._controllable
         both = [runs.longest(Phase(own, cycle)) for own in (self._uncontrollable, phase.events)]
         yield self._bounded_response(*both)
-        is_bounded = isinstance(both[1], int) and not cycle
+        is_bounded = isinstance(both[1], Longest) and not cycle
         yield Finding("confluence", runs.ambiguous(phase, is_bounded), self._two_ends)
         if "nonblocking-under-control" in kinds:
-            endless = None if isinstance(both[1], int) else both[1].states
+            endless = None if isinstance(both[1], Longest) else both[1].states
             yield Finding("nonblocking-under-control", runs.blocking(phase, endless), self._no_rest)
 
     def _bounded_response(
-        self, uncontrollable: int | Endless[States], controllable: int | Endless[States]
+        self, uncontrollable: Longest | Endless[States], controllable: Longest | Endless[States]
     ) -> Finding[States]:
         """A loop of controllable events is shown first. One of uncontrollable events is to be
         expected as long as no hardware mapping ties the sensors to inputs.
         """
         both = uncontrollable, controllable
-        bounds = Bounds(*[each if isinstance(each, int) else None for each in both])
+        first, second = (each.length if isinstance(each, Longest) else None for each in both)
+        bounds = Bounds(first, second, all(e.is_exact for e in both if isinstance(e, Longest)))
         for kind, found in (("controllable", controllable), ("uncontrollable", uncontrollable)):
             if isinstance(found, Endless):
                 explain = partial(self._loop, kind, found)

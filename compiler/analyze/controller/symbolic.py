@@ -6,13 +6,14 @@ runs from one suspect state. So in a large model a few such states are tried fir
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial, reduce
 
-from cifc.compiler.analyze.controller import bounds
+from cifc.compiler.analyze.controller.bounds import BoundSearch
 from cifc.compiler.analyze.controller.confluence import Confluence, without_steps
 from cifc.compiler.analyze.controller.findings import Values
-from cifc.compiler.analyze.controller.phases import Endless, Loop, Phase, Run, find_loop
+from cifc.compiler.analyze.controller.parts import Part, relations_of, touched
+from cifc.compiler.analyze.controller.phases import Endless, Longest, Loop, Phase, Run, find_loop
 from cifc.compiler.engines.bdd.relations import Relation
 from cifc.compiler.engines.bdd.space import SymbolicSpace
 from cifc.compiler.engines.bdd.step_set import StepSet
@@ -32,7 +33,7 @@ class SymbolicRuns:
         for number in sorted(n for n, near in found if (model.enabled(n) & near).satisfiable()):
             self._numbers.setdefault(model.system.steps[number].label, []).append(number)
 
-    def _relations(self, phase: Phase) -> dict[str, list[Relation]]:
+    def _relations(self, phase: Phase) -> Part:
         """Those of each event that ever happens, in the order of the phase."""
         events = [event for event in phase.events if event in self._numbers]
         return {event: list(map(self._model.relation, self._numbers[event])) for event in events}
@@ -41,13 +42,12 @@ class SymbolicRuns:
         return self._model.steps(n for event in phase.events for n in self._numbers.get(event, ()))
 
     def _ended(self, phase: Phase, states: Bdd) -> Bdd:
-        relations = [relation for own in self._relations(phase).values() for relation in own]
-        return without_steps(states, relations)
+        return without_steps(states, relations_of(self._relations(phase)))
 
-    def longest(self, phase: Phase) -> int | Endless[Bdd]:
+    def longest(self, phase: Phase) -> Longest | Endless[Bdd]:
         relations = self._relations(phase)
-        found = bounds.longest(self._variables, self._space.states, relations, phase.cycle)
-        if isinstance(found, int):
+        found = BoundSearch(self._variables, self._space.states, relations, phase.cycle).longest()
+        if isinstance(found, Longest):
             return found
         if phase.cycle:  # the other events are taken too, when it is their turn
             loop = partial(self._loop, phase, relations, self._variables.true)
@@ -55,9 +55,7 @@ class SymbolicRuns:
             loop = partial(self._loop, phase, found.relations, found.states)
         return Endless(found.states, loop)
 
-    def _loop(
-        self, phase: Phase, relations: Mapping[str, list[Relation]], within: Bdd, start: Values
-    ) -> Loop:
+    def _loop(self, phase: Phase, relations: Part, within: Bdd, start: Values) -> Loop:
         model = self._model
 
         def each_of(states: Bdd) -> Iterator[Bdd]:
@@ -85,7 +83,7 @@ class SymbolicRuns:
         if len(relations) < _MANY_EVENTS:
             return
         model, steps, states = self._model, self._steps(phase), self._space.states
-        cells = frozenset().union(*[r.cells for own in relations.values() for r in own])
+        cells = touched(relations_of(relations))
         start = model.pick(model.initial)
         for own in sets[:: len(sets) // _MOST_SUSPECTS + 1]:
             state = self._variables.pick(own & states, start)

@@ -116,7 +116,7 @@ by_definition = cache(ByDefinition)
 def check_bounded_response(found, expected, cycle):
     own = of_kind(found, "bounded-response")
     bounds = expected.bound(UNCONTROLLABLE, cycle), expected.bound(CONTROLLABLE, cycle)
-    assert own.bounds == bounds
+    assert own.bounds == (*bounds, True)
     assert own.verdict == ("violated" if None in bounds else "holds")
     if None in bounds:
         events = CONTROLLABLE if bounds[1] is None else UNCONTROLLABLE
