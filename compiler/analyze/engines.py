@@ -51,7 +51,9 @@ def _symbolic(questions: Questions, engine: Engine, megabytes: int, verdicts: Ve
     def decide(model: SymbolicModel, nearby: bool = False) -> None:
         verdicts.decide("symbolic", SymbolicSpace(model, nearby))
 
-    attempts = Attempts(system, megabytes, decide, turns.take if turns else None)
+    attempts = Attempts(
+        system, megabytes, decide, turns.take if turns else None, questions.controller
+    )
     try:
         if attempts.in_source_order() or attempts.in_other_orders():
             return True

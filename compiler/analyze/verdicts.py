@@ -69,11 +69,13 @@ class Verdicts:
         self.activity = "finding the reachable states"
 
     def decide(self, engine: Engine, space: Space[States]) -> None:
-        """Add what this space tells. Traces come last, as the verdicts matter more."""
+        """Add what this space tells. Traces come after the verdicts, which matter more, but before
+        the properties of a controller, which can take much longer.
+        """
         self.activity = "deciding the properties"
         self.analysis = self.analysis._replace(engine=engine)
         self._count_states(space)
-        faults: list[tuple[int, States, Explain]] = [
+        faults = [
             (position, bad, partial(self._explained, explain))
             for position, bad, explain in self._bad_states(space)
             if self._is_violated(position, space, bad)
@@ -81,12 +83,12 @@ class Verdicts:
         if space.complete:
             self.activity = "finding what is dead"
             self._note_dead(space.seen())
-            self.activity = "deciding the properties of a controller"
-            faults += self._controller_faults(engine, space)
         self.activity = "finding traces"
         for position, bad, explain in faults:
             self._trace(position, space, bad, explain)
         if space.complete:
+            self.activity = "deciding the properties of a controller"
+            self._decide_controller(engine, space)
             self.activity = "finding causes"
             self.analysis = with_causes(self.analysis, self._questions, space)
         self.activity = "finding the reachable states"
@@ -103,17 +105,16 @@ class Verdicts:
             self._set(position, verdict="holds")
         return False
 
-    def _controller_faults(
-        self, engine: Engine, space: Space[States]
-    ) -> Iterator[tuple[int, States, Explain]]:
-        for finding in self.controller.findings(engine, space):
+    def _decide_controller(self, engine: Engine, space: Space[States]) -> None:
+        settled = {p.kind for p in self.analysis.properties if p.verdict == "holds" or p.reasons}
+        for finding in self.controller.findings(engine, space, settled):
             position = self._positions[finding.kind]
             self._set(position, bounds=finding.bounds)
             if finding.obstacle:
                 self._set(position, reasons=(finding.obstacle,))
             elif self._is_violated(position, space, finding.bad):
                 assert finding.bad is not None
-                yield position, finding.bad, finding.explain
+                self._trace(position, space, finding.bad, finding.explain)
 
     def start_fails(self, failure: StartFails) -> None:
         trace = make_trace(self._questions.variables, {}, [])

@@ -6,7 +6,7 @@ the other verdicts may hold only because of it. What that does not need is not i
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from functools import cached_property, partial, reduce
 from itertools import islice
 from operator import or_
@@ -22,7 +22,7 @@ from cifc.ir.model import REQUIRED
 from cifc.ir.values import Value
 
 if TYPE_CHECKING:
-    from cifc.compiler.analyze.controller.phases import Runs
+    from cifc.compiler.analyze.controller.phases import Longest, Runs
     from cifc.compiler.analyze.controller.requirements import Prohibition, Requirements
     from cifc.compiler.engines.bdd.system import System
 
@@ -35,6 +35,7 @@ class ControllerChecks:
     def __init__(self, questions: Questions) -> None:
         self._questions = questions
         self._obstacle: Reason | None = None  # why `controllable` cannot be decided
+        self._bounds: dict[bool, Longest] = {}
         self.warnings: list[Diagnostic] = []
         self.kinds: list[Kind] = []
         if questions.controller:
@@ -75,8 +76,10 @@ class ControllerChecks:
         except CifError as refusal:
             self._give_up(refusal)
 
-    def findings(self, engine: Engine, space: Space[States]) -> Iterator[Finding[States]]:
-        """On the complete space of that engine."""
+    def findings(
+        self, engine: Engine, space: Space[States], settled: Collection[Kind]
+    ) -> Iterator[Finding[States]]:
+        """On the complete space of that engine. An earlier attempt may have `settled` some."""
         prohibitions = dict(islice(self._prohibitions(engine, space).items(), _MOST_PROHIBITIONS))
         if not self.kinds:
             if self._requirements:
@@ -87,7 +90,8 @@ class ControllerChecks:
         yield Finding("controllable", bad, explain, obstacle=self._obstacle)
         from cifc.compiler.analyze.controller.properties import RunProperties
 
-        yield from RunProperties(self._questions, _runs(engine, space)).findings(self.kinds)
+        properties = RunProperties(self._questions, _runs(engine, space), self._bounds)
+        yield from properties.findings([kind for kind in self.kinds if kind not in settled])
 
     def _prohibitions(self, engine: Engine, space: Any) -> Mapping[Prohibition, Any]:
         if (requirements := self._requirements) is None:

@@ -20,23 +20,37 @@ _MOST_REASONS = 8
 
 
 class RunProperties(Generic[States]):
-    def __init__(self, questions: Questions, runs: Runs[States]) -> None:
-        self._questions, self._runs = questions, runs
+    """`bounds` keeps those that are found for a later attempt, by whether they are controllable."""
+
+    def __init__(
+        self, questions: Questions, runs: Runs[States], bounds: dict[bool, Longest]
+    ) -> None:
+        self._questions, self._runs, self._bounds = questions, runs, bounds
         events = [e for e in events_in_cycle(questions.linear) if e.name not in questions.delays]
         self._spans = {event.name: event.span for event in events}
         self._uncontrollable = [e.name for e in events if e.control != "controllable"]
         self._controllable = Phase([e.name for e in events if e.control == "controllable"])
 
     def findings(self, kinds: Collection[Kind]) -> Iterator[Finding[States]]:
-        """From the cheapest."""
-        runs, cycle, phase = self._runs, self._questions.cycle, self._controllable
-        both = [runs.longest(Phase(own, cycle)) for own in (self._uncontrollable, phase.events)]
-        yield self._bounded_response(*both)
-        is_bounded = isinstance(both[1], Longest) and not cycle
-        yield Finding("confluence", runs.ambiguous(phase, is_bounded), self._two_ends)
+        """Those of these kinds, from the cheapest."""
+        runs, phase = self._runs, self._controllable
+        longest = self._longest(is_controllable=True)
+        if "bounded-response" in kinds:
+            yield self._bounded_response(self._longest(is_controllable=False), longest)
+        if "confluence" in kinds:
+            is_bounded = isinstance(longest, Longest) and not self._questions.cycle
+            yield Finding("confluence", runs.ambiguous(phase, is_bounded), self._two_ends)
         if "nonblocking-under-control" in kinds:
-            endless = None if isinstance(both[1], Longest) else both[1].states
+            endless = None if isinstance(longest, Longest) else longest.states
             yield Finding("nonblocking-under-control", runs.blocking(phase, endless), self._no_rest)
+
+    def _longest(self, is_controllable: bool) -> Longest | Endless[States]:
+        events = self._controllable.events if is_controllable else self._uncontrollable
+        phase = Phase(events, self._questions.cycle)
+        found = self._bounds.get(is_controllable) or self._runs.longest(phase)
+        if isinstance(found, Longest):
+            self._bounds[is_controllable] = found
+        return found
 
     def _bounded_response(
         self, uncontrollable: Longest | Endless[States], controllable: Longest | Endless[States]

@@ -14,6 +14,7 @@ from cifc.compiler.analyze.controller.confluence import Confluence, without_step
 from cifc.compiler.analyze.controller.findings import Values
 from cifc.compiler.analyze.controller.parts import Part, relations_of, touched
 from cifc.compiler.analyze.controller.phases import Endless, Longest, Loop, Phase, Run, find_loop
+from cifc.compiler.engines.bdd.gated import GatedSearch
 from cifc.compiler.engines.bdd.relations import Relation
 from cifc.compiler.engines.bdd.space import SymbolicSpace
 from cifc.compiler.engines.bdd.step_set import StepSet
@@ -121,15 +122,10 @@ class SymbolicRuns:
         return anyhow if anyhow.satisfiable() else self._all_blocking(phase)
 
     def _all_blocking(self, phase: Phase) -> Bdd:
-        """Go backward through a run of the phase, then through the other steps, and so on."""
-        states, own = self._space.states, self._steps(phase)
-        others = self._model.steps(
-            n for label, each in self._numbers.items() if label not in phase.rank for n in each
-        )
+        states, own, others = self._space.states, list[Relation](), list[Relation]()
+        for label, numbers in self._numbers.items():
+            moving = [r for r in map(self._model.relation, numbers) if r.writes]
+            (own if label in phase.rank else others).extend(moving)
         ended = self._ended(phase, states)
-        reaching = ended & self._model.marked()
-        while True:
-            earlier = own.backward(reaching, states)
-            reaching = others.backward(earlier, earlier | ended)
-            if reaching in (earlier, states):
-                return states & ~reaching
+        search = GatedSearch(self._variables, own, others)
+        return states & ~search.reaching(ended & self._model.marked(), states, ended)

@@ -49,12 +49,19 @@ def solve(system: System, megabytes: int, work: Callable[[SymbolicModel], Result
 class Attempts:
     """Each attempt does the `job` under some order, and says whether that came to its end.
 
-    `pause` is called now and then, so that another engine can take a turn.
+    `pause` is called now and then, so that another engine can take a turn. If the job
+    `needs_free_cells`, the orders arrange all cells and not just those of the core.
     """
 
     def __init__(
-        self, system: System, megabytes: int, job: Job, pause: Pause | None = None
+        self,
+        system: System,
+        megabytes: int,
+        job: Job,
+        pause: Pause | None = None,
+        needs_free_cells: bool = False,
     ) -> None:
+        self._needs_free_cells = needs_free_cells
         self._pause = pause
         self._work = 0  # of the attempts that have failed
         self._system = system
@@ -115,7 +122,7 @@ class Attempts:
             model = SymbolicModel(self._system, variables)
             (other or self._job)(model)
         except (OverBudget, DDMemoryError):
-            if model and (reduction := model.reachability.reduction):
+            if model and not self._needs_free_cells and (reduction := model.reachability.reduction):
                 core = [relation.cells for relation in reduction.core]
                 self._known = Dependencies(core, [group.cells for group in reduction.groups])
         else:

@@ -46,12 +46,10 @@ class Saturation:
         self._confined = confined
         self._variables = variables
         self._backward = backward
-        levels: dict[int, list[Relation]] = {}
-        for relation in relations:
-            levels.setdefault(relation.top, []).append(relation)
+        levels = by_level(relations)
         self._tops = sorted(levels)
-        self._relations = [_few(levels[top], variables) for top in self._tops]
         self._squares: dict[tuple[int, Bdd | None], list[Relation]] = {}
+        self._relations = [levels[top] for top in self._tops]
         self._furthest = len(self._tops), variables.false  # the last set of the highest rank so far
         self._known: list[dict[tuple[Bdd, Bdd], Bdd]] = [{} for _ in self._tops]
 
@@ -67,8 +65,8 @@ class Saturation:
             return found
         level = _top(states, within)
         if level < self._tops[rank]:
-            high, low = _cofactors(states, level)
-            high_within, low_within = _cofactors(within, level)
+            high, low = cofactors(states, level)
+            high_within, low_within = cofactors(within, level)
             found = self._variables.at_level[level].ite(
                 self.closure(high, high_within, rank), self.closure(low, low_within, rank)
             )
@@ -147,7 +145,7 @@ class Saturation:
             nonlocal end, cube
             while (level := _top(states, within)) < self._tops[rank]:
                 side = 0 if (cube & variables.at_level[level]).satisfiable() else 1
-                states, within = _cofactors(states, level)[side], _cofactors(within, level)[side]
+                states, within = cofactors(states, level)[side], cofactors(within, level)[side]
             history: _History = []
             self._fixed_point(states, within, rank, history)
             for earlier, relation in reversed(history):
@@ -163,6 +161,14 @@ class Saturation:
                 cube = cube.exists(variables.cube(relation.cells)) & variables.only(first)
 
         return iter(()) if (states & cube).satisfiable() else back_to(states, within, 0)
+
+
+def by_level(relations: Iterable[Relation]) -> dict[int, list[Relation]]:
+    """By their topmost variables, with small ones joined."""
+    levels: dict[int, list[Relation]] = {}
+    for relation in relations:
+        levels.setdefault(relation.top, []).append(relation)
+    return {top: _few(own, own[0].variables) for top, own in levels.items()}
 
 
 def _few(relations: list[Relation], variables: Variables) -> list[Relation]:
@@ -187,5 +193,5 @@ def _top(states: Bdd, within: Bdd) -> int:
     return own if other is None or own < other else other
 
 
-def _cofactors(states: Bdd, level: int) -> tuple[Bdd, Bdd]:
+def cofactors(states: Bdd, level: int) -> tuple[Bdd, Bdd]:
     return (states.node_level() == level and states.cofactors()) or (states, states)

@@ -147,8 +147,8 @@ class SymbolicSpace:
         return states.node_count(), 0
 
     def trace(self, goal: Bdd) -> Trace:
-        self.model.keep_order()  # this order has found the states, so it will do
-        return self.model.trace(self.model.reachability.path(goal))
+        with self._variables.unbudgeted():  # this order has found the states, so it will do
+            return self.model.trace(self.model.reachability.path(goal))
 
 
 def _enabled(relation: Relation, inputs: Cells) -> Bdd:

@@ -9,6 +9,7 @@ from __future__ import annotations
 import operator
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import cache
 from math import inf
 from typing import NamedTuple
@@ -113,6 +114,17 @@ class Variables:
 
     def allow_any_work(self) -> None:
         self._budget, self.on_check = self._budget._replace(work=inf), None
+
+    @contextmanager
+    def unbudgeted(self) -> Iterator[None]:
+        """The work that is done within this does not count."""
+        budget, on_check, before = self._budget, self.on_check, self.work
+        self.allow_any_work()
+        try:
+            yield
+        finally:
+            self._budget = budget._replace(work=budget.work + self.work - before)
+            self.on_check = on_check
 
     def allow_more_work(self, factor: int) -> None:
         self._budget = self._budget._replace(work=max(self._budget.work, factor * self.work))

@@ -8,6 +8,8 @@ from by_the_rules import ByTheRules, key
 from random_models import seeds
 from traces import by_both, of_kind
 
+from cifc.compiler.analyze.controller import symbolic
+
 CONTROLLABLE, UNCONTROLLABLE = ["c1", "C2", "c3", "c4"], ["n", "u1", "u2", "tau"]
 
 
@@ -125,7 +127,9 @@ def check_bounded_response(found, expected, cycle):
 
 
 @seeds(12)
-def test_both_engines_agree_with_the_definitions(seed):
+def test_both_engines_agree_with_the_definitions(seed, monkeypatch):
+    if seed % 2:  # as in a large model, some states are tried first
+        monkeypatch.setattr(symbolic, "_MANY_EVENTS", 0)
     expected = by_definition(seed)
     found = by_both(expected.text, controller=True)
     check_bounded_response(found, expected, None)
