@@ -17,10 +17,10 @@ from cifc.compiler.analyze.controller.estimates import estimates
 from cifc.compiler.analyze.controller.parts import (
     EndlessPart,
     Part,
+    independent,
     relations_of,
     split,
     touched,
-    written,
 )
 from cifc.compiler.analyze.controller.phases import Longest
 from cifc.compiler.analyze.controller.sums import Sum, Summand
@@ -42,10 +42,7 @@ class BoundSearch:
 
     def __init__(self, variables: Variables, states: Bdd, whole: Part, cycle: Cycle | None) -> None:
         self._variables, self._states, self._whole, self._cycle = variables, states, whole, cycle
-        changing = written(relations_of(whole))
-        self._parts = split(
-            whole, lambda event, r: [*r.cells & changing, *([event] if cycle else [])]
-        )
+        self._parts = independent(whole, by_event=cycle is not None)
         self._most_work = inf
 
     def _check(self) -> None:

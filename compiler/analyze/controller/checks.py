@@ -115,7 +115,8 @@ class ControllerChecks:
                 here.append(Reason(span, sentence))
             else:
                 elsewhere.append(Reason(span, f"in another state, {sentence}"))
-        return {"reasons": (*here, *elsewhere)}
+        is_shortest = trace.is_shortest and len(prohibitions) < _MOST_PROHIBITIONS
+        return {"trace": trace._replace(is_shortest=is_shortest), "reasons": (*here, *elsewhere)}
 
 
 def _runs(engine: Engine, space: Any) -> Runs[Any]:

@@ -50,6 +50,12 @@ def split(whole: Part, keys: Callable[[str, Relation], Iterable[Hashable]]) -> l
     return parts
 
 
+def independent(whole: Part, by_event: bool = False) -> list[Part]:
+    """No part touches a cell that another writes. `by_event` keeps each event in one part."""
+    changing = written(relations_of(whole))
+    return split(whole, lambda event, r: [*r.cells & changing, *([event] if by_event else [])])
+
+
 def writers(whole: Part, cells: Cells) -> Part:
     """The relations that write one of the cells."""
     found = {e: [r for r in own if not cells.isdisjoint(r.writes)] for e, own in whole.items()}

@@ -102,4 +102,5 @@ class RunProperties(Generic[States]):
             "no marked state can be reached in which the controller rests, if it always takes "
             "controllable events until none is enabled"
         )
-        return {"reasons": (Reason(None, message),)}
+        # An engine need not have found all such states, so another may be nearer.
+        return {"trace": trace._replace(is_shortest=False), "reasons": (Reason(None, message),)}

@@ -8,20 +8,30 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import partial, reduce
+from math import prod
+from typing import NamedTuple
 
 from cifc.compiler.analyze.controller.bounds import BoundSearch
 from cifc.compiler.analyze.controller.confluence import Confluence, without_steps
 from cifc.compiler.analyze.controller.findings import Values
-from cifc.compiler.analyze.controller.parts import Part, relations_of, touched
+from cifc.compiler.analyze.controller.parts import Part, independent, relations_of, touched
 from cifc.compiler.analyze.controller.phases import Endless, Longest, Loop, Phase, Run, find_loop
 from cifc.compiler.engines.bdd.gated import GatedSearch
 from cifc.compiler.engines.bdd.relations import Relation
+from cifc.compiler.engines.bdd.saturation import Saturation
 from cifc.compiler.engines.bdd.space import SymbolicSpace
-from cifc.compiler.engines.bdd.step_set import StepSet
-from cifc.compiler.engines.bdd.variables import Bdd
+from cifc.compiler.engines.bdd.variables import Bdd, State
 
 _MANY_EVENTS = 12
 _MOST_SUSPECTS = 20
+
+
+class _Outcome(NamedTuple):
+    """Over the cells of the part: what its runs reach, and up to two states in which they end."""
+
+    part: Part
+    reached: Bdd
+    ends: list[State]
 
 
 class SymbolicRuns:
@@ -38,12 +48,6 @@ class SymbolicRuns:
         """Those of each event that ever happens, in the order of the phase."""
         events = [event for event in phase.events if event in self._numbers]
         return {event: list(map(self._model.relation, self._numbers[event])) for event in events}
-
-    def _steps(self, phase: Phase) -> StepSet:
-        return self._model.steps(n for event in phase.events for n in self._numbers.get(event, ()))
-
-    def _ended(self, phase: Phase, states: Bdd) -> Bdd:
-        return without_steps(states, relations_of(self._relations(phase)))
 
     def longest(self, phase: Phase) -> Longest | Endless[Bdd]:
         relations = self._relations(phase)
@@ -75,21 +79,37 @@ class SymbolicRuns:
             phase, self._space.only(start), steps, lambda s: model.values(model.pick(s))
         )
 
+    def _outcomes(self, parts: Sequence[Part], start: State) -> Iterator[_Outcome]:
+        """For each independent part in which something can happen, where its runs lead."""
+        variables = self._variables
+        for part in parts:
+            relations = relations_of(part)
+            cells = touched(relations)
+            first = variables.only(start, cells)
+            if without_steps(first, relations) != first:
+                search = Saturation(variables, [r for r in relations if r.writes])
+                reached = search.closure(first, variables.domain(cells))
+                left, ends = without_steps(reached, relations), list[State]()
+                while left.satisfiable() and len(ends) < 2:
+                    ends.append(
+                        variables.pick(left, ends[0] if ends else {c: start[c] for c in cells})
+                    )
+                    left &= ~variables.only(ends[-1])
+                yield _Outcome(part, reached, ends)
+
     def _suspects(self, phase: Phase, sets: Sequence[Bdd]) -> Iterator[tuple[Bdd, int]]:
-        """From some of the sets a state near the start, and the number of ends that its runs have.
+        """From some of the sets a state near the start, and whether it has 0, 1 or more ends.
 
         It comes with all states that differ from it only in cells that the phase does not touch.
         """
-        relations = self._relations(phase)
-        if len(relations) < _MANY_EVENTS:
+        whole = self._relations(phase)
+        if len(whole) < _MANY_EVENTS:
             return
-        model, steps, states = self._model, self._steps(phase), self._space.states
-        cells = touched(relations_of(relations))
-        start = model.pick(model.initial)
+        parts, start = independent(whole), self._model.pick(self._model.initial)
         for own in sets[:: len(sets) // _MOST_SUSPECTS + 1]:
-            state = self._variables.pick(own & states, start)
-            ends = self._ended(phase, steps.forward(model.only(state), states))
-            yield self._variables.only(state, cells), model.count(ends)
+            state = self._variables.pick(own & self._space.states, start)
+            ends = prod(len(outcome.ends) for outcome in self._outcomes(parts, state))
+            yield self._variables.only(state, touched(relations_of(whole))), ends
 
     def ambiguous(self, phase: Phase, is_bounded: bool) -> Bdd | None:
         events = [reduce(Relation.union, own) for own in self._relations(phase).values()]
@@ -101,18 +121,26 @@ class SymbolicRuns:
         return confluence.ambiguous(disturbed, is_bounded)
 
     def two_runs(self, phase: Phase, start: Values) -> tuple[Run, Run]:
-        model, steps, first = self._model, self._steps(phase), self._space.only(start)
-        reached = steps.forward(first, self._space.states)
-        ends = self._ended(phase, reached)
-        one = model.pick(ends)
-        other = self._variables.pick(ends & ~model.only(one), one)
+        """They share the runs of all parts but the last, which is one with two ends."""
+        state, shared = self._model.system.state(start), Run()
+        assert state is not None
+        outcomes = self._outcomes(independent(self._relations(phase)), state)
+        *others, last = sorted(outcomes, key=lambda outcome: len(outcome.ends))
+        for outcome in others:
+            shared += self._run(outcome, state, outcome.ends[0])
+            state = {**state, **outcome.ends[0]}
+        one, other = (shared + self._run(last, state, end) for end in last.ends)
+        return one, other
 
-        def run_to(end: Bdd) -> Run:
-            path = steps.path(first, end, reached)
-            assert path
-            return [(event, changes) for event, changes in model.trace(path).steps]
-
-        return run_to(model.only(one)), run_to(model.only(other))
+    def _run(self, outcome: _Outcome, start: State, end: State) -> Run:
+        model, own = self._model, set(relations_of(outcome.part))
+        numbers = [
+            n for event in outcome.part for n in self._numbers[event] if model.relation(n) in own
+        ]
+        within = outcome.reached & self._variables.only(start, start.keys() - end.keys())
+        path = model.steps(numbers).path(model.only(start), model.only({**start, **end}), within)
+        assert path
+        return list(model.trace(path).steps)
 
     def blocking(self, phase: Phase, endless: Bdd | None) -> Bdd:
         for suspect, ends in self._suspects(phase, [] if endless is None else [endless]):
@@ -126,6 +154,6 @@ class SymbolicRuns:
         for label, numbers in self._numbers.items():
             moving = [r for r in map(self._model.relation, numbers) if r.writes]
             (own if label in phase.rank else others).extend(moving)
-        ended = self._ended(phase, states)
+        ended = without_steps(states, relations_of(self._relations(phase)))
         search = GatedSearch(self._variables, own, others)
         return states & ~search.reaching(ended & self._model.marked(), states, ended)

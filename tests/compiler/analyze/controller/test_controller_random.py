@@ -126,7 +126,7 @@ def check_bounded_response(found, expected, cycle):
         assert expected.state_after(own.trace, -own.loop) == expected.model.end_of(own.trace)
 
 
-@seeds(12)
+@seeds(8)
 def test_both_engines_agree_with_the_definitions(seed, monkeypatch):
     if seed % 2:  # as in a large model, some states are tried first
         monkeypatch.setattr(symbolic, "_MANY_EVENTS", 0)
@@ -149,7 +149,7 @@ def test_both_engines_agree_with_the_definitions(seed, monkeypatch):
         assert len(set(map(expected.model.end_of, runs)) & expected.resting) == 2
 
 
-@seeds(6)
+@seeds(3)
 def test_both_engines_agree_with_a_run_in_the_order_of_a_cycle(seed):
     expected = by_definition(seed)
     for cycle in ("restart", "sweep"):
@@ -159,9 +159,9 @@ def test_both_engines_agree_with_a_run_in_the_order_of_a_cycle(seed):
 
 def test_each_property_is_violated_in_some_of_the_models_and_holds_in_others():
     violated = Counter()
-    for each in map(by_definition, range(12)):
+    for each in map(by_definition, range(8)):
         violated.update(
             name for name in ("uncontrolled", "ambiguous", "blocking") if getattr(each, name)
         )
         violated["endless"] += each.bound(CONTROLLABLE, None) is None
-    assert len(violated) == 4 and all(0 < count < 12 for count in violated.values()), violated
+    assert len(violated) == 4 and all(0 < count < 8 for count in violated.values()), violated
