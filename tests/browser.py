@@ -41,7 +41,7 @@ class Browser:
         actions = [(os.POSIX_SPAWN_OPEN, fd, os.devnull, os.O_WRONLY, 0) for fd in (1, 2)]
         actions += [(os.POSIX_SPAWN_DUP2, their_in, 3), (os.POSIX_SPAWN_DUP2, their_out, 4)]
         self._process = os.posix_spawn(
-            program, [program, *flags, "about:blank"], os.environ, file_actions=actions, setsid=True
+            program, [program, *flags, "about:blank"], os.environ, file_actions=actions, setpgroup=0
         )
         os.close(their_in)
         os.close(their_out)

@@ -22,13 +22,13 @@ from cifc.ir.exprs import TRUE, Lit
 from cifc.ir.keywords import escaped
 from cifc.ir.layout import STEP, WIDTH, Layout, filled
 from cifc.ir.listing.common import ROLES, term_text
-from cifc.ir.model import Clause, Invariant, Io, Predicate
+from cifc.ir.model import Clause, Constant, Invariant, Io, Predicate, Variable
 from cifc.ir.node import replace
-from cifc.ir.types import STRING
+from cifc.ir.types import INT, STRING, IntType, count_values
 from cifc.passes.common.alphabets import implied_alphabet, needs_system
 from cifc.passes.common.escet import for_escet
 from cifc.passes.common.paths import Moved, with_paths
-from cifc.passes.emit.cif.groups import Groups
+from cifc.passes.emit.cif.groups import Groups, Item
 from cifc.passes.emit.cif.guards import Guards
 from cifc.passes.emit.cif.names import GroupedNames, declared_names, split
 from cifc.passes.emit.cif.printer import ScopedPrinter, identities
@@ -108,6 +108,14 @@ class _Components(Groups):
         if not indent:
             yield _BLANK
         yield from super()._component(name, indent)
+
+    def _item(self, item: Item, layout: Layout, group: str, indent: str) -> str:
+        """CIF infers the type of `const int n = 2`, and ESCET warns of one with a single value."""
+        if isinstance(item, Constant | Variable) and count_values(item.type) == 1:
+            value = item.value if isinstance(item, Constant) else item.definition
+            if value and isinstance(item.type, IntType) and value.type == item.type:
+                item = replace(item, type=INT)
+        return super()._item(item, layout, group, indent)
 
     def _body(self, group: str, indent: str) -> Iterator[Block]:
         yield from super()._body(group, indent)

@@ -13,7 +13,7 @@ from cifc.ir.model import Alias, Constant, Declarations, Enum, Event, Function, 
 from cifc.passes.emit.cif.names import GroupedNames, split
 from cifc.passes.emit.cif.printer import ScopedPrinter
 
-_Item = Event | Variable | Constant | Enum | Alias | Function | Io
+Item = Event | Variable | Constant | Enum | Alias | Function | Io
 _DEEPEST = 20
 
 
@@ -23,7 +23,7 @@ class Groups:
     ) -> None:
         self._names = names
         self._annotations = {group.name: group.annotations for group in declarations.groups}
-        self._items: dict[str, list[_Item]] = {"": []}
+        self._items: dict[str, list[Item]] = {"": []}
         self._inner: dict[str, list[str]] = {}
         d = declarations
         enums = [enum for enum in d.enums if enum.type not in names.pointer_types]
@@ -38,7 +38,7 @@ class Groups:
         for group in d.groups:
             self._group(group.name)
 
-    def _group(self, name: str) -> list[_Item]:
+    def _group(self, name: str) -> list[Item]:
         if name not in self._items:
             self._group(split(name)[0])
             self._inner.setdefault(split(name)[0], []).append(name)
@@ -77,7 +77,7 @@ class Groups:
         yield from self._body(name, indent + STEP if len(indent) < _DEEPEST else indent)
         yield Block(indent + "end")
 
-    def _item(self, item: _Item, layout: Layout, group: str, indent: str) -> str:
+    def _item(self, item: Item, layout: Layout, group: str, indent: str) -> str:
         if isinstance(item, Io):
             return layout.io(item, indent)
         name = escaped(split(item.type.name if isinstance(item, Enum) else item.name)[1])
@@ -102,7 +102,7 @@ class Groups:
                 assert_never(item)
 
 
-def _plain_event(item: _Item) -> str | None:
+def _plain_event(item: Item) -> str | None:
     """The keyword of an event that can share its declaration."""
     if isinstance(item, Event) and not item.annotations and item.type is None:
         return item.control or "event"

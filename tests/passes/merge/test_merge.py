@@ -39,7 +39,7 @@ def conflicts(*texts):
         ("input bool x;", "input bool x;", "input bool x;"),
         ("input bool x;", "alg bool x = true;", "alg bool x = true;"),
         ("input real x;", "cont x der 1.0;", "cont x der 1.0;"),
-        ("input int x;", "const int x = 2;", "const int[2..2] x = 2;"),
+        ("input int x;", "const int x = 2;", "const int x = 2;"),
         ("enum E = p, q;", "enum E = p, q;", "enum E = p, q;"),
         ("type T = list bool;", "type T = list bool;", "type T = list bool;"),
         (INPUT, DISC, "automaton a: disc bool x; location: initial; end"),
