@@ -18,7 +18,7 @@ from cifc.ir.backend import Backend, Lowering
 from cifc.ir.controller import ControllerProgram
 from cifc.ir.diagnostics import error
 from cifc.passes.emit.c.header import header
-from cifc.passes.emit.c.names import Names, is_standard_header
+from cifc.passes.emit.c.names import Names, is_standard_header, taken_by_the_system
 from cifc.passes.emit.c.source import Source
 
 
@@ -35,6 +35,9 @@ def files(program: ControllerProgram, stem: str) -> dict[str, str]:
         )
     if is_standard_header(stem):
         message = f"'{stem}.h' would hide the standard header of C: give the output another name"
+        raise error("unsupported", message, None)
+    if name := taken_by_the_system(stem):
+        message = f"the C library has the name '{name}' already: give the output another name"
         raise error("unsupported", message, None)
     interface, source = _texts(program, stem, f'#include "{stem}.h"\n')
     return {".c": source, ".h": interface}

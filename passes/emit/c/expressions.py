@@ -68,7 +68,7 @@ class Expressions:
                 return _Text(f"{left} {'==' if term.op == '=' else term.op} {right}", COMPARE)
             case "+" | "-" | "*" | "/" | "div" | "mod":
                 return self._arithmetic(term)
-            case "min" | "max" | "round":
+            case "min" | "max" | "round" | "asinh" | "acosh" | "atanh":
                 return self._helper(term.op, term)
             case "real":
                 return _Text(f"(double){self.text(args[0], None, UNARY)}", UNARY)
@@ -79,7 +79,7 @@ class Expressions:
                 return self._call(_LIBRARY[term.op], args)
             case "pow" | "sqrt" | "cbrt" | "exp" | "sin" | "cos" | "tan":
                 return self._call(term.op, args)
-            case "asin" | "acos" | "atan" | "sinh" | "cosh" | "tanh" | "asinh" | "acosh" | "atanh":
+            case "asin" | "acos" | "atan" | "sinh" | "cosh" | "tanh":
                 return self._call(term.op, args)
             case "exists":
                 raise ValueError("a controller's checks have no 'exists'")

@@ -21,7 +21,7 @@ _KEYWORDS = """
     stderr stdin stdout struct switch template this thread_local throw true try typedef typeid
     typename typeof typeof_unqual union unix unsigned using virtual void volatile while xor xor_eq
     aligned_alloc at_quick_exit quick_exit timespec_get jmp_buf va_arg va_copy va_end va_list
-    va_start
+    va_start wchar_t char8_t char16_t char32_t int32_t uint8_t uint16_t
 """
 _OF_THE_HEADERS = re.compile(
     r"""
@@ -36,10 +36,31 @@ _OF_THE_HEADERS = re.compile(
     re.VERBOSE,
 )
 
+# Those of POSIX and of C11's threads. A file's name with an event's can make any of them.
+_OF_THE_SYSTEM = re.compile(
+    r"""
+    (aio|atomic|cnd|lio|mq|mtx|posix|pthread|sem|shm|thrd|tss)_(\w+_)?
+        (init|create|destroy|delete|open|close|unlink|read|write|send|receive|notify|post|signal
+        |broadcast|cancel|suspend|error|return|exit|join|detach|equal|self|current|kill|once|sleep
+        |yield|spawnp?|load|store|exchange|flag|(un|try|timed)?lock|(try|timed)?wait|[gs]et\w*)
+    | atomic_(bool|char|short|int|long) | thrd_(busy|success|nomem|timedout)
+    | mtx_(plain|recursive|timed) | memory_order\w* | once_flag | call_once
+    | timer_(create|delete|getoverrun|[gs]ettime) | clock_(getres|[gs]ettime|adjtime|nanosleep)
+    | clock_getcpuclockid | sched_(yield|priority|[gs]et(param|scheduler|affinity|_priority_m..))
+    | (asctime|ctime|gmtime|localtime|qsort|s?rand(om)?|strerror|strtok)_r | on_exit
+    | fd_(set|mask) | u_(char|short|int|long) | open_w?memstream | close_range | group_member
+    | sa_(handler|sigaction) | st_[acm]time | d_fileno
+    | si_(addr|band|fd|int|lower|overrun|pid|ptr|status|uid|upper|value)
+    | [FRWX]_OK | CLOCK_(REALTIME|MONOTONIC|BOOTTIME)\w* | TIMER_ABSTIME | LOCK_(SH|EX|NB|UN)
+    | (PATH|NAME|LINE|SSIZE)_MAX | PIPE_BUF | MAX_(INPUT|CANON) | STD(IN|OUT|ERR)_FILENO
+    """,
+    re.VERBOSE,
+)
+
 _STANDARD_HEADERS = """
     assert complex ctype errno fenv float inttypes iso646 limits locale math setjmp signal stdalign
     stdarg stdatomic stdbool stddef stdint stdio stdlib stdnoreturn string tgmath threads time uchar
-    wchar wctype
+    wchar wctype alloca endian features strings
 """
 
 _INTERFACE = """
@@ -52,7 +73,7 @@ _OF_THE_SOURCE = """
     BAD_SECONDS NO_INPUTS check_input_types store_input_values pass_time set_initial_values
     take_first take_all result_of event_table error_table file_table int_add int_subtract
     int_multiply int_divide int_modulo int_min int_max int_of int_clamp int_round real_divide
-    real_multiply real_min real_max
+    real_multiply real_asinh real_acosh real_atanh real_min real_max
     driver_field driver_input_fields driver_state_fields driver_values
     driver_write driver_read driver_session driver_word driver_report driver_tell driver_parse
     driver_set driver_show driver_command DRIVER_BOOL DRIVER_INT DRIVER_REAL DRIVER_ENUM
@@ -61,7 +82,13 @@ _OF_THE_SOURCE = """
 
 def _legal(wanted: str) -> str:
     name = identifier(wanted)
-    return f"{name}_" if _OF_THE_HEADERS.fullmatch(name) else name
+    return f"{name}_" if _OF_THE_HEADERS.fullmatch(name) or _OF_THE_SYSTEM.fullmatch(name) else name
+
+
+def taken_by_the_system(stem: str) -> str | None:
+    """A name of the interface that the C library has too, as `sem_init` for `sem.c`."""
+    interface = (f"{identifier(stem)}_{word}" for word in _INTERFACE.split())
+    return next(filter(_OF_THE_SYSTEM.fullmatch, interface), None)
 
 
 def is_standard_header(stem: str) -> bool:

@@ -5,6 +5,20 @@ from __future__ import annotations
 from collections.abc import Collection
 from string import Template
 
+_MISSING_ON_AVR = Template("""\
+static double real_$name(double x) {
+#ifdef __AVR__ /* its library lacks the function */
+    return $formula;
+#else
+    return $name(x);
+#endif
+}""")
+_INVERSES = {
+    "asinh": "copysign(log(fabs(x) + hypot(x, 1.0)), x)",
+    "acosh": "log(x + sqrt(x - 1.0) * sqrt(x + 1.0))",
+    "atanh": "log((1.0 + x) / (1.0 - x)) / 2.0",
+}
+
 # Each comes after those that it calls.
 _HELPERS = {
     "int_clamp": """\
@@ -40,7 +54,7 @@ static double real_multiply(double a, double b) {
 }""",
     "real_min": "static double real_min(double a, double b) { return a < b ? a : b; }",
     "real_max": "static double real_max(double a, double b) { return a > b ? a : b; }",
-}
+} | {f"real_{n}": _MISSING_ON_AVR.substitute(name=n, formula=f) for n, f in _INVERSES.items()}
 
 
 def helpers(wanted: Collection[str]) -> list[str]:

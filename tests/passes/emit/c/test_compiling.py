@@ -1,5 +1,6 @@
 """What `--emit c` writes, warns of and refuses."""
 
+import platform
 import re
 import subprocess
 
@@ -50,7 +51,7 @@ def test_a_machine_resumes_only_for_its_kind_of_target():
             emit(other, backend=backend)
 
 
-@pytest.mark.parametrize("name", ['a"b.c', "math.c", "Signal.c"])
+@pytest.mark.parametrize("name", ['a"b.c', "math.c", "Signal.c", "sem.c", "features.c"])
 def test_a_name_that_cannot_be_included_writes_nothing(tmp_path, name):
     result = cli(BARRIER, "--emit", "c", "-o", tmp_path / name)
     assert (result.code, list(tmp_path.iterdir())) == (1, [])
@@ -137,6 +138,44 @@ def test_no_macro_of_the_headers_becomes_a_name():
     text = compile_string(f"input bool {', '.join('$' + name for name in macros)};", backend="c")
     assert "EOF" in macros
     assert set(re.findall(r"bool (\w+);", text)) & set(macros) == set()
+
+
+def test_names_clash_with_neither_posix_nor_cpp(tmp_path):
+    model = """event create, delete, gettime; input bool wchar_t, int32_t, st_mtime; input int n;
+        automaton a: location p: initial; edge create when wchar_t goto q; location q; end"""
+    assert cli("-", "--emit", "c", "-o", tmp_path / "timer.c", stdin=model).code == 0
+    (tmp_path / "use.c").write_text('#include <time.h>\n#include <sys/stat.h>\n#include "timer.h"')
+    subprocess.run([require_tool("gcc"), "-fsyntax-only", "use.c"], cwd=tmp_path, check=True)
+    subprocess.run(
+        [require_tool("clang"), "-xc++", "-fsyntax-only", "use.c"], cwd=tmp_path, check=True
+    )
+
+
+@pytest.mark.parametrize("compiler", ["gcc", "clang"])
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="the flags are those of x86-64")
+def test_no_product_is_fused_with_a_sum(compiler):
+    model = "input real a, b, c; alg real product = a * b; alg real sum = product - c;"
+    command = [
+        require_tool(compiler),
+        "-O2",
+        "-mfma",
+        "-ffp-contract=fast",
+        "-S",
+        "-o-",
+        "-xc",
+        "-",
+    ]
+    code = subprocess.check_output(command, input=compile_string(model, backend="c"), text=True)
+    assert "vmulsd" in code
+    assert not re.search(r"vfn?m(add|sub)", code)
+
+
+def test_it_compiles_for_avr_and_says_that_reals_are_narrow():
+    model = "input real a, b; alg real y = a / b + asinh(a) + acosh(a) + atanh(b) + round(cbrt(a));"
+    command = [require_tool("avr-gcc"), *STRICT, "-mmcu=atmega328p", "-fsyntax-only", "-xc", "-"]
+    text = compile_string(model, backend="c")
+    done = subprocess.run(command, input=text, capture_output=True, text=True)
+    assert (done.returncode, "double is narrower" in done.stderr) == (0, True), done.stderr
 
 
 def test_an_initial_state_that_fails_is_not_passed_over():
