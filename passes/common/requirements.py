@@ -22,9 +22,12 @@ def warn_of_requirements(model: Composition, warn: Warn) -> None:
 
 def _restrictions(model: Composition) -> Iterator[tuple[Span, str]]:
     controllable = {e.name for e in model.declarations.events if e.control == "controllable"}
-    local = [each for a in model.automata for place in a.locations for each in place.invariants]
-    for invariant in (*model.conditions.invariants, *local):
-        if invariant.kind == "requirement" and invariant.event not in controllable:
+    invariants = [(each, each.kind) for each in model.conditions.invariants]
+    for automaton in model.automata:
+        own = [each for place in automaton.locations for each in place.invariants]
+        invariants += [(each, each.kind or automaton.kind) for each in own]
+    for invariant, kind in invariants:
+        if kind == "requirement" and invariant.event not in controllable:
             event = invariant.event
             yield invariant.span, f"'{event}'" if event else "uncontrollable events and inputs"
     for automaton in model.automata:

@@ -96,7 +96,8 @@ def test_the_functions_on_reals_are_those_of_c(tmp_path):
 
 WIRED = """\
 input int[0..70000] level; input real gain; input bool spare;
-alg int twice = 2 * level; alg real scaled = gain * level; cont t der 1.0; alg bool late = t >= 0.25;
+alg int twice = 2 * level; alg real scaled = gain * level;
+cont t der 1.0; alg bool late = t >= 0.25;
 """
 WIRES = "%IL0,LINT,level\n%ID0,REAL,gain\n%QW0,INT,twice\n%QD1,,scaled\n%QX0.0,,late\n%QL1,,t\n"
 WIRED_MAIN = """
