@@ -1,7 +1,7 @@
 """What must hold in a state for a source edge to be taken, or for the state to be marked.
 
 An edge needs its own location and guard, an edge in each automaton that must take part, and the
-consent of each `needs` and `disables`. Its step must also keep the state invariants.
+consent of each `needs` and `disables`. Its step must also keep the state invariants and the ranges.
 """
 
 from __future__ import annotations
@@ -17,10 +17,11 @@ from cifc.compiler.analyze.causes.formulas import Effect, Formula, Formulas, all
 from cifc.compiler.engines.explicit.reasons import quoted, title, without_parties
 from cifc.ir import build, walk
 from cifc.ir.composition import Automaton, Edge
-from cifc.ir.exprs import FALSE, TRUE, At, Expr
+from cifc.ir.exprs import FALSE, TRUE, At, Expr, Ref
 from cifc.ir.model import Invariant, Kind
 from cifc.ir.source import Span
 from cifc.ir.sync import AllOf, OneOf, Parties, Party, Synchronized
+from cifc.ir.types import IntType
 from cifc.passes.normalize_sync import members
 
 _MOST_COMBINATIONS = 64
@@ -97,26 +98,35 @@ class Preconditions:
         return found + (self._of_event(edge.event) if edge.event else [])
 
     def after_edge(self, own: SourceEdge) -> Iterator[Precondition]:
-        """For each state invariant that a step with this edge can change, that one keeps it."""
+        """That a step with this edge keeps each state invariant and range that it can break."""
         formulas, edge = self._formulas, own.edge
         movers: list[list[_Move]] = [[(TRUE, formulas.effect(own.automaton, edge))]]
         for part in _partners(self._parties[edge.event], Party(own.automaton, edge.role)) or ():
             movers += [self._options(other, edge.event, other is part) for other in members(part)]
         written = [{name for _, effect in each for name in effect} for each in movers]
-        for invariant, holds in self._state_invariants:
-            reads = formulas.reads(holds)
+        for always in self._invariants_and_ranges:
+            holds, reads = always.formula, formulas.reads(always.formula)
             options = [each for each, names in zip(movers, written, strict=True) if names & reads]
             if options and prod(map(len, options)) <= _MOST_COMBINATIONS:
                 formula = any_of(self._kept(holds, chosen) for chosen in product(*options))
-                text = f"{title(invariant)} needs {self._quoted(invariant.expr)} after the step"
-                yield Precondition(invariant.span, text, formula, invariant.kind)
+                yield always._replace(formula=formula)
 
     @cached_property
-    def _state_invariants(self) -> list[tuple[Invariant, Formula]]:
-        return [
-            (invariant, self._formulas.of(build.implication(applies, invariant.expr)))
-            for invariant, applies in self._invariants[None]
-        ]
+    def _invariants_and_ranges(self) -> list[Precondition]:
+        found, of = [], self._formulas.of
+        for invariant, applies in self._invariants[None]:
+            text = f"{title(invariant)} needs {self._quoted(invariant.expr)} after the step"
+            holds = of(build.implication(applies, invariant.expr))
+            found.append(Precondition(invariant.span, text, holds, invariant.kind))
+        for variable in self._source.declarations.variables:
+            name, kind = variable.name, variable.type
+            if isinstance(kind, IntType) and kind.ranged and variable.kind in ("disc", "shared"):
+                above = build.compare(">=", Ref(name, kind), build.integer(kind.low))
+                below = build.compare("<=", Ref(name, kind), build.integer(kind.high))
+                holds = of(build.all_of([above, below]))
+                text = f"'{name}' must be from {kind.low} to {kind.high} after the step"
+                found.append(Precondition(variable.span, text, holds))
+        return found
 
     def of_marking(self) -> Iterator[Precondition]:
         of = self._formulas.of

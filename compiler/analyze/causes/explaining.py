@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 
 from cifc.compiler.analyze.causes.conditions import Precondition, Preconditions, SourceEdge
 from cifc.compiler.analyze.causes.contradictions import Contradiction, Contradictions, TooMuchWork
@@ -57,7 +58,7 @@ class Causes:
             for own in names:
                 unexplained = Precondition(own.edge.span, _UNEXPLAINED, FALSE, about_states=False)
                 dead[own] = self._against(own) or [(unexplained,)]
-            links = Links(self._formulas, self._contradictions, dead)
+            links = Links(self._formulas, self._contradictions, dead, dead.__contains__)
             causes = Ranking(dead, links, self._trust).causes()
         except TooMuchWork:
             causes = unranked(dead)
@@ -89,14 +90,14 @@ class Causes:
     ) -> Iterator[Reason]:
         """The causes of the edges that are needed on the way to a marked state, and are dead."""
         edges = [own for automaton in self._source.automata for own in _ahead(automaton, state)]
-        links = Links(self._formulas, self._contradictions, edges)
-        pending, against = list(unmarked), dict[SourceEdge, list[Contradiction]]()
+        against = cache(self._against)
+        links = Links(self._formulas, self._contradictions, edges, against)
+        pending, dead = list(unmarked), dict[SourceEdge, list[Contradiction]]()
         for each in pending:
             for own in links.enablers(formula_of(each)):
-                if own not in against:
-                    against[own] = self._against(own)
-                    pending += against[own]
-        dead = {own: found for own, found in against.items() if found}
+                if own not in dead:
+                    dead[own] = against(own)
+                    pending += dead[own]
         for direct, _ in Ranking(dead, links, self._trust).causes():
             for own, each in direct.items():
                 if self._contradictions.is_possible(self._conditions.location(own).formula):
@@ -105,7 +106,7 @@ class Causes:
                     break
 
     def _against(self, own: SourceEdge) -> list[Contradiction]:
-        """State invariants are asked only if the conditions before the step can hold together."""
+        """What must hold after the step is asked only if the rest can hold together."""
         among, before = self._contradictions.among, self._conditions.of_edge(own)
         return among(before) or among([*before, *self._conditions.after_edge(own)])
 

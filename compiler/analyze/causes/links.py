@@ -8,7 +8,7 @@ them together. The states are not searched again, so all of this is an estimate.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence, Set
+from collections.abc import Callable, Iterable, Sequence, Set
 from functools import cache
 
 from cifc.compiler.analyze.causes.conditions import SourceEdge
@@ -20,11 +20,16 @@ _WORK_PER_STEP = 200
 
 
 class Links:
-    """It looks at the given `edges` alone. Its methods may raise `TooMuchWork`."""
+    """It looks at those `edges` that are dead. Its methods may raise `TooMuchWork`."""
 
     def __init__(
-        self, formulas: Formulas, contradictions: Contradictions, edges: Iterable[SourceEdge]
+        self,
+        formulas: Formulas,
+        contradictions: Contradictions,
+        edges: Iterable[SourceEdge],
+        is_dead: Callable[[SourceEdge], object],
     ) -> None:
+        self._is_dead = is_dead
         self._formulas, self._is_possible = formulas, contradictions.is_possible
         self._spend = contradictions.spend
         self._effects = {own: formulas.effect(own.automaton, own.edge) for own in edges}
@@ -61,9 +66,10 @@ class Links:
         if parts := self._parts(formula):
             return {own: None for part in parts for own in self.enablers(part)}
         if formula in self._entering:
-            return dict.fromkeys(self._entering[formula])
+            return dict.fromkeys(filter(self._is_dead, self._entering[formula]))
         names = sorted(self._formulas.reads(formula))
-        writers = dict.fromkeys(own for name in names for own in self._writers.get(name, ()))
+        every = (own for name in names for own in self._writers.get(name, ()))
+        writers = dict.fromkeys(filter(self._is_dead, every))
         self._spend(_WORK_PER_STEP * len(writers))
         if not isinstance(formula, And):  # A counter may need many steps to get there.
             at_once = [own for own in writers if self._is_possible(self._before(own, formula))]

@@ -108,6 +108,14 @@ def test_blocking_names_markings_that_exclude_each_other(run):
     assert lines(run(text).properties[2].reasons) == [2, 3]
 
 
+def test_blocking_finds_the_requirement_behind_markings_that_exclude_each_other(run):
+    added = """requirement motor.c_lower needs false;
+        plant lamp: controllable c_on, c_off;
+        location dark: initial; marked; edge c_on goto lit;
+        location lit: edge c_off when load.top goto dark; end"""
+    assert lines(run(HOIST + added).properties[2].reasons) == [ADDED, 14, ADDED + 2]
+
+
 def test_blocking_is_explained_from_a_state_with_a_list(run):
     text = """automaton a: disc list[0..2] int[1..3] xs = [];
         location: initial; marked size(xs) = 0;
@@ -122,10 +130,18 @@ def test_a_channel_names_the_receivers_that_are_never_ready(run):
     assert reason.message == "'a' or 'b' must take part, but that is never the case"
 
 
-def test_guards_are_not_blamed_for_a_step_that_fails(run):
-    text = "automaton a: disc int[0..1] n = 1; location: initial; edge do n := 2 * n; end"
+@pytest.mark.parametrize(
+    ("update", "words"),
+    [
+        ("n := n + 1", "'a.n' must be from 0 to 1 after the step, but that is never the case"),
+        ("m := 1 div (m - n)", "the step may have a run-time error"),
+    ],
+)
+def test_guards_are_not_blamed_for_a_step_that_fails(run, update, words):
+    variables = "disc int[0..1] n = 1; disc int m = 1;"
+    text = f"automaton a: {variables} location: initial; edge when n > 0 do {update}; end"
     (reason,) = run(text).dead_edges[0].reasons
-    assert "run-time error" in reason.message
+    assert words in reason.message
 
 
 def test_without_the_work_for_reasons_the_verdicts_and_dead_edges_stand(run, monkeypatch):
