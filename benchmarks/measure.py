@@ -1,6 +1,7 @@
-"""Wall time and peak memory of whole processes."""
+"""Wall time, peak memory and instructions of whole processes."""
 
 import os
+import re
 import subprocess
 import sys
 import time
@@ -36,6 +37,18 @@ def _once(command: Command) -> Cost:
     report = subprocess.check_output([sys.executable, "-S", "-c", _LAUNCHER, *command], text=True)
     seconds, peak = map(float, report.split())
     return Cost(seconds, peak * _BYTES_PER_UNIT / 1e6)
+
+
+def instructions(command: Command) -> int:
+    """As valgrind counts them, which does not depend on the cache or on other work."""
+    counter = [
+        "valgrind",
+        "--tool=cachegrind",
+        "--cache-sim=no",
+        f"--cachegrind-out-file={os.devnull}",
+    ]
+    said = subprocess.run([*counter, *command], capture_output=True, text=True, check=True).stderr
+    return int(re.findall(r"I +refs: +([\d,]+)", said)[-1].replace(",", ""))
 
 
 def in_turn(commands: Sequence[Command], rounds: int, seconds: float = 0) -> list[Cost]:

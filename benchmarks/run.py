@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
-from measure import Command, in_turn
+from measure import Command, in_turn, instructions
 from shapes import SHAPES, Files
 
 CIFC = Path(sys.executable).with_name("cifc")
@@ -24,10 +24,11 @@ FAMILIES = {
     "supervisor": 30,
     "unfolded": 2_000,
 }
-MOST_GROWTH = 12
+MOST_GROWTH = 11  # of the instructions; wall time also measures the cache, and has no bound
+MOST_MEMORY_GROWTH = 12
 MOST_MEMORY = 0.3
 # From a large model to the bound on its time, as a part of ESCET's.
-LARGE = {("supervisor", 100): 0.35, ("philosophers", 1000): 0.25, ("unfolded", 5000): 0.25}
+LARGE = {("supervisor", 100): 0.15, ("philosophers", 1000): 0.15, ("unfolded", 5000): 0.12}
 
 Row = tuple[list[str], bool]  # the cells, and whether the ratios are within their bounds
 
@@ -111,13 +112,13 @@ class Bench:
             models = [
                 self.write(files) for files in ({"model.cif": ""}, make(size), make(10 * size))
             ]
-            start, *costs = in_turn(list(map(self.compile, models)), self.rounds, self.seconds)
-            ratios = [
-                (b - base) / max(a - base, 1e-9) for base, a, b in zip(start, *costs, strict=True)
-            ]
-            cells = map(str, costs)
-            title = f"{name} {size:,} to {10 * size:,}"
-            yield [title, *cells, *(f"{ratio:.1f}" for ratio in ratios)], max(ratios) <= MOST_GROWTH
+            commands = list(map(self.compile, models))
+            costs = in_turn(commands, self.rounds, self.seconds)
+            rows = [map(instructions, commands), *zip(*costs, strict=True)]
+            ratios = [(large - empty) / max(small - empty, 1e-9) for empty, small, large in rows]
+            cells = [f"{name} {size:,} to {10 * size:,}", *map(str, costs[1:])]
+            within = ratios[0] <= MOST_GROWTH and ratios[2] <= MOST_MEMORY_GROWTH
+            yield [*cells, *(f"{ratio:.1f}" for ratio in ratios)], within
 
     def size(self) -> Iterator[Row]:
         large = self.shared / "corpus/escet/tests/event_based/lang_equiv/large_example.cif"
@@ -139,7 +140,7 @@ class Bench:
 
 HEADINGS = {
     "speed": ["Work", "cifc", "Peer", "Time ratio (bound)", "Memory ratio (bound)"],
-    "growth": ["Shape", "Small", "Large", "Time ratio", "Memory ratio"],
+    "growth": ["Shape", "Small", "Large", "Instructions ratio", "Time ratio", "Memory ratio"],
     "size": ["Model", "cifc", "ESCET", "Ratio"],
 }
 
