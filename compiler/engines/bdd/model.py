@@ -37,7 +37,8 @@ class SymbolicModel:
             raise StartFails(failure.span, failure.message)
         self.initial = self.encoding.relation(system.start, OLD)
         self.relations = StepRelations(system, variables, self.encoding, self.initial)
-        variables.allow_more_work(_MORE_WORK_ONCE_ENCODED)
+        if variables.is_over_budget:
+            variables.allow_more_work(_MORE_WORK_ONCE_ENCODED)
         self.reachability = Reachability(system, variables, self.relations, self.initial)
 
     def _values_in_reach(self, cells: Cells) -> Bdd:

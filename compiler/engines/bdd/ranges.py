@@ -14,7 +14,7 @@ from cifc.compiler.engines.bdd.indexing import step_terms
 from cifc.compiler.engines.bdd.variables import width
 from cifc.ir.intervals import Interval
 from cifc.ir.machine import Failure, Machine, Step, data, terms
-from cifc.ir.machine.bounds import Known, knowing
+from cifc.ir.machine.bounds import Known, bounds, knowing
 from cifc.ir.machine.terms import FALSE, Level, Term
 from cifc.ir.node import replace
 from cifc.ir.types import INT
@@ -32,7 +32,7 @@ class TightRanges:
     def __init__(self, machine: Machine) -> None:
         self._new: dict[Term, Term] = {}
         for cell, (low, high) in _ranges(machine.start, machine.steps).items():
-            if (high - low).bit_length() < width(cell):
+            if (low, high) != cell.bounds:  # even if it saves no bit, as other ranges rely on it
                 self._new[cell] = terms.unknown("cell", cell.name, INT, low, high)
         self._cells = frozenset(self._new)
 
@@ -110,6 +110,8 @@ def _ranges(start: Step, steps: Sequence[Step]) -> dict[Term, Interval]:
             growths[cell] += 1
             if growths[cell] > _EXACT_GROWTHS:
                 stops = _constants(step) if growths[cell] <= _GROWTHS_TO_A_CONSTANT else []
+                if growths[cell] <= 2 * _GROWTHS_TO_A_CONSTANT:  # the guard may set a limit
+                    stops += _new_values(step, {cell}, known | {cell: cell.bounds}).get(cell, ())
                 new = _widened(cell, old, new, stops)
             ranges[cell] = new
             pending += [reader for reader in readers.get(cell, ()) if reader not in is_pending]
@@ -139,7 +141,10 @@ def _widened(cell: Term, old: Interval, new: Interval, constants: list[int]) -> 
 
 def _new_values(step: Step, cells: set[Term], known: Known) -> dict[Term, Interval]:
     """The bounds of what the step assigns to these cells, from states within the known bounds."""
-    known = knowing(terms.all_of([step.guard, *[level.test for level in step.levels]]), known)
+    guard = terms.all_of([step.guard, *[level.test for level in step.levels]])
+    if bounds(guard, known) == FALSE.bounds:
+        return {}
+    known = knowing(guard, known)
     found = {}
     for cell, value in step.updates.items():
         if cell in cells:
@@ -149,7 +154,7 @@ def _new_values(step: Step, cells: set[Term], known: Known) -> dict[Term, Interv
 
 
 def _bounds(term: Term, known: Known, done: dict[Term, Interval], depth: int) -> Interval:
-    """Unlike `bounds.bounds`, this assumes the condition of an `if` in its branches."""
+    """Unlike `bounds`, this assumes the condition of an `if` in its branches."""
     if term not in done:
         if term.op == "if" and depth and term.args[0].depth <= _DEEPEST_CONDITION:
             test, then, otherwise = term.args

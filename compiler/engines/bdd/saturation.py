@@ -19,6 +19,7 @@ from cifc.compiler.engines.bdd.variables import Bdd, Cells, State, Variables
 from cifc.ir.types import INT
 
 _CLUSTER_NODES = 1_000
+_ROUNDS_IN_A_ROW = 10
 _MANY_ROUNDS = 24
 _COUNTER_VALUES, _COUNTER_LOCATIONS = 32, 128
 _MOST_SQUARED_NODES = 10_000
@@ -78,32 +79,47 @@ class Saturation:
     def _fixed_point(
         self, states: Bdd, within: Bdd, rank: int, history: _History | None = None
     ) -> Bdd:
-        rounds, tick = 0, self._variables.tick
+        """Saturating the levels below is costly, so this level gets several rounds in between."""
         place = rank, within if self._confined else None
+        rounds, is_stable = 0, False
         while True:
             if history is not None:
                 history.append((states, None))
-            saturated = states = self.closure(states, within, rank + 1)
-            for relation in self._relations[rank] + self._squares.get(place, []):
-                if states == within:
-                    return states
-                if history is not None:
-                    history.append((states, relation))
-                if tick():
-                    for known in self._known:
-                        known.clear()
-                if self._backward:
-                    states |= relation.before(states) & within
-                elif self._confined:
-                    states |= relation.after(states) & within
-                else:
-                    states |= relation.after(states)
+            saturated = self.closure(states, within, rank + 1)
+            if is_stable and saturated == states:
+                return states
+            states = saturated
+            for _ in range(_ROUNDS_IN_A_ROW):
+                relations = self._relations[rank] + self._squares.get(place, [])
+                before, states = states, self._round(relations, states, within, history)
+                if is_stable := states == before:
+                    break
+                if (rounds := rounds + 1) >= _MANY_ROUNDS:
+                    self._square_again(*place)
             if rank <= self._furthest[0]:
                 self._furthest = rank, states
-            if states == saturated:
+            if states in (saturated, within):
                 return states
-            if (rounds := rounds + 1) >= _MANY_ROUNDS:
-                self._square_again(*place)
+
+    def _round(
+        self, relations: list[Relation], states: Bdd, within: Bdd, history: _History | None
+    ) -> Bdd:
+        """Apply each relation once, to what those before it have found too."""
+        for relation in relations:
+            if states == within:
+                break
+            if history is not None:
+                history.append((states, relation))
+            if self._variables.tick():
+                for known in self._known:
+                    known.clear()
+            if self._backward:
+                states |= relation.before(states) & within
+            elif self._confined:
+                states |= relation.after(states) & within
+            else:
+                states |= relation.after(states)
+        return states
 
     def found_so_far(self, ignored: Cells) -> int:
         """A search that is under way has found at least this many states, without some cells."""

@@ -93,6 +93,10 @@ class Variables:
     def work(self) -> int:
         return self._collected + self._manager.num_inner_nodes() + _WORK_PER_TICK * self._ticks
 
+    @property
+    def is_over_budget(self) -> bool:
+        return self.work > self._budget.work
+
     def tick(self) -> bool:
         """Called for each application of a relation. It says whether memory is running short."""
         self._ticks += 1
@@ -100,7 +104,7 @@ class Variables:
 
     def check(self) -> bool:
         """Free the nodes that are no longer used, if it is time to; or raise `OverBudget`."""
-        if self.work > self._budget.work:
+        if self.is_over_budget:
             raise OverBudget
         if self.on_check:
             self.on_check()
