@@ -20,7 +20,7 @@ from cifc.compiler.engines.explicit.fields import Layout
 from cifc.compiler.engines.timed.moment import TIME, Moment
 
 FEW_GROUPS = 8
-"""With fewer groups than this, to foresee how long their outcomes last costs more than it saves."""
+"""With fewer groups than this, to keep their outcomes costs more than it saves."""
 
 
 _BLOCK = 32
@@ -109,6 +109,7 @@ class EventCalendar:
         self._moment: Moment | None = None
         self._visit: tuple[Moment, float | None] | None = None
         self._is_span = False
+        self._is_used = len(groups) >= FEW_GROUPS
 
     @property
     def next_expiry(self) -> float:
@@ -120,7 +121,8 @@ class EventCalendar:
 
     def visit(self, moment: Moment, end: float | None = None) -> None:
         """The questions that follow are about this moment, or about the span from it to `end`."""
-        self._visit = moment, end
+        if self._is_used:
+            self._visit = moment, end
 
     def holding(self, groups: int, state: int) -> int:
         """The outcomes that hold, after evaluating those of `groups` that are not known."""
@@ -129,7 +131,7 @@ class EventCalendar:
         for number in members(groups & self._unknown):
             outcomes = self._groups[number].evaluate(state)
             found |= outcomes
-            if not self._is_span:
+            if self._is_used and not self._is_span:
                 self._keep(number, outcomes)
                 self._momentary |= 1 << number
         return found
@@ -151,7 +153,7 @@ class EventCalendar:
         they cannot change, if it can tell. It is not asked about a group that reads one of the
         `integrated` variables, since their future is not known yet.
         """
-        if len(self._groups) < FEW_GROUPS:
+        if not self._is_used:
             return
         self.visit(moment, moment.time)
         self._catch_up()

@@ -58,6 +58,7 @@ class Equations:
                 still = [place for place in continuous if place not in self._moving]
                 self._rounded = [place for place in still if self._rounding[place]]
         self.branches, self.may_have_pulses = comparator.outcomes, comparator.has_seen_series
+        self._timers = list(self._rates.items())
         self._slope_numbers = [derivatives.varying[place] for place in self.integrated]
         self.moment = moment.with_rates({p: self._rates.get(p, 0.0) for p in derivatives.varying})
 
@@ -76,10 +77,11 @@ class Equations:
         return dict(zip(self._derivatives.varying, slopes, strict=True))
 
     def _values_after(self, delay: float, integrated: list[float]) -> _Values:
-        values = dict(self._start)
-        for place, rate in self._rates.items():
+        values = self._start.copy()
+        for place, rate in self._timers:
             values[place] += rate * delay
-        values.update(zip(self.integrated, integrated, strict=True))
+        for number, place in enumerate(self.integrated):
+            values[place] = integrated[number]
         return values
 
     def slopes_after(self, delay: float, integrated: list[float]) -> list[float]:

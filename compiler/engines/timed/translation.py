@@ -7,6 +7,7 @@ table may hold curves, and then so may the result of any operation.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from functools import partial
 
@@ -158,12 +159,21 @@ class TimedTranslator(Translator):
         return f"{self.placed(operation or operations.application(expr), expr)}({items})"
 
     def _chain(self, expr: Chain) -> str:
-        """Derivatives are evaluated very often. An overflow lasts, so one check at the end does."""
+        """Derivatives are evaluated very often, so a chain is checked for overflow only once."""
         if not isinstance(expr.type, RealType) or "/" in expr.ops or len(expr.ops) > _FEW_OPERATORS:
             return super()._chain(expr)
         first, *others = map(self.text, expr.args)
         rest = "".join([f" {op} {text}" for op, text in zip(expr.ops, others, strict=True)])
-        return f"{self.placed(operations.binary('+', expr.type), expr)}({first}{rest}, 0.0)"
+        span = expr.span
+
+        def finite(value: Value) -> Value:
+            if math.isfinite(value):
+                return value + 0.0  # This turns a negative zero into zero.
+            failure = Failure("real overflow")
+            failure.span = span
+            raise failure
+
+        return f"{self.program.bind(finite)}({first}{rest})"
 
     def _comparison(self, expr: Compare) -> str:
         if expr.op == "in" and has_reals(expr.args[0].type):

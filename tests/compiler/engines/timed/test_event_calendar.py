@@ -44,7 +44,7 @@ def test_an_event_reads_no_more_timers_in_a_larger_model(monkeypatch):
 
 
 def network(seed):
-    """Timers that stop, turn and jump, and that watch each other, the time and a shared variable."""
+    """Timers that stop, turn and jump, and that watch each other, the time and a sum."""
     random = Random(seed)
     names = [f"a{n}" for n in range(5)]
 
@@ -90,5 +90,4 @@ def test_a_run_is_the_same_without_it(seed):
     names, numbers = outcome(model, seed)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(event_calendar, "FEW_GROUPS", math.inf)
-        patch.setattr(event_calendar.EventCalendar, "_keep", lambda *_: None)
         assert outcome(model, seed) == (names, approx(numbers, abs=1e-7))

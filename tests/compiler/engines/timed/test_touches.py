@@ -1,4 +1,4 @@
-"""A comparison that only touches its bound is met, however flat the touch and whatever else happens.
+"""A comparison that only touches its bound is met, however flatly and whatever else happens.
 
 Where the tolerance of the integration decides, the run warns. It misses nothing in silence.
 """
