@@ -66,16 +66,16 @@ class Requirements:
         """Give the symbolic engine a predicate for each prohibition that there may be."""
         if not self._plant:
             return
-        from cifc.compiler.engines.bdd.flattening import Condition
-        from cifc.compiler.engines.bdd.system import System
+        from cifc.compiler.engines.bdd.flattening import Condition, SymbolicFlattening
         from cifc.ir.machine import terms
 
+        # A `System` would tighten the ranges of the cells to what just these events can reach.
+        plant = SymbolicFlattening(self._plant.linear)
         asked = [Predicate(each.holds, each.invariant.span) for each in self._plant.requirements]
-        plant = System(self._plant.linear, dict(enumerate(asked)))
-        broken = {n: terms.negation(terms.any_of(c)) for n, c in plant.predicates.items()}
+        broken = [terms.negation(terms.any_of(plant.condition(predicate))) for predicate in asked]
         on_states = [number for number, _ in self._about(None)]
         found: dict[Prohibition, list[terms.Term]] = {}
-        for step in plant.steps:
+        for step in plant.machine().steps:
             tests = {number: broken[number] for number, _ in self._about(step.label)}
             for number in on_states:
                 if not broken[number].reads.isdisjoint(step.updates):
@@ -87,7 +87,8 @@ class Requirements:
                 own = found.setdefault(Prohibition(number, step.label), [])
                 own.append(terms.all_of([step.guard, test]))
         for prohibition, own in sorted(found.items(), key=lambda item: item[0]):
-            system.predicates[prohibition] = Condition(terms.any_of(own), terms.FALSE)
+            where = system.tightened(terms.any_of(own))
+            system.predicates[prohibition] = Condition(where, terms.FALSE)
 
     def symbolically(self, space: SymbolicSpace) -> dict[Prohibition, Bdd]:
         """Each prohibition that there is in a reachable state, with where it is."""

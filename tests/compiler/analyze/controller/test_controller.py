@@ -155,9 +155,18 @@ def test_what_the_plant_rules_out_is_not_forbidden(rest):
 
 
 def test_a_requirement_can_forbid_a_change_of_an_input():
-    text = "input int[0..5] level; requirement invariant level != 4;"
+    text = "input int[0..999] level; requirement invariant level < 4;"
     (reason,) = of_kind(by_both(text, controller=True), "controllable").reasons
     assert reason.message == "a requirement forbids a change of the input 'level'"
+
+
+@pytest.mark.parametrize("limit, verdict", [(20, "violated"), (21, "holds")])
+def test_a_prohibition_may_lie_beyond_the_values_that_are_reached(limit, verdict):
+    text = f"""plant p: controllable c; uncontrollable u; disc int n, m;
+      location: initial; edge c when n < 20 do n := n + 1; edge u do m := n + 1; end
+    requirement invariant p.m <= {limit};"""
+    found = analyze(load_string(text), controller=True, engine="symbolic")
+    assert of_kind(found, "controllable").verdict == verdict
 
 
 def test_a_later_stage_leaves_controllability_open():
