@@ -45,6 +45,8 @@ class Requirements:
     def __init__(self, model: Composition, events: Collection[str | None]) -> None:
         self._declarations = model.declarations
         self._plant: Plant | None = None
+        # The requirements by their numbers: on the event with a label, or under None, on states.
+        self._about: dict[str | None, dict[int, Requirement]] = {}
         separated = run_tool_pass("separate-requirements", _only(model, events), _ignore)
         invariants = [each.invariant for each in requirements_of(separated)]
         if all(invariant.effect != "state" for invariant in invariants):
@@ -54,13 +56,9 @@ class Requirements:
         plant = plant_of(_only(separated, events), _ignore)
         edges = tuple(edge for edge in plant.linear.edges if edge.event in events)
         self._plant = plant._replace(linear=replace(plant.linear, edges=edges))
-
-    def _about(self, label: str | None) -> Iterator[tuple[int, Requirement]]:
-        """The requirements on the event with this label, or with None, those on states."""
-        for number, each in enumerate(self._plant.requirements if self._plant else ()):
-            event = each.invariant.event
-            if (event and label_of(event)) == label:
-                yield number, each
+        for number, each in enumerate(plant.requirements):
+            if (event := each.invariant.event) is None or event in events:
+                self._about.setdefault(event and label_of(event), {})[number] = each
 
     def add_to(self, system: System) -> None:
         """Give the symbolic engine a predicate for each prohibition that there may be."""
@@ -71,15 +69,20 @@ class Requirements:
 
         # A `System` would tighten the ranges of the cells to what just these events can reach.
         plant = SymbolicFlattening(self._plant.linear)
-        asked = [Predicate(each.holds, each.invariant.span) for each in self._plant.requirements]
-        broken = [terms.negation(terms.any_of(plant.condition(predicate))) for predicate in asked]
-        on_states = [number for number, _ in self._about(None)]
+        broken = {
+            number: terms.negation(terms.any_of(plant.condition(Predicate(holds, invariant.span))))
+            for own in self._about.values()
+            for number, (invariant, holds) in own.items()
+        }
+        readers: dict[terms.Term, list[int]] = {}
+        for number in self._about.get(None, ()):
+            for cell in broken[number].reads:
+                readers.setdefault(cell, []).append(number)
         found: dict[Prohibition, list[terms.Term]] = {}
         for step in plant.machine().steps:
-            tests = {number: broken[number] for number, _ in self._about(step.label)}
-            for number in on_states:
-                if not broken[number].reads.isdisjoint(step.updates):
-                    tests[number] = terms.substitute(broken[number], step.updates)
+            tests = {number: broken[number] for number in self._about.get(step.label, ())}
+            for number in {number for cell in step.updates for number in readers.get(cell, ())}:
+                tests[number] = terms.substitute(broken[number], step.updates)
             for number, test in tests.items():
                 if levels := step.levels:
                     last = levels[-1]._replace(test=terms.all_of([levels[-1].test, test]))
@@ -107,7 +110,7 @@ class Requirements:
         plant, count = CompiledModel(self._plant.linear), space.count(space.states)
         steps = plant.successors_by_mover(lenient=True)
         tests = {
-            label: [(number, plant.function(each.holds)) for number, each in self._about(label)]
+            label: [(n, plant.function(r.holds)) for n, r in self._about.get(label, {}).items()]
             for label in (None, *plant.labels)
         }
         found: dict[Prohibition, bytearray] = {}
