@@ -50,7 +50,7 @@ class Attempts:
     """Each attempt does the `job` under some order, and says whether that came to its end.
 
     `pause` is called now and then, so that another engine can take a turn. If the job
-    `needs_free_cells`, the orders arrange all cells and not just those of the core.
+    `needs_free_cells`, orders that arrange all cells are tried too, once the states are found.
     """
 
     def __init__(
@@ -62,6 +62,7 @@ class Attempts:
         needs_free_cells: bool = False,
     ) -> None:
         self._needs_free_cells = needs_free_cells
+        self._has_outgrown_the_core = False  # such a job has found the states, and then failed
         self._pause = pause
         self._work = 0  # of the attempts that have failed
         self._system = system
@@ -71,7 +72,7 @@ class Attempts:
         self._job = job
         self._least_states = 1
         self._known: Dependencies | None = None
-        self._best = source_order(self._system)
+        self._source = self._best = source_order(self._system)
 
     def in_source_order(self) -> bool:
         bits = sum(map(width, self._system.unknowns))
@@ -81,14 +82,33 @@ class Attempts:
         return self._attempt(self._best, Budget(nodes, cache, work))
 
     def in_other_orders(self) -> bool:
-        system, blocks = self._system, self._best
+        """The orders that suit the core come first, as they are best for finding the states."""
+        if not self._has_outgrown_the_core and self._in_orders(self._known):
+            return True
+        if not self._has_outgrown_the_core:
+            return False
+        finding_the_states, self._has_outgrown_the_core = self._best, False
+        if self._in_orders(None):
+            return True
+        if not self._has_outgrown_the_core:
+            self._best = finding_the_states
+        return False
+
+    def _in_orders(self, known: Dependencies | None) -> bool:
+        system, blocks = self._system, self._source
         interleaved = source_order(system, interleave_more=True)
-        orders = better_orders(system, blocks, self._known)[:_MOST_TRIALS] or [blocks]
+        orders = better_orders(system, blocks, known)[:_MOST_TRIALS] or [blocks]
         self._best = orders[0]
         if interleaved != blocks:
             has_wide_numbers = any(width(cell) > WIDE for cell in system.cells)
             orders.insert(0 if has_wide_numbers else len(orders), interleaved)
-        return any(self._attempt(order, _TRIAL) for order in orders)
+        for order in orders:
+            if self._attempt(order, _TRIAL):
+                return True
+            if known and self._has_outgrown_the_core:
+                self._best = order
+                break
+        return False
 
     def aside(self, job: Job) -> None:
         """Do another job, which limits its own work, under the best order so far."""
@@ -122,7 +142,9 @@ class Attempts:
             model = SymbolicModel(self._system, variables)
             (other or self._job)(model)
         except (OverBudget, DDMemoryError):
-            if model and not self._needs_free_cells and (reduction := model.reachability.reduction):
+            if model and model.reachability.complete and self._needs_free_cells:
+                self._has_outgrown_the_core = True
+            if model and (reduction := model.reachability.reduction):
                 core = [relation.cells for relation in reduction.core]
                 self._known = Dependencies(core, [group.cells for group in reduction.groups])
         else:
