@@ -12,9 +12,11 @@ from functools import cached_property
 from itertools import cycle
 from typing import NamedTuple
 
+from cifc.compiler.engines.bdd.confined import Confined
 from cifc.compiler.engines.bdd.model import SymbolicModel
 from cifc.compiler.engines.bdd.step_set import StepSet
-from cifc.compiler.engines.bdd.variables import OLD, Bdd
+from cifc.compiler.engines.bdd.variables import OLD, Bdd, Cells
+from cifc.compiler.synthesize.formulas.choice import separated
 from cifc.compiler.synthesize.problem import Goal, Problem
 
 Progress = Callable[[str], None]
@@ -44,6 +46,8 @@ class FixedPoint:
         self.possible = self.good = model.reachable()
         self.rounds: list[Round] = []
         self._guards: dict[int, Bdd] = {}
+        self._confined: Confined | None = None
+        self._pinned: Cells = frozenset()
         self._branching = [own for own in self.controllable.values() if self._may_branch(own)]
         self._remove(None, self._faulty())
         self._guard_branches()
@@ -92,12 +96,27 @@ class FixedPoint:
     @cached_property
     def states(self) -> Bdd:
         """Those that the controlled system reaches."""
-        return self.steps.forward(self.initial, self.good) if self.restricts else self.possible
+        return self._search().forward(self.initial, self.good) if self.restricts else self.possible
 
     def unsafe(self, numbers: Sequence[int]) -> Bdd:
         """Where one of these controllable steps may fail, or break a required state invariant."""
         terms = [self.problem.unsafe[n] for n in numbers if n in self.problem.unsafe]
         return self.model.variables.any_of(map(self.model.condition, terms))
+
+    def _search(self) -> StepSet | Confined:
+        """A search within `good`. It leaves out the free cells that make no state bad."""
+        model, reduction = self.model, self.model.reachability.reduction
+        if self._guards or not (reduction and reduction.groups):
+            return self.steps
+        self._confined = self._confined or Confined(model.variables, reduction)
+        reduction = self._confined.reduction
+        bad = self.possible & ~self.good
+        if (reduction.in_core(bad) & self.good).satisfiable():
+            cells = sorted(model.system.cells, key=reduction.free.__contains__, reverse=True)
+            self._pinned |= frozenset(separated(model.variables, bad, self.good, cells)[2])
+            reduction = model.reachability.reduced_without(self._pinned)
+            self._confined = Confined(model.variables, reduction)
+        return self._confined
 
     def _faulty(self) -> Bdd:
         model, faults = self.model, self.problem.faults
@@ -108,7 +127,7 @@ class FixedPoint:
     def _blocking(self, goal: Goal) -> Bdd:
         targets = self.model.condition(goal.targets)
         if self.restricts:
-            reaching = self.steps.backward(targets, self.good)
+            reaching = self._search().backward(targets, self.good)
         else:
             reaching = self.model.reachability.reaching(targets)
         return self.good & self.model.condition(goal.sources) & ~reaching

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
-from cifc.compiler.engines.bdd.variables import Bdd, Cells
+from cifc.compiler.engines.bdd.variables import Bdd
 from cifc.compiler.synthesize.fixed_point import FixedPoint, Progress
 from cifc.compiler.synthesize.formulas.choice import Formulas, separated
+from cifc.compiler.synthesize.formulas.covers import Cover
 from cifc.compiler.synthesize.formulas.words import Words
+from cifc.compiler.synthesize.regions import Regions
 from cifc.ir.exprs import Expr
+from cifc.ir.machine.terms import Term
 
 
 class Decision(NamedTuple):
@@ -28,22 +31,24 @@ class Guards:
     def __init__(self, solved: FixedPoint) -> None:
         self._solved, self._model = solved, solved.model
         self._variables = solved.model.variables
+        self._cells = solved.model.system.cells
+        self._words = Words(
+            solved.model.system.variables, solved.problem.source.declarations.variables
+        )
+        self._formulas = Formulas(self._variables, self._words)
 
     @cached_property
-    def _bad(self) -> tuple[Bdd, Cells]:
-        """The bad states by as few cells as tell them from the states that are reached."""
+    def _bad(self) -> tuple[Bdd, Bdd, list[Term]]:
+        """The bad states and the reached ones, by as few cells as keep them apart."""
         solved = self._solved
         bad = solved.possible & ~solved.good
-        if not bad.satisfiable():
-            return bad, frozenset()
-        bad, _, cells = separated(self._variables, bad, solved.states, self._model.system.cells)
-        return bad, frozenset(cells)
+        return separated(self._variables, bad, solved.states, self._cells)
 
     @cached_property
     def decisions(self) -> list[Decision]:
         """For each event that has a step."""
         solved, model, system = self._solved, self._model, self._model.system
-        bad, bad_cells = self._bad
+        bad, bad_cells = self._bad[0], frozenset(self._bad[2])
         events = [
             (event, numbers)
             for event, numbers in system.by_event.items()
@@ -70,19 +75,26 @@ class Guards:
         return {each.event for each in self.decisions if each.allowed.satisfiable()}
 
     @cached_property
-    def _formulas(self) -> Formulas:
-        words = Words(
-            self._model.system.variables, self._solved.problem.source.declarations.variables
-        )
-        return Formulas(self._variables, words)
+    def _regions(self) -> Regions:
+        bad, reached, cells = self._bad
+        cover = Cover(self._variables, self._words, cells, reached, bad)
+        return Regions(self._variables, self._formulas, cover)
+
+    def _by_regions(self, decision: Decision) -> Expr | None:
+        if not self._solved.rounds:
+            return None
+        steps = list(map(self._model.relation, self._solved.controllable[decision.event]))
+        return self._regions.guard(steps, decision.allowed, decision.forbidden)
 
     def initial_predicate(self) -> Expr:
         solved = self._solved
-        return self._formulas.between(solved.initial, solved.dropped, self._model.system.cells)
+        return self._formulas.between(solved.initial, solved.dropped, self._cells)
 
     def expressions(self, progress: Progress) -> Iterator[tuple[str, Expr]]:
         """The guards that are not `true`."""
         needed = [each for each in self.decisions if each.forbidden.satisfiable()]
-        for count, (event, allowed, forbidden) in enumerate(needed, 1):
+        for count, decision in enumerate(needed, 1):
             progress(f"writing guard {count:,} of {len(needed):,}")
-            yield event, self._formulas.between(allowed, forbidden, self._model.system.cells)
+            event, allowed, forbidden = decision
+            otherwise = partial(self._by_regions, decision)
+            yield event, self._formulas.between(allowed, forbidden, self._cells, otherwise)

@@ -173,8 +173,12 @@ class Job:
             return found is not None
 
         keep(left := conflict.requirements(self._source), minimal=False)
-        for left in conflict.fewer(left, leave_nothing):  # noqa: B020
-            keep(left, minimal=False)
+        named = {remark.span for remark in story.remarks}
+        suspects = [each for each in left if conflict.conflicting(each).span in named]
+        if 0 < len(suspects) < len(left) and leave_nothing(suspects):  # this saves many tries
+            keep(left := suspects, minimal=False)
+        for fewer in conflict.fewer(left, leave_nothing):
+            keep(left := fewer, minimal=False)
         keep(left, minimal=True)
 
     def _verify(self, result: Synthesis) -> None:

@@ -9,6 +9,7 @@ order, linear_order          the order of the variables
 variables, relations, steps  sets of states; images; a relation for each step
 model, step_set              what tools call: conditions; images, closures and paths over some steps
 reachability, free           the reachable states; the parts that need no search
+confined                     searches within a part of those, which leave out free parts too
 saturation                   the search behind every closure
 shortest, runs, shortening   paths
 attempts                     trying orders

@@ -36,14 +36,19 @@ class Reduction:
 
     The groups are in the order in which they were found. Moving one may need the earlier ones.
 
-    `start` gives, for some cells, at least the values that they have in the initial states.
+    `start` gives, for some cells, at least the values that they have in the initial states. The
+    `pinned` cells stay in the core.
     """
 
     def __init__(
-        self, variables: Variables, relations: Iterable[Relation], start: Callable[[Cells], Bdd]
+        self,
+        variables: Variables,
+        relations: Iterable[Relation],
+        start: Callable[[Cells], Bdd],
+        pinned: Cells = _NONE,
     ) -> None:
         self._variables = variables
-        self._start = start
+        self._start, self._pinned = start, pinned
         self.groups: list[Group] = []
         self._group_of: dict[Term, Group] = {}
         self._tried: set[tuple[Cells, tuple[Relation, ...]]] = set()
@@ -75,7 +80,7 @@ class Reduction:
             for cell in relation.writes:
                 writers.setdefault(cell, []).append(relation)
         found: set[Term] = set()
-        for cells in candidates():
+        for cells in filter(self._pinned.isdisjoint, candidates()):
             each = [writers.get(cell, ()) for cell in self._variables.ordered(cells)]
             own = tuple(dict.fromkeys(chain.from_iterable(each)))
             if found.isdisjoint(cells) and (cells, own) not in self._tried:

@@ -77,6 +77,12 @@ class Reachability:
                 break
         return states
 
+    def reduced_without(self, pinned: Cells) -> Reduction:
+        """Another reduction of the same steps, in which these cells are not free."""
+        reduction = Reduction(self._variables, self._steps.moving, self._starting_values, pinned)
+        reduction.reduce()
+        return reduction
+
     def _starting_values(self, cells: Cells) -> Bdd:
         return self._variables.all_of([self._first_values[cell] for cell in cells])
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from math import inf
 
@@ -24,7 +24,7 @@ _FEW_TESTS = 12  # such a formula is as good as any
 
 class Formulas:
     """In a puzzle, each guard reads all cells and has no short form. To look for one takes most of
-    the time, so after it has been `_in_vain` twice, sets of that size go straight to `Branches`.
+    the time, so after it has been `_in_vain` twice, it is skipped for sets of that size.
     """
 
     def __init__(self, variables: Variables, words: Words) -> None:
@@ -32,22 +32,30 @@ class Formulas:
         self._branches = Branches(variables, words)
         self._in_vain: list[int] = []
 
-    def between(self, on: Bdd, off: Bdd, cells: Sequence[Term]) -> Expr:
+    def between(
+        self,
+        on: Bdd,
+        off: Bdd,
+        cells: Sequence[Term],
+        otherwise: Callable[[], Expr | None] = lambda: None,
+    ) -> Expr:
         """A formula that holds in all states of `on` and in none of `off`.
 
-        `cells` are all that these depend on, from the one that a reader would expect least.
+        `cells` are all that these depend on, and the earlier ones are the first to be left out.
+        `otherwise` is asked for a formula if there is only a very long one.
         """
         if not off.satisfiable():
             return TRUE
         if not on.satisfiable():
             return FALSE
-        size = _size(on, off)
-        if len(self._in_vain) == _MOST_IN_VAIN and 2 * size > min(self._in_vain):
-            return self._branches.formula(*_without_costly_freedom(on, off), inf)
-        on, off, needed = separated(self._variables, on, off, cells)
-        found, tests = self._covers(on, off, needed)
-        if not found and len(self._in_vain) < _MOST_IN_VAIN and 2 * _size(on, off) > size > _LARGE:
+        size, found, tests = _size(on, off), list[Expr](), 0
+        if len(self._in_vain) < _MOST_IN_VAIN or 2 * size <= min(self._in_vain):
+            on, off, needed = separated(self._variables, on, off, cells)
+            found, tests = self._covers(on, off, needed)
+        if not found and 2 * _size(on, off) > size > _LARGE:
             self._in_vain.append(size)
+            if other := otherwise():
+                return other
         if not found or tests > _FEW_TESTS:
             on, off = _without_costly_freedom(on, off)
             with suppress(TooLong):

@@ -13,7 +13,7 @@ from itertools import accumulate
 from operator import and_, or_
 from typing import NamedTuple
 
-from cifc.compiler.engines.bdd.variables import AND, Bdd, Variables
+from cifc.compiler.engines.bdd.variables import AND, Bdd, Variables, width
 from cifc.compiler.synthesize.formulas.values import diagram_of, runs_of
 from cifc.compiler.synthesize.formulas.words import Test, Words, all_tests, any_test, simplest
 from cifc.ir.machine.terms import Term
@@ -38,20 +38,21 @@ class Cover:
         self._variables, self._words, self._cells = variables, words, cells
         self._on, self._off = on, off
         self._uncovered = on
-        self._cubes: list[Cube] = []
+        self.cubes: list[Cube] = []
         self.tests = 0
 
     @property
     def is_complete(self) -> bool:
         return not self._uncovered.satisfiable()
 
-    def grow(self) -> None:
-        """Add a conjunction."""
+    def grow(self, from_the_top: bool = False) -> None:
+        """Add a conjunction, around a state that has low values, or else high ones."""
         variables = self._variables
-        state = variables.pick(self._uncovered, dict.fromkeys(self._cells, 0))
+        near = {cell: 2 ** width(cell) - 1 if from_the_top else 0 for cell in self._cells}
+        state = variables.pick(self._uncovered, near)
         tests = {cell: variables.holds(cell, code) for cell, code in state.items()}
         cube = self._widened({cell: tests[cell] for cell in self._needed(tests)})
-        self._cubes.append(cube)
+        self.cubes.append(cube)
         self._uncovered &= ~cube.states
         self.tests += len(cube.tests)
 
@@ -81,7 +82,7 @@ class Cover:
 
     def formula(self) -> Test:
         """Of a complete cover, without the conjunctions that the others make needless."""
-        cubes = sorted(self._cubes, key=lambda cube: -len(cube.tests))
+        cubes = sorted(self.cubes, key=lambda cube: -len(cube.tests))
         each = [cube.states for cube in reversed(cubes)]
         later = [*accumulate(each, or_, initial=self._variables.false)][::-1]
         left, kept = self._on, []

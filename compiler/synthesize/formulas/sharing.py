@@ -11,6 +11,7 @@ from cifc.ir.text import expr_text
 from cifc.ir.types import BOOL
 
 _SHORTEST_NAMED = 40  # in characters
+_SHORTEST_FLAT_NAMED = 120  # a plain list of tests is easier to read than a name
 _NAME = 12
 _DEEPEST = 30  # other tools parse by recursion
 _JOINTS = {And: len(" and "), Or: len(" or "), If: len(" elif ")}
@@ -36,9 +37,8 @@ class Sharing:
             if type(part) in _JOINTS:
                 lengths, depths = zip(*map(self._measure, part.args), strict=True)
                 found = sum(lengths) + _JOINTS[type(part)] * (len(lengths) - 1), 1 + max(depths)
-                is_shared = (
-                    self._uses[id(part)] > 1 and found[0] >= _SHORTEST_NAMED and found[1] > 1
-                )
+                shortest = _SHORTEST_NAMED if found[1] > 1 else _SHORTEST_FLAT_NAMED
+                is_shared = self._uses[id(part)] > 1 and found[0] >= shortest
                 if is_shared or found[1] > _DEEPEST:
                     self._named.add(id(part))
                     self.length += found[0] + 2 * _NAME

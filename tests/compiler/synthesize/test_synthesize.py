@@ -9,6 +9,7 @@ from support import ROOT, cli, stage
 from cifc.compiler import CifError, analyze, load_file, load_string, synthesize
 from cifc.compiler.synthesize import job
 from cifc.compiler.synthesize.conflict import fewer
+from cifc.compiler.synthesize.formulas import choice
 from cifc.compiler.synthesize.results import EmptySupervisor
 from cifc.ir.exprs import TRUE
 from cifc.ir.text import expr_text
@@ -50,25 +51,53 @@ UP = "edge c when x < 9 do x := x + 1;"
         (plant(COUNTER, UP, "plant invariant p.x <= 3;"), 4, {}),
         (plant(COUNTER, "edge c do x := x + 1;"), 10, {"c": "p.x <= 8"}),
         (plant(COUNTER, UP, marked="marked x < 6;"), 6, {"c": "p.x <= 4"}),
-        (plant(COUNTER, UP + "edge u when x = 5;", "requirement u needs false;"), 5, {"c": "p.x <= 3"}),
+        (
+            plant(COUNTER, UP + "edge u when x = 5;", "requirement u needs false;"),
+            5,
+            {"c": "p.x <= 3"},
+        ),
         (plant(COUNTER, UP + "edge u when x = 5 do x := 5 * x;"), 5, {"c": "p.x <= 3"}),
         (plant(COUNTER, UP + "edge d when 6 div (x - 4) > 9;"), 4, {"c": "p.x <= 2"}),
         (plant(COUNTER, UP, marked="marked 6 div (x - 4) < 9;"), 4, {"c": "p.x <= 2"}),
-        (plant(COUNTER, UP + "edge d;", "requirement d needs 6 div (p.x - 4) > 9;"), 4, {"c": "p.x <= 2"}),
-        (plant(COUNTER, UP + "edge d when x > 4;", "requirement d needs 6 div (p.x - 4) > 1;"), 10, {}),
+        (
+            plant(COUNTER, UP + "edge d;", "requirement d needs 6 div (p.x - 4) > 9;"),
+            4,
+            {"c": "p.x <= 2"},
+        ),
+        (
+            plant(COUNTER, UP + "edge d when x > 4;", "requirement d needs 6 div (p.x - 4) > 1;"),
+            10,
+            {},
+        ),
         (plant(COUNTER, UP, "input bool i; requirement i => p.x != 2;"), 4, {"c": "p.x = 0"}),
-        (plant(COUNTER, UP + "edge c when x = 2 do x := 8;", "requirement p.x < 8;"), 3, {"c": "p.x <= 1"}),
-        (plant("disc int x;", "edge c do x := x + 1;", "requirement p.x * p.x < 200;"), 15, {"c": "p.x <= 13"}),
-        (plant("disc int[0..9999] x;", "edge c do x := x + 1;", marked="marked x < 7000;"), 7000, {"c": "p.x <= 6998"}),
+        (
+            plant(COUNTER, UP + "edge c when x = 2 do x := 8;", "requirement p.x < 8;"),
+            3,
+            {"c": "p.x <= 1"},
+        ),
+        (
+            plant("disc int x;", "edge c do x := x + 1;", "requirement p.x * p.x < 200;"),
+            15,
+            {"c": "p.x <= 13"},
+        ),
+        (
+            plant("disc int[0..9999] x;", "edge c do x := x + 1;", marked="marked x < 7000;"),
+            7000,
+            {"c": "p.x <= 6998"},
+        ),
         ("@@requirement:reachable(p.x = 2)\n" + plant(COUNTER, UP), 3, {"c": "p.x <= 1"}),
-        ("@@requirement:reachable(p.x = 0, from: p.x = 4)\n" + plant(COUNTER, UP), 4, {"c": "p.x <= 2"}),
+        (
+            "@@requirement:reachable(p.x = 0, from: p.x = 4)\n" + plant(COUNTER, UP),
+            4,
+            {"c": "p.x <= 2"},
+        ),
         (
             plant("disc list[0..3] bool q;", "edge c do q := q + [true]; edge d do q := q[1:];"),
             4,
             {"c": "size(p.q) <= 2"},
         ),
     ],
-)  # fmt: skip
+)
 def test_the_guard_says_what_synthesis_added(text, states, guards):
     found = result(text)
     assert (found.states, found.guards) == (states, guards)
@@ -110,6 +139,26 @@ def test_shared_parts_of_a_parity_become_variables():
     assert len(found.guards["c"]) + sum(map(len, found.definitions.values())) < 1_500
 
 
+def test_the_guards_of_a_puzzle_share_its_solutions(monkeypatch):
+    monkeypatch.setattr(choice, "_LARGE", 0)
+    monkeypatch.setattr(choice.Formulas, "_covers", lambda *_: ([], 0))
+    monkeypatch.setattr(choice, "_size", lambda *_: 1)
+    cell = "plant def Cell(): controllable c1, c2, c3; disc int[0..3] v; location: initial; marked;"
+    cell += "".join(f"edge c{n} when v = 0 do v := {n};" for n in (1, 2, 3)) + "end "
+    rules = "".join(f"marked a.v = {n} or b.v = {n} or c.v = {n};" for n in (1, 2, 3))
+    found = result(cell + "a: Cell(); b: Cell(); c: Cell();" + rules)
+    assert found.states == 1 + 9 + 18 + 6
+    assert len(found.definitions) == 6
+
+
+def test_free_cells_that_make_a_state_bad_are_searched():
+    lamp = "plant def Lamp(): controllable c; disc bool on; location: initial; marked not on;"
+    lamp += "edge c do on := not on; end a: Lamp(); b: Lamp(); other: Lamp();"
+    edges = "edge c when a.on and b.on do x := 1; edge u when a.on and x = 0 and b.on do x := 2;"
+    found = result(lamp + plant(COUNTER, edges, "requirement p.x < 2;"))
+    assert (found.states, found.guards) == (6, {"a.c": "not b.on", "b.c": "not a.on"})
+
+
 @pytest.mark.parametrize(("of", "count"), [("int[-7..4000]", 4_008), ("int", 2**32)])
 def test_a_wide_number_with_too_many_ranges_is_read_by_digits(of, count):
     variables = f"disc {of} x in any; disc bool on;"
@@ -129,10 +178,15 @@ def test_a_wide_number_with_too_many_ranges_is_read_by_digits(of, count):
         (plant("", "edge c when time > 1;"), 4, "'time'"),
         (plant("", "edge c;", "requirement c needs time < 1;"), 6, "'time'"),
         (plant("disc real r;", "edge c do r := 1.0;"), 2, "real"),
-        ("var bool v;" + plant("", "", "requirement r: location: initial; edge c do v := true; end"), 6, "assigns 'v'"),
+        (
+            "var bool v;"
+            + plant("", "", "requirement r: location: initial; edge c do v := true; end"),
+            6,
+            "assigns 'v'",
+        ),
         ("@@requirement:reachable(true, bound: 3)\n" + plant("", "edge c;"), 1, "'bound'"),
     ],
-)  # fmt: skip
+)
 def test_refusals_have_a_line(text, line, words):
     with pytest.raises(CifError) as raised:
         result(text)
@@ -227,13 +281,17 @@ def test_a_conflict_has_no_requirement_to_spare():
 @pytest.mark.parametrize(
     ("text", "lines", "last"),
     [
-        (plant("", "edge c;", "requirement true;", marked=""), [], "At the start the system blocks"),
+        (
+            plant("", "edge c;", "requirement true;", marked=""),
+            [],
+            "At the start the system blocks",
+        ),
         (plant(COUNTER, UP, "requirement p.x > 0;"), [6], "The initial state breaks"),
         (plant("", "edge c;", "initial false;"), [], "The model has no initial state"),
         (plant("", "edge u;", "requirement u needs false;"), [6], "the uncontrollable 'u'"),
         (plant(COUNTER, "edge u do x := x + 1;"), [], "would have a run-time error"),
     ],
-)  # fmt: skip
+)
 def test_why_nothing_is_left(text, lines, last):
     empty = emptiness(text)
     assert [span.line for _, span in empty.conflict] == lines
@@ -285,7 +343,8 @@ def test_an_empty_supervisor_writes_no_file(tmp_path):
 
 def test_a_limit_writes_no_file(tmp_path):
     model = tmp_path / "model.cif"
-    model.write_text(plant("disc int x = 1;", "edge c do x := x mod 46000 * (x mod 45007) + x mod 9973 + 1; edge d when x < 2000000000 do x := x + 1;"))  # fmt: skip
+    edges = "edge c do x := x mod 46000 * (x mod 45007); edge d do x := x + 1;"
+    model.write_text(plant("disc int x = 1;", edges))
     done = cli("synthesize", model, "-o", tmp_path / "s.cif", "--timeout", "0.1")
     assert done.code == 1 and "error[limit]" in done.err and "--timeout" in done.err
     assert list(tmp_path.iterdir()) == [model]
