@@ -34,6 +34,7 @@ def examples(page):
         "docs/tutorial.md",
         "docs/train-gate.md",
         "docs/controllers.md",
+        "docs/plc.md",
         "docs/python.md",
         "docs/simulating.md",
         "docs/analyze.md",

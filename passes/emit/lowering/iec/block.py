@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import groupby
 
 from cifc.ir.controller import MAX_EVENTS, Handler
 from cifc.ir.keywords import harmless
@@ -101,13 +102,12 @@ class BlockWriter:
         ]
 
     def _declarations(self, loop: Sequence[Handler], event: str) -> list[str]:
-        """Set the place of the error to the declaration of the event."""
-        places: dict[str, list[str]] = {}
-        for handler in loop:
-            numbers = places.setdefault(self._statements.place(handler.span), [])
-            numbers.append(str(self._numbers[handler.name]))
-        cases = [f"    {', '.join(numbers)}: {where}" for where, numbers in places.items()]
-        return [f"CASE {event} OF", *cases, "END_CASE;"]
+        """Set the error's place to the event's declaration. The last test that holds counts."""
+        runs = groupby(loop, lambda handler: self._statements.place(handler.span))
+        return [
+            f"IF {event} >= {self._names.events[next(run).name]} THEN {where} END_IF;"
+            for where, run in runs
+        ]
 
     def _sections(self) -> Sections:
         interface, statements = self._interface, self._statements

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple, assert_never
 
 from cifc.ir.machine.terms import ZERO, Term, number
-from cifc.ir.types import BOOL, INT, MIN_INT, EnumType
+from cifc.ir.types import BOOL, INT, MAX_INT, MIN_INT, EnumType
 from cifc.passes.emit.lowering.iec.functions import Functions
 from cifc.passes.emit.lowering.iec.names import Names
 from cifc.passes.emit.lowering.printer import is_safe, joined
@@ -27,12 +27,21 @@ def real_literal(value: float) -> str:
     """It has its type, as a compiler may otherwise round it to a `REAL`.
 
     MATIEC refuses a literal beyond the range of `REAL`, so that is written as an exact product.
+    STruC++ refuses a sign after the `#`.
     """
+    if value < 0:
+        return f"(-{real_literal(-value)})"
     if value and not 1.2e-38 <= abs(value) <= 3.4e38:
         half, power = math.frexp(value)
-        return f"({real_literal(2 * half)} * EXPT(LREAL#2.0, LREAL#{power - 1}.0))"
+        return f"({real_literal(2 * half)} * EXPT(LREAL#2.0, {real_literal(power - 1.0)}))"
     digits, mark, exponent = repr(value).upper().partition("E")
     return f"LREAL#{digits if '.' in digits else digits + '.0'}{mark}{exponent}"
+
+
+def _typed_integer(value: int) -> str:
+    if value == MIN_INT:
+        return f"(-DINT#{MAX_INT} - 1)"
+    return f"DINT#{value}" if value >= 0 else f"-DINT#{-value}"
 
 
 class Expressions:
@@ -49,7 +58,13 @@ class Expressions:
         return text if precedence >= loosest else f"({text})"
 
     def negated(self, term: Term) -> str:
-        return self.text(term.args[0]) if term.op == "not" else f"NOT {self.text(term, None, ATOM)}"
+        return self.text(term.args[0]) if term.op == "not" else self._not(term).text
+
+    def _not(self, term: Term) -> _Text:
+        """STruC++ takes `NOT (` for a call, which it cannot compile around `AND` or `OR`."""
+        if term.op in ("and", "or"):
+            return _Text(f"{self.text(term, None, ATOM)} = FALSE", COMPARE)
+        return _Text(f"NOT {self.text(term, None, ATOM)}", UNARY)
 
     def _of(self, term: Term, beside: Term | None) -> _Text:
         args = term.args
@@ -61,7 +76,7 @@ class Expressions:
             case "cell" | "choice" | "named":
                 return _Text(self.variables[term])
             case "not":
-                return _Text(f"NOT {self.text(args[0], None, ATOM)}", UNARY)
+                return self._not(args[0])
             case "and" | "or":
                 operands = [self.text(arg, None, COMPARE) for arg in args]
                 return _Text(joined(term.op.upper(), operands), AND if term.op == "and" else OR)
@@ -93,13 +108,13 @@ class Expressions:
         if term.sort == BOOL:
             return _Text("TRUE" if term.low else "FALSE")
         if term.low == MIN_INT:
-            return _Text(f"DINT#{MIN_INT}")
+            return _Text(_typed_integer(MIN_INT))
         return _Text(str(term.low), SUM if term.low < 0 else ATOM)
 
     def _call(self, name: str, args: Sequence[Term], beside: Term | None = None) -> _Text:
         """A number has its type here, since that of a standard function follows from it."""
         texts = [
-            f"DINT#{arg.low}" if (arg.op, arg.sort) == ("constant", INT) else self.text(arg, beside)
+            _typed_integer(arg.low) if (arg.op, arg.sort) == ("constant", INT) else self.text(arg, beside)
             for arg in args
         ]
         return _Text(f"{name}({', '.join(texts)})")

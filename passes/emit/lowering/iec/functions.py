@@ -44,17 +44,17 @@ def _rounding(domain: str, correction: str) -> _Definition:
 _DEFINITIONS: dict[str, _Definition] = {
     "add": _on_integers("""
         IF arg2 > 0 THEN $f := MIN(arg1, DINT#2147483647 - arg2) + arg2;
-        ELSE $f := MAX(arg1, DINT#-2147483648 - arg2) + arg2;
+        ELSE $f := MAX(arg1, -DINT#2147483647 - 1 - arg2) + arg2;
         END_IF;"""),
     "subtract": _on_integers("""
         IF arg2 < 0 THEN $f := MIN(arg1, DINT#2147483647 + arg2) - arg2;
-        ELSE $f := MAX(arg1, DINT#-2147483648 + arg2) - arg2;
+        ELSE $f := MAX(arg1, -DINT#2147483647 - 1 + arg2) - arg2;
         END_IF;"""),
     "multiply": _on_integers("""
         IF DINT_TO_LREAL(arg1) * DINT_TO_LREAL(arg2) > LREAL#2147483647.0 THEN
             $f := DINT#2147483647;
-        ELSIF DINT_TO_LREAL(arg1) * DINT_TO_LREAL(arg2) < LREAL#-2147483648.0 THEN
-            $f := DINT#-2147483648;
+        ELSIF DINT_TO_LREAL(arg1) * DINT_TO_LREAL(arg2) < -LREAL#2147483648.0 THEN
+            $f := -DINT#2147483647 - 1;
         ELSE
             $f := arg1 * arg2;
         END_IF;"""),
@@ -66,13 +66,13 @@ _DEFINITIONS: dict[str, _Definition] = {
     "modulo": _on_integers(
         "IF arg2 = 0 OR arg2 = -1 THEN $f := 0; ELSE $f := arg1 MOD arg2; END_IF;"),
     "floor": _rounding(
-        "arg1 >= LREAL#-2147483648.0 AND arg1 < LREAL#2147483648.0",
+        "arg1 >= -LREAL#2147483648.0 AND arg1 < LREAL#2147483648.0",
         "IF DINT_TO_LREAL(temp1) > arg1 THEN temp1 := temp1 - 1; END_IF;"),
     "ceil": _rounding(
-        "arg1 > LREAL#-2147483649.0 AND arg1 <= LREAL#2147483647.0",
+        "arg1 > -LREAL#2147483649.0 AND arg1 <= LREAL#2147483647.0",
         "IF DINT_TO_LREAL(temp1) < arg1 THEN temp1 := temp1 + 1; END_IF;"),
     "round": _rounding(
-        "arg1 >= LREAL#-2147483648.5 AND arg1 < LREAL#2147483647.5",
+        "arg1 >= -LREAL#2147483648.5 AND arg1 < LREAL#2147483647.5",
         """IF arg1 - DINT_TO_LREAL(temp1) >= 0.5 THEN temp1 := temp1 + 1;
             ELSIF arg1 - DINT_TO_LREAL(temp1) < -0.5 THEN temp1 := temp1 - 1;
             END_IF;"""),
