@@ -88,3 +88,10 @@ def test_a_plug_in_asks_for_the_program_and_says_if_it_takes_a_table():
 
 def test_an_order_is_of_no_use_to_other_back_ends():
     assert "warning[ignored-option]" in cli(BARRIER, "--cycle", "sweep").err
+
+
+def test_the_manuals_plug_in_prints_what_the_page_shows(capsys):
+    page = (ROOT / "docs" / "backends.md").read_text()
+    code, shown = page.partition("## Asking for a controller program")[2].split("```")[1:4:2]
+    exec(code.removeprefix("python"), {})
+    assert capsys.readouterr().out == shown.removeprefix("text\n")

@@ -114,7 +114,9 @@ class Expressions:
     def _call(self, name: str, args: Sequence[Term], beside: Term | None = None) -> _Text:
         """A number has its type here, since that of a standard function follows from it."""
         texts = [
-            _typed_integer(arg.low) if (arg.op, arg.sort) == ("constant", INT) else self.text(arg, beside)
+            _typed_integer(arg.low)
+            if (arg.op, arg.sort) == ("constant", INT)
+            else self.text(arg, beside)
             for arg in args
         ]
         return _Text(f"{name}({', '.join(texts)})")
