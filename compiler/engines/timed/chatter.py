@@ -32,10 +32,12 @@ _LONGEST_LOOP = 1_000
 
 
 class Chatter:
-    """`just_past` gives the state just after one that is on a bound, if there is such a state.
+    """Gives the steps of an instant, with endless loops on a bound cut short.
+
+    `just_past` gives the state just after one that is on a bound, if there is such a state.
 
     A loop is endless if it comes back to a state, apart from variables that steer no step. One of
-    more than `max_burst` steps is taken for endless too, and then `has_guessed`.
+    more than `max_burst` steps is taken for endless too, and that sets `has_guessed`.
     """
 
     def __init__(
@@ -56,7 +58,7 @@ class Chatter:
         return Bursts(self._subject, None, self._machine.passive)
 
     def steps(self, moment: Moment) -> Iterator[Step]:
-        """Those of one instant. A loop is looked for once an event has come often, or fails."""
+        """The steps of one instant. It looks for a loop once an event repeats, or a step fails."""
         rest, last = self._bursts.steps(moment), moment
         ahead: list[Step] = []
         counts: Counter[str | None] = Counter()
@@ -77,7 +79,11 @@ class Chatter:
             return chain(ahead, rest)
 
     def _without_loops(self, start: Moment, last: Moment) -> Iterator[Step] | None:
-        """None if the steps end after `last`, or if leaving the bound is no way out of a loop."""
+        """The steps from `start`, with those of endless loops barred.
+
+        It is None if the steps after `last` end by themselves, or if leaving the bound is no way
+        out of the loop.
+        """
         loop = self._loop(last, None)
         if not loop or not (past := self._just_past(start)):
             return None
@@ -96,7 +102,7 @@ class Chatter:
         return self._across(start, allows, partial(_shifted, start, past))
 
     def _possible_at(self, start: Moment, beside: Moment, loops: list[set[_Effect]]) -> Allows:
-        """It bars the steps of these loops that are not possible `beside` the bound too."""
+        """A test that allows a step of these loops only if it is possible at `beside` too."""
         looping = set().union(*loops)
 
         @cache
@@ -127,7 +133,7 @@ class Chatter:
         yield from self._bursts.steps(moment)
 
     def _loop(self, moment: Moment, allows: Allows | None) -> set[_Effect]:
-        """The effects that follow each other without end, if any, by Brent's method."""
+        """The effects of the steps that repeat without end, if any. Brent's method finds them."""
         latest: deque[Step] = deque(maxlen=min(_LONGEST_LOOP, self._max_burst // 2 + 1))
         milestone: tuple[object, ...] = moment[:3]
         milestone_count = 0
@@ -141,7 +147,7 @@ class Chatter:
                 self._too_long |= self._effects(latest)
                 return self._effects(latest)
             if count == _LONGEST_LOOP and self._effects(latest) <= self._too_long:
-                return self._effects(latest)  # it has been followed all the way before
+                return self._effects(latest)  # This loop has been followed to the limit before.
             if count & (count - 1) == 0:
                 milestone, milestone_count = step.target[:3], count
         return set()
@@ -150,7 +156,10 @@ class Chatter:
         return set(map(self._effect, steps))
 
     def _effect(self, step: Step) -> _Effect:
-        """The event and the locations that it enters, or what a `tau` changes in their place."""
+        """What identifies a step in a loop: its event, and the locations that it enters.
+
+        A `tau` that enters no location is identified by the variables that it changes.
+        """
         changes = self._bursts.changes(step.source, step.target)
         entered = [change for change in changes.items() if change[0] in self._subject.automata]
         changed = changes.keys() - self._machine.passive if step.event == "tau" else ()
@@ -158,13 +167,16 @@ class Chatter:
 
 
 def _parts(effects: set[_Effect]) -> set[object]:
-    """A step belongs to its loop also where it changes more, as when an observer moves along."""
+    """The events of these effects, and for `tau` each single change.
+
+    By these, a step is recognized also when it changes more, as when an observer moves along.
+    """
     named = {event for event, _ in effects if event != "tau"}
     return named | {(event, c) for event, changes in effects if event == "tau" for c in changes}
 
 
 def _mirrored(start: Moment, past: Moment) -> Moment:
-    """As far from the bound as `past`, on its other side."""
+    """The state that is as far from the bound as `past` is, but on its other side."""
     values, rounding = list(start.values), list(past.rounding)
     for place in range(len(rounding)):
         value, rounding[place] = past.measured(place)
@@ -182,6 +194,6 @@ def _shifted(start: Moment, past: Moment, moment: Moment) -> Moment:
 
 
 def _failing(failure: Failure) -> Iterator[Step]:
-    """The failure comes in its turn, after the steps that lead to it."""
+    """Raise the failure only when it is iterated, so after the steps that lead to it."""
     yield from ()
     raise failure

@@ -22,7 +22,7 @@ from cifc.ir.values import Failure, Value
 _MANY_VARIABLES = 32
 
 
-class EdgeRun(NamedTuple):
+class EdgeBlock(NamedTuple):
     """Edges of one event that follow each other in the model and are in the same group."""
 
     event: str
@@ -37,8 +37,9 @@ class Conditions:
     writes the code, `reads` gives the set of the variables of an expression, and `readers` inverts
     such sets.
 
-    An outcome of the calendar says that an edge of one of the `runs` is allowed, and then it has
-    that run's number. Or it says that an invariant of a group is broken, or an urgent guard holds.
+    An outcome of the calendar says that an edge of one of the `blocks` is allowed, and then it has
+    that block's number. Or it says that an invariant of a group is broken, or an urgent guard
+    holds.
     """
 
     def __init__(
@@ -52,12 +53,12 @@ class Conditions:
     ) -> None:
         self._translator, self._reads = translator, reads
         self._groups: list[Group] = []
-        self.runs: list[EdgeRun] = []
-        self._runs_of: dict[str, int] = {}
+        self.blocks: list[EdgeBlock] = []
+        self._blocks_of: dict[str, int] = {}
         self._guards = self._add_guards(model, {e: edges[e] for e in edges if e not in held})
-        self._grouped_runs = (1 << len(self.runs)) - 1
+        self._grouped_blocks = (1 << len(self.blocks)) - 1
         for event in sorted(held & edges.keys()):
-            self._add_run(event, list(edges[event]))
+            self._add_block(event, list(edges[event]))
         invariants = [constraint(i) for i in model.conditions.invariants if i.effect == "state"]
         self._invariants = self._add_requirements(invariants)
         site = partial(Site, "the guard of an urgent edge")
@@ -69,15 +70,15 @@ class Conditions:
 
     def allowed(self, state: int) -> Iterator[str]:
         """The events that their guards and exclusions allow."""
-        left = self.calendar.holding(self._guards, state) & self._grouped_runs
+        left = self.calendar.holding(self._guards, state) & self._grouped_blocks
         while left:
-            event = self.runs[next(members(left))].event
-            left &= ~self._runs_of[event]
+            event = self.blocks[next(members(left))].event
+            left &= ~self._blocks_of[event]
             yield event
 
-    def possible_runs(self, event: str) -> Iterator[int]:
-        """The numbers of the event's runs, without those whose edges are known to be disabled."""
-        return members(self.calendar.possible(self._runs_of.get(event, 0)))
+    def possible_blocks(self, event: str) -> Iterator[int]:
+        """The numbers of the event's blocks, without those whose edges are known to be disabled."""
+        return members(self.calendar.possible(self._blocks_of.get(event, 0)))
 
     def is_valid(self, state: int) -> bool:
         return self._all_met(self._invariants, state)
@@ -96,7 +97,7 @@ class Conditions:
         if not groups:
             return True
         try:
-            return not (self.calendar.holding(groups, state) >> len(self.runs)) & groups
+            return not (self.calendar.holding(groups, state) >> len(self.blocks)) & groups
         except Failure:
             return self._all_met_afresh(groups, state)
 
@@ -114,7 +115,7 @@ class Conditions:
         return True
 
     def _add_guards(self, model: Linear, edges: Mapping[str, Sequence[LinearEdge]]) -> int:
-        """Make the runs and their groups, and give the set of those groups."""
+        """Make the blocks and their groups, and give the set of those groups."""
         invariants = model.conditions.invariants
         excluding: dict[str | None, int] = {}
         for each in invariants:
@@ -123,25 +124,28 @@ class Conditions:
         listed = [(event, edge) for event, own in edges.items() for edge in own]
         reads = [self._reads(edge.guard) | excluding.get(edge.event, 0) for _, edge in listed]
         keys = _keys(self._translator, [(edge.guard, True) for _, edge in listed], reads)
-        runs: dict[object, list[int]] = {}
+        blocks: dict[object, list[int]] = {}
         variables: dict[object, int] = {}
         for (event, key), row in groupby(range(len(listed)), lambda n: (listed[n][0], keys[n])):
             numbers = list(row)
-            runs.setdefault(key, []).append(len(self.runs))
+            blocks.setdefault(key, []).append(len(self.blocks))
             variables[key] = reduce(or_, [reads[n] for n in numbers], variables.get(key, 0))
-            self._add_run(event, [listed[n][1] for n in numbers])
+            self._add_block(event, [listed[n][1] for n in numbers])
         steps = TimedSteps(self._translator, invariants, None)
-        for key, numbers in runs.items():
-            evaluate = partial(_allowed_runs, cache(partial(self._guard_code, steps, numbers)))
-            self._groups.append(Group(evaluate, sum([1 << n for n in numbers]), variables[key]))
+        for key, numbers in blocks.items():
+            evaluate = partial(_allowed_blocks, cache(partial(self._guard_code, steps, numbers)))
+            outcomes = sum([1 << number for number in numbers])
+            self._groups.append(Group(evaluate, outcomes, variables[key]))
         return (1 << len(self._groups)) - 1
 
-    def _add_run(self, event: str, edges: list[LinearEdge]) -> None:
-        self._runs_of[event] = self._runs_of.get(event, 0) | 1 << len(self.runs)
-        self.runs.append(EdgeRun(event, edges))
+    def _add_block(self, event: str, edges: list[LinearEdge]) -> None:
+        self._blocks_of[event] = self._blocks_of.get(event, 0) | 1 << len(self.blocks)
+        self.blocks.append(EdgeBlock(event, edges))
 
-    def _guard_code(self, steps: TimedSteps, runs: list[int]) -> Generated:
-        cases = [steps.edge(edge, number) for number in runs for edge in self.runs[number].edges]
+    def _guard_code(self, steps: TimedSteps, blocks: list[int]) -> Generated:
+        cases = [
+            steps.edge(edge, number) for number in blocks for edge in self.blocks[number].edges
+        ]
         lines = self._translator.dispatcher.lines(cases, PARAMETERS, in_order=False)
         program = self._translator.program
         return program[program.define(PARAMETERS, lines)]
@@ -156,7 +160,7 @@ class Conditions:
         first = len(self._groups)
         for row in rows.values():
             name = self._translator.all_met([requirements[number] for number in row])
-            outcome = 1 << (len(self.runs) + len(self._groups))
+            outcome = 1 << (len(self.blocks) + len(self._groups))
             evaluate = partial(self._unless_met, name, outcome)
             self._groups.append(Group(evaluate, outcome, reduce(or_, [reads[n] for n in row])))
         return (1 << len(self._groups)) - (1 << first)
@@ -165,7 +169,7 @@ class Conditions:
         return 0 if self._translator.program[function](state) else outcome
 
 
-def _allowed_runs(code: Callable[[], Generated], state: int) -> int:
+def _allowed_blocks(code: Callable[[], Generated], state: int) -> int:
     allowed: dict[int, None] = {}
     code()(state, allowed, -1)
     return sum([1 << number for number in allowed])

@@ -23,7 +23,7 @@ class _Family(NamedTuple):
 
 
 def _binomial(random: Random, chance: float, trials: int) -> int:
-    """Many trials are split at their median, which has a beta distribution."""
+    """To be fast, it halves many trials at their median, which has a beta distribution."""
     successes = 0
     while trials > _FEW and 0 < chance < 1:
         half = trials // 2 + 1
@@ -39,7 +39,7 @@ def _binomial(random: Random, chance: float, trials: int) -> int:
 
 
 def _poisson(random: Random, rate: float) -> int:
-    """It counts arrivals up to the time `rate`, many at once while that is far off."""
+    """Count the arrivals up to the time `rate`. While that is far off, many are drawn at once."""
     count = 0
     while rate > _FEW:
         many = int(rate * 7 / 8)
@@ -53,7 +53,7 @@ def _poisson(random: Random, rate: float) -> int:
 
 
 def _geometric(random: Random, chance: float) -> int:
-    """The failures before the first success."""
+    """The number of failed trials before the first success."""
     return 0 if chance == 1 else int(random.expovariate(-math.log1p(-chance)))
 
 
@@ -97,7 +97,7 @@ _FAMILIES = {
 
 @final
 class Distribution(Record):
-    """`stream` decides all its samples."""
+    """A new distribution. The text `stream` is the seed of all its samples."""
 
     name: str
     parameters: tuple[Value, ...]

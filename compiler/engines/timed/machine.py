@@ -36,7 +36,8 @@ from cifc.passes.common.names import label_of, label_order
 _MOST_NUMBERED = 2**16
 _STAMPS = 2**30
 _STAMP = Ref("", IntType(0, _STAMPS - 1, True))
-"""The code remembers values for the latest packed state. This field makes each load a new one."""
+"""The generated code remembers results for the latest packed state, but the other variables may
+have changed since. So each load puts a new number in this field of the packed state."""
 
 
 class _Target(NamedTuple):
@@ -83,7 +84,7 @@ class TimedMachine(CompiledModel):
 
         packed = [Ref(v.name, v.type) for v in self._variables if is_packed(v)]
         self._packing = Layout([_STAMP, *packed])
-        self._translator = translator(self._layout)  # for the initial states, with every variable
+        self._translator = translator(self._layout)  # It packs all variables, for initial states.
         self._running = translator(self._packing)
         self._invariants = self.model.conditions.invariants
         self._readers = partial(
@@ -98,7 +99,7 @@ class TimedMachine(CompiledModel):
         self.is_valid, self.is_urgent = conditions.is_valid, conditions.is_urgent
         self._writer = cache(partial(TimedSteps, self._running, self._invariants, self._record))
         self._target_test: Callable[[int], bool] | None = None
-        self._code = cache(self._code_for_run)
+        self._code = cache(self._code_for_block)
         self._changes = cache(self._code_for_input)
 
     def initial_states(self) -> Iterator[Any]:
@@ -210,8 +211,8 @@ class TimedMachine(CompiledModel):
         """The steps of an event by their numbers. With `check`, only those to valid states."""
         found: dict[int, _Target] = {}
         self._context.step, self._context.wanted = 0, wanted
-        for run in self._conditions.possible_runs(label):
-            code, target_test = self._code(run, skipped)
+        for block in self._conditions.possible_blocks(label):
+            code, target_test = self._code(block, skipped)
             self._target_test = target_test if check and self._conditions.has_invariants else None
             if code(state, found, most):
                 break
@@ -239,11 +240,11 @@ class TimedMachine(CompiledModel):
                     steering |= reads(assignment.target) | reads(assignment.value)
         return frozenset(name for name, field in fields.items() if not field.bit & steering)
 
-    def _code_for_run(
-        self, run: int, skipped: frozenset[str]
+    def _code_for_block(
+        self, block: int, skipped: frozenset[str]
     ) -> tuple[Generated, Callable[[int], bool]]:
-        """The code that finds the steps of a run of edges, and the test of their targets."""
-        steps, edges = self._writer(skipped), self._conditions.runs[run].edges
+        """The code that finds the steps of a block of edges, and the test of their targets."""
+        steps, edges = self._writer(skipped), self._conditions.blocks[block].edges
         lines = self._running.dispatcher.lines([steps.edge(e, 0) for e in edges], PARAMETERS)
         code = self._program[self._program.define(PARAMETERS, lines)]
         return code, self._conditions.invariants_after(edges)
@@ -270,7 +271,7 @@ class TimedMachine(CompiledModel):
         check: bool = True,
         skipped: frozenset[str] = frozenset(),
     ) -> list[Moment]:
-        """The targets of an event or input, in the order of the edges, up to more than `most`."""
+        """The targets of an event or input in the order of the edges, but at most `most` + 1."""
         state = self.enter(moment)
         if label in self._inputs:
             changed: dict[tuple[int, int], None] = {}

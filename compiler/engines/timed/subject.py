@@ -1,4 +1,4 @@
-"""A timed machine, beside the source in whose terms its run is told."""
+"""A timed machine together with its source, so that errors and states get the source's names."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ class TimedSubject(Subject):
         self.source, self.automata = plain.source, plain.automata
 
     def valuation(self, state: Any) -> dict[str, Value]:
-        """With the time, for the evaluator of the source."""
+        """The values of the variables and the time, as the reference evaluator takes them."""
         from cifc.compiler.engines.reference.states import TIME
 
         return {TIME: state.time} | super().valuation(state)
@@ -49,7 +49,7 @@ class TimedSubject(Subject):
 
 
 def for_stepping(subject: Subject, seed: int | None, warn: Warn) -> Subject:
-    """A timed subject, if the model's steps depend on time or on chance."""
+    """A timed subject if the model's steps depend on time or on chance, and else `subject`."""
     model = subject.machine.model
     if not _is_timed(model):
         return subject
@@ -61,7 +61,7 @@ def for_stepping(subject: Subject, seed: int | None, warn: Warn) -> Subject:
 
 
 def time_text(time: float) -> str:
-    """With the digits that a run can vouch for."""
+    """A time in ten digits, which is about as many as the integration gets right."""
     return f"{time:.10g}"
 
 

@@ -21,11 +21,11 @@ _DEGREES = {"DOP853": 7, "RK45": 4, "Radau": 3, "BDF": 5, "LSODA": 12}
 _EXPLICIT = ("DOP853", "RK45")
 _FIRST_STEP = 0.01
 _STEPS_PER_CHECK = 40
-_STIFF = 2.0  # the step times the largest eigenvalue; accuracy alone keeps this far below 1
-_STEPS_PER_TOLERANCE = 20  # how fast the errors of the steps are taken to add up
+_STIFF = 2.0  # The step times the largest eigenvalue. It is far below 1 unless a system is stiff.
+_STEPS_PER_TOLERANCE = 20  # The errors of this many steps are taken to add up to one tolerance.
 _MOST_TOLERANCES = 95
-_FAR_OFF = 1e3  # for a tolerance, beside the one that its variable calls for
-_SHORTEST_PULSE = 1e-12  # as a share of the time since the start
+_FAR_OFF = 1e3  # A tolerance is replaced if it is off by this factor from the one that is wanted.
+_SHORTEST_PULSE = 1e-12  # This is a share of the time since the start of the delay.
 
 
 class Segment(NamedTuple):
@@ -141,7 +141,7 @@ class Integrator:
             self._solver = self._new_solver(start, before, longest)
 
     def _go_on(self, step: Segment, wanted: Array) -> None:
-        """Only an explicit solver can change its tolerances as it goes."""
+        """Set the next step's tolerances. An implicit solver has to be restarted for that."""
         solver = self._solver
         self.tolerances.check(float(solver.t), step.length, solver.y, self._atol)
         if self._method in _EXPLICIT:
@@ -151,7 +151,7 @@ class Integrator:
             self._solver = self._new_solver(solver.t, solver.y, self._longest)
 
     def _try_step(self) -> tuple[Segment, Array]:
-        """The step, and the tolerances that suit it."""
+        """Take one step, and give it together with the tolerances that suit it."""
         self._steps += 1
         self._failure = None
         with np.errstate(all="ignore"), warnings.catch_warnings():
@@ -161,7 +161,7 @@ class Integrator:
                 self._solver = self._new_solver(self._solver.t, self._solver.y)
             solver = self._solver
             start, before = solver.t, solver.y.copy()
-            if start > 0:  # a step that a delay has used up is a good one to start the next with
+            if start > 0:  # The previous step was used in full, so the next delay starts with it.
                 self._first_length = self._length
             solver.step()
             if solver.status == "failed" or solver.t == start:
@@ -234,7 +234,11 @@ def _stuck() -> Failure:
 
 @cache
 def _fitting(degree: int) -> tuple[Array, Array, Array]:
-    """Points from 0 to 1, and the matrices from values there to Chebyshev weights to terms."""
+    """The Chebyshev points from 0 to 1, and two matrices for fitting a polynomial to them.
+
+    The first turns the values at the points into Chebyshev weights, and the second those into
+    terms.
+    """
     points = chebyshev.chebpts2(degree + 1)
     to_powers = np.zeros((degree + 1, degree + 1))
     for n in range(degree + 1):

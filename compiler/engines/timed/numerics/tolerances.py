@@ -18,10 +18,10 @@ Array = Any
 
 _SMALL = 1e-3
 _SMALL_IF_FADING = 1e-6
-_LEAST = 1e-50  # or the far tail of a pulse would take thousands of steps
+_LEAST = 1e-50  # With less, the far tail of a pulse would take thousands of steps.
 _LEAST_IF_FADING = 1e-300
 _ROUNDINGS = 10
-_RESOLVED = 1e6  # a variable of fewer tolerances than this has few digits that count
+_RESOLVED = 1e6  # A variable below this many times its tolerance has too few reliable digits.
 _STEPS_PER_CHECK, _CHECKS_PER_RUN = 20, 100
 
 
