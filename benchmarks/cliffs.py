@@ -11,6 +11,7 @@ import resource
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from math import inf
@@ -60,7 +61,11 @@ class Bench:
         out = self._model.with_name("supervisor.cif")
         limit = "--timeout", self._seconds
         seconds, output = timed(CIFC, "synthesize", self._model, "-o", out, "--json", *limit)
+        out.unlink(missing_ok=True)
+        start = time.monotonic()
         peer, _ = timed("timeout", self._seconds, escet / "cifdatasynth", self._model, "-o", out)
+        if not out.exists() and time.monotonic() - start < int(self._seconds):
+            peer = inf  # it has refused the model
         return seconds if output and json.loads(output)["states"] else inf, peer, 1
 
 

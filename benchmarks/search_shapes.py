@@ -107,7 +107,7 @@ def reservoir(levels: int) -> str:
         "    edge lower when at > 0 do at := at - 1;",
         "end",
     ]
-    flows = " elif ".join(f"opening = {k}: {40 - 4 * k - k * k // 7}" for k in range(20))
+    flows = " elif ".join(f"opening = {k}: {139 - 4 * k - k * k // 7}" for k in range(20))
     limits = " elif ".join(
         f"season.month = {k // 20} and opening = {k % 20}: {levels // 4 + k * 37 % (levels // 2)}"
         for k in range(240)
@@ -115,14 +115,15 @@ def reservoir(levels: int) -> str:
     lines += [
         f"plant water: controllable flow; disc int[0..{levels - 1}] level = {levels // 4};",
         "  location: initial; marked level < limit;",
-        f"    edge flow do level := max(0, min({levels - 1}, level + change));",
+        f"    edge flow when level + change >= 99, level + change < {levels + 99}",
+        "      do level := level + change - 99;",
         "end",
         *(f"g{number}: Gate();" for number in range(4)),
         "plant season: uncontrollable next; disc int[0..11] month;",
         "  location: initial; marked; edge next do month := (month + 1) mod 12;",
         "end",
         "alg int opening = g0.at + g1.at + g2.at + g3.at;",
-        f"alg int change = if {flows} else -99 end;",
+        f"alg int change = if {flows} else 0 end;",
         f"alg int limit = if {limits} else {levels // 2} end;",
         *(f"requirement g{number}.lower needs water.level < limit;" for number in range(4)),
         f"requirement invariant water.level < limit + {levels // 4};",

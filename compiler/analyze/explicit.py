@@ -24,7 +24,8 @@ from cifc.ir.values import Failure, OverLimit, Value
 _UNLIMITED = 2**62
 _STATES_PER_NODE = 100
 _NODES_PER_EVALUATION = 3
-_WORK_PER_STATE, _WORK_PER_TRANSITION = 6, 2  # a unit takes as long as one of the symbolic engine
+# A unit of work takes about as long as one of the symbolic engine.
+_WORK_PER_STATE, _WORK_PER_TRANSITION, _WORK_PER_CHOICE = 8, 3, 12
 
 
 class ExplicitSpace:
@@ -37,6 +38,8 @@ class ExplicitSpace:
         self._successors = machine.successors_by_mover()
         self._split = machine.splitter(len(questions.variables))
         self._is_input = [isinstance(mover, Variable) for _, mover in machine.movers]
+        chooses = any(edge.choices for edge in machine.model.edges)
+        self._work_per_transition = _WORK_PER_CHOICE if chooses else _WORK_PER_TRANSITION
         self._is_taken = bytearray(len(machine.movers))
         self._found: list[State] = []
         self._numbers: dict[State, int] = {}
@@ -101,7 +104,7 @@ class ExplicitSpace:
             self._sources[number].append(~source if self._is_input[mover] else source)
             has_event = has_event or not self._is_input[mover]
         self._fails.append(fails)
-        self.work += _WORK_PER_STATE + _WORK_PER_TRANSITION * len(steps)
+        self.work += _WORK_PER_STATE + self._work_per_transition * len(steps)
         self._has_event.append(has_event)
 
     @cached_property

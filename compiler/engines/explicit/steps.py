@@ -26,7 +26,10 @@ from cifc.ir import build, operations, walk
 from cifc.ir.exprs import TRUE, Expr, Lit, Local, Ref
 from cifc.ir.linear import LinearEdge
 from cifc.ir.model import Assign, IfUpdate, Invariant, Update, Variable
-from cifc.ir.values import fits
+from cifc.ir.types import BoolType, IntType
+from cifc.ir.values import all_values, fits
+
+_FEW_BITS = 8
 
 PARAMETERS = "s, out, most"
 """Those of the generated functions. They add a pair of an event's number and a target to the
@@ -110,9 +113,13 @@ class StepCode:
     def _changing(self, variable: Variable, label: int) -> list[Line]:
         field = self._translator.layout.own[variable.name]
         invariants = self._some(self._affected([field]))
-        enumerator = Enumerator(self._translator, [Unknown(field, variable.span)], invariants)
         others = ~(field.mask << field.shift)
         body = [Line(f"if (t := s) != source: out[{label}, {self._packed}] = None")]
+        is_small = isinstance(variable.type, BoolType | IntType) and field.width <= _FEW_BITS
+        if is_small and not invariants:  # every value will do, so there is nothing to search for
+            codes = [field[value] << field.shift for value in all_values(variable.type)]
+            return [Line(self._for_each(lambda state: map((state & others).__or__, codes), body))]
+        enumerator = Enumerator(self._translator, [Unknown(field, variable.span)], invariants)
         return [Line(self._for_each(lambda state: enumerator.solutions(state & others), body))]
 
     def _for_each(self, solutions: Callable[[int], object], body: list[Line]) -> str:
