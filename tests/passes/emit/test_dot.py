@@ -7,7 +7,7 @@ import pytest
 from outside_tools import require_tool
 from support import TRAIN_GATE, cli
 
-from cifc.compiler.inspection.views import VIEWS
+from cifc.compiler.inspection.views import TOOL_VIEWS, VIEWS
 from cifc.compiler.testing import SAMPLES
 
 TRAINS = TRAIN_GATE.read_text()
@@ -102,4 +102,5 @@ def test_what_does_not_fit_is_cut_and_said_to_be():
 def test_graphviz_reads_every_picture_of_every_sample():
     models = ["", *(sample.text for sample in SAMPLES)]
     dumps = [cli("-", "--emit", "dot", "--dump-ir", "all", stdin=model).out for model in models]
-    assert graphviz("".join(dumps), "svg").count("<svg") == len(models) * (len(VIEWS) - 2)
+    pictures = len(VIEWS) - len(TOOL_VIEWS) - 3  # `dot` stops at `fitted`, and `ast` has none
+    assert graphviz("".join(dumps), "svg").count("<svg") == len(models) * pictures
