@@ -86,6 +86,7 @@ def main() -> int:
                     args.keep.write_text(json.dumps(kept))
             other, their_length = kept[name][0] and Cost(*kept[name][0]), kept[name][1]
             command = [CIFC, "synthesize", model, "-o", scratch / "ours.cif", "--json"]
+            command += [] if other else ["--timeout", str(3 * args.seconds)]
             own, output = measured(command, scratch / "log", args.cpu)
             if own is None:
                 missed |= bool(other)
@@ -104,10 +105,10 @@ def main() -> int:
                 name,
                 count_text(json.loads(output)["states"]),
                 own,
-                other or "unfinished",
+                other or "no result",
                 ratio,
             ]
-            cells += [f"{length:,}", f"{their_length:,}" if their_length else "unfinished"]
+            cells += [f"{length:,}", f"{their_length:,}" if their_length else "no result"]
             print(f"| {' | '.join(map(str, cells))}{'' if within else ' MISSED'} |", flush=True)
     if not ratios:
         parser.error("no model was measured; give '--shared' or some models")

@@ -58,7 +58,8 @@ def _events(model: Composition) -> Iterator[Diagnostic]:
     undecided = {e.name: e.span for e in model.declarations.events if e.control is None}
     for automaton in model.automata:
         uses = [(edge.event, edge.span) for edge in automaton.edges]
-        for event, span in uses + [(event, automaton.span) for event in automaton.monitors]:
+        watched = automaton.synchronizing if automaton.kind in REQUIRED else automaton.monitors
+        for event, span in uses + [(event, automaton.span) for event in watched]:
             if event is None:
                 advice = "give this edge a controllable or an uncontrollable event"
                 yield _at(span, f"synthesis cannot know whether 'tau' can be prevented; {advice}")

@@ -18,19 +18,18 @@ from cifc.ir.machine.terms import Term
 _MOST_TESTS = 400
 _FAR_LARGER = 2
 _LARGE = 2_000  # in nodes
-_MOST_IN_VAIN = 2
 _FEW_TESTS = 12  # such a formula is as good as any
 
 
 class Formulas:
     """In a puzzle, each guard reads all cells and has no short form. To look for one takes most of
-    the time, so after it has been `_in_vain` twice, it is skipped for sets of that size.
+    the time, so once `otherwise` has had to help, that is skipped for sets of that size.
     """
 
     def __init__(self, variables: Variables, words: Words) -> None:
         self._variables, self._words = variables, words
         self._branches = Branches(variables, words)
-        self._in_vain: list[int] = []
+        self._hopeless_size = inf
 
     def between(
         self,
@@ -49,13 +48,12 @@ class Formulas:
         if not on.satisfiable():
             return FALSE
         size, found, tests = _size(on, off), list[Expr](), 0
-        if len(self._in_vain) < _MOST_IN_VAIN or 2 * size <= min(self._in_vain):
+        if 2 * size <= self._hopeless_size:
             on, off, needed = separated(self._variables, on, off, cells)
             found, tests = self._covers(on, off, needed)
-        if not found and 2 * _size(on, off) > size > _LARGE:
-            self._in_vain.append(size)
-            if other := otherwise():
-                return other
+        if not found and 2 * _size(on, off) > size > _LARGE and (other := otherwise()):
+            self._hopeless_size = min(self._hopeless_size, size)
+            return other
         if not found or tests > _FEW_TESTS:
             on, off = _without_costly_freedom(on, off)
             with suppress(TooLong):

@@ -174,6 +174,7 @@ def test_a_wide_number_with_too_many_ranges_is_read_by_digits(of, count):
         (plant("", "edge c;", "invariant true;"), 6, "kind of invariant"),
         (plant("", "edge tau;"), 4, "'tau'"),
         (plant("event e;", "edge e;"), 4, "'p.e' can be prevented"),
+        (plant("", "", "event e; requirement r: alphabet e; location: initial; end"), 6, "'e' can"),
         (plant("cont t der 1;", "edge c;"), 2, "continuous"),
         (plant("", "edge c when time > 1;"), 4, "'time'"),
         (plant("", "edge c;", "requirement c needs time < 1;"), 6, "'time'"),
