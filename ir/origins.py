@@ -51,7 +51,7 @@ def describe_invariants(invariants: Sequence[Invariant]) -> str:
     """Such as `requirement line 6, invariant line 9`."""
     shown = invariants[:_SHOWN_INVARIANTS]
     words = [f"{each.kind or 'invariant'} {describe_span(each.span)}" for each in shown]
-    return ", ".join(words) + ", and others" * (len(invariants) > len(shown))
+    return ", ".join(words) + (", and others" if len(invariants) > len(shown) else "")
 
 
 def describe_span(span: Span) -> str:

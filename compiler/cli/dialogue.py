@@ -42,7 +42,7 @@ The first letter of a command will do, and so will the end of a name. Ctrl-C end
 
 
 def say(text: str = "", bold: bool = False) -> None:
-    write_styled(sys.stdout, [(printable(text), "bold" * bold), ("\n", "")])
+    write_styled(sys.stdout, [(printable(text), "bold" if bold else ""), ("\n", "")])
 
 
 def say_state(stepper: Stepper, state: State) -> None:
@@ -129,7 +129,8 @@ class Dialogue:
             say("Pick an initial state:" if self._session.targets else "There is no initial state.")
             return
         steps = len(self._session.trace)
-        say(f"State after {steps:,} step{'s' * (steps != 1)}:" if steps else "Initial state:", True)
+        unit = "step" if steps == 1 else "steps"
+        say(f"State after {steps:,} {unit}:" if steps else "Initial state:", True)
         if whole or (size := len(self._stepper.describe(state))) <= _SMALL_STATE:
             say_state(self._stepper, state)
         else:

@@ -141,7 +141,8 @@ def _print_text(stepper: Stepper, entries: list[Entry], positions: Iterator[Posi
     width = max([len(entry.event) for entry in entries if entry.event in stepper.events], default=0)
     last = next(positions)
     for number, (position, entry) in enumerate(zip(positions, entries, strict=True), 1):
-        text = f"({len(position.states):,} possible state{'s' * (len(position.states) > 1)})"
+        unit = "states" if len(position.states) > 1 else "state"
+        text = f"({len(position.states):,} possible {unit})"
         if len(last.states) == 1 == len(position.states):
             text = changes_text(stepper.changes(last.states[0], position.states[0]))
         say(f"{number:4}  {entry.event:{width}}  {text}")

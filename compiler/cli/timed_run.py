@@ -148,7 +148,8 @@ class _Report:
         try:
             self._run()
         except CifError:
-            sys.stdout.write('], "end": null}\n' * request.as_json)
+            if request.as_json:
+                sys.stdout.write('], "end": null}\n')
             raise
         self._conclude()
         files: dict[str, Content | bytes] = {}
@@ -200,7 +201,8 @@ class _Report:
             rest["locations"] = runner.subject.locations(runner.moment)
             print("], " + json.dumps(rest)[1:])
             return
-        when = f"at time {time_text(time)}, after {self._events:,} event{'s' * (self._events != 1)}"
+        unit = "event" if self._events == 1 else "events"
+        when = f"at time {time_text(time)}, after {self._events:,} {unit}"
         what = "trace" if runner.end == "trace" else "run"
         text = f"Deadlock {when}: {runner.cause}." if runner.cause else f"The {what} ends {when}."
         if self._has_stdout and not self._request.quiet:

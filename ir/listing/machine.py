@@ -42,7 +42,7 @@ def machine_document(machine: Machine) -> Document:
         return Block(f"{some.message}\n{line(f'{STEP}when ', some.condition)}", (some.span,))
 
     timing = [line(f"der {c.name} = ", value) for c, value in machine.derivatives.items()]
-    timing += [line("urgent ", machine.urgent)] * (machine.urgent is not FALSE)
+    timing += [] if machine.urgent is FALSE else [line("urgent ", machine.urgent)]
     cycle: list[Block] = []
     if controller := machine.controller:
         outside = [*(scalar.value for scalar in controller.inputs), controller.seconds]

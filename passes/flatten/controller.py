@@ -41,7 +41,7 @@ class ControllerFlattening(Flattening):
         machine = self._assembled(start, None, derivatives)
         inputs = [variable for variable in self._variables if variable.kind == "input"]
         state = [some for v in self._variables for some in _scalars(v, self._state[v.name])]
-        state += [Scalar("time", CLOCK, _NOWHERE)] * (CLOCK in derivatives)
+        state += [Scalar("time", CLOCK, _NOWHERE)] if CLOCK in derivatives else []
         read = self._cells({v.name: data.stored(_given(v), v.type) for v in inputs})
         controller = Controller(
             events_in_cycle(self._model),

@@ -71,11 +71,11 @@ class Source:
 
     def _input_test(self, scalar: Scalar) -> str | None:
         value, name = scalar.value, self._names.unknown(scalar.value)
-        tests = [f"!isfinite({name})"] * (value.sort == REAL)
+        tests = [f"!isfinite({name})"] if value.sort == REAL else []
         if value.sort not in (BOOL, REAL):
             is_unsigned = bool(scalar.enum) and value.high < 2**16 - 1
-            tests += [f"{name} < {value.low}"] * (value.low > MIN_INT and not is_unsigned)
-            tests += [f"{name} > {value.high}"] * (value.high < MAX_INT)
+            tests += [f"{name} < {value.low}"] if value.low > MIN_INT and not is_unsigned else []
+            tests += [f"{name} > {value.high}"] if value.high < MAX_INT else []
         if not tests:
             return None
         error = self._statements.outcome(input_error(scalar))
@@ -158,5 +158,5 @@ class Source:
             if name := self._functions.get(event.name):
                 found = indented([f"*event = {constant};", "return outcome;"], 8)
                 lines += [f"    if ((outcome = {name}(s)) != DISABLED) {{", *found, "    }"]
-                lines += ["    /* fall through */"] * (event is not loop[-1])
+                lines += [] if event is loop[-1] else ["    /* fall through */"]
         return [*lines, "    break;"]
