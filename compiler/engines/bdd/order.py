@@ -73,7 +73,12 @@ def _meetings(system: System) -> Iterator[Iterable[Term]]:
             yield _operands(term)
     for step in (system.start, *system.steps):
         yield from ([cell, *_operands(value)] for cell, value in step.updates.items())
-        yield [cell for cell, value in step.updates.items() if cell in value.reads]
+        yield [cell for cell, value in step.updates.items() if _counts_each_time(cell, value)]
+
+
+def _counts_each_time(cell: Term, value: Term) -> bool:
+    """Not so for the days of a clock, which only count when its seconds wrap round."""
+    return cell in value.reads and (value.op != "if" or cell in value.args[0].reads)
 
 
 def _operands(term: Term) -> set[Term]:
