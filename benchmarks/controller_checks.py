@@ -17,7 +17,6 @@ from analysis import CIFC, count_text, imported_files, once
 from synthesis import measured
 
 MEAN_RATIO, MOST_RATIO = 0.4, 1.0
-CONCLUSION = "CONCLUSION:"  # it exits 1 both for a property that fails and for a model it refuses
 
 
 def row(model: Path, args: argparse.Namespace, scratch: Path) -> tuple[str, float | None]:
@@ -26,9 +25,11 @@ def row(model: Path, args: argparse.Namespace, scratch: Path) -> tuple[str, floa
     limit = ["--timeout", str(args.seconds)]
     if measured([CIFC, "synthesize", model, "-o", supervisor, *limit], log, False)[0] is None:
         return "| no supervisor | |", None
-    peer = [args.escet / "cifcontrollercheck", supervisor, "-o", scratch / "checked.cif"]
+    checked = scratch / "checked.cif"  # only this tells a property that fails from a refusal
+    checked.unlink(missing_ok=True)
+    peer = [args.escet / "cifcontrollercheck", supervisor, "-o", checked]
     other = once(["timeout", str(args.seconds), *peer], log)[0]
-    is_finished = CONCLUSION in log.read_text()
+    is_finished = checked.exists()
     own = once([CIFC, "analyze", supervisor, "--controller", "--json", *limit], log)[0]
     found = json.loads(log.read_text())
     if found["stopped"]:

@@ -31,6 +31,7 @@ from cifc.compiler.engines.bdd.variables import Bdd, Variables
 
 _CLUSTER_NODES = 500
 _WORK_FOR_AN_EXACT_BOUND = 12_000_000
+_WORK_IN_ONE_ORDER = 1_000_000  # the estimate is for any order, and so spares this search little
 
 
 class _TooMuchWork(Exception):
@@ -57,7 +58,8 @@ class BoundSearch:
         if isinstance(summands, EndlessPart):
             return self._in_order(summands) if self._cycle else summands
         least, most = 0, sum(len(summand.layers) for summand in summands)
-        self._most_work = variables.work + _WORK_FOR_AN_EXACT_BOUND
+        work = _WORK_IN_ONE_ORDER if self._cycle else _WORK_FOR_AN_EXACT_BOUND
+        self._most_work = variables.work + work
         with suppress(_TooMuchWork):
             estimate = Sum(variables, states, summands, self._check)
             most = estimate.greatest
