@@ -19,7 +19,7 @@ from cifc.compiler.engines.space import Space, States
 from cifc.compiler.engines.traces import Trace
 from cifc.ir.diagnostics import CifError, Diagnostic
 from cifc.ir.model import REQUIRED
-from cifc.ir.values import Value
+from cifc.ir.values import Failure, Value
 
 if TYPE_CHECKING:
     from cifc.compiler.analyze.controller.phases import Longest, Runs
@@ -98,7 +98,13 @@ class ControllerChecks:
             return {}
         if engine == "symbolic":
             return requirements.symbolically(space)
-        return requirements.explicitly(space)
+        try:
+            return requirements.explicitly(space)
+        except CifError as refusal:
+            self._give_up(refusal)
+        except Failure as failure:
+            self._obstacle = Reason(None, f"the plant alone cannot be searched: {failure}")
+        return {}
 
     def _forbidden(
         self,

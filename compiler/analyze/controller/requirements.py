@@ -26,8 +26,6 @@ if TYPE_CHECKING:
     from cifc.compiler.engines.bdd.system import System
     from cifc.compiler.engines.bdd.variables import Bdd
 
-_UNLIMITED = 2**62
-
 
 class Prohibition(NamedTuple):
     """A requirement, by its number, that forbids the steps with this label."""
@@ -103,6 +101,7 @@ class Requirements:
         return {name: model.where(name) for name in sorted(found)}
 
     def explicitly(self, space: ExplicitSpace) -> dict[Prohibition, int]:
+        """Likewise. It raises `Failure` if the plant has a choice that cannot be tried out."""
         if not self._plant:
             return {}
         from cifc.compiler.engines.explicit.machine import CompiledModel
@@ -116,7 +115,8 @@ class Requirements:
         found: dict[Prohibition, bytearray] = {}
         for position in range(count):
             state = plant.encode(space.values(position))
-            for mover, target in steps(state, _UNLIMITED):
+            # If a step has more targets than the model has states, one of these is forbidden.
+            for mover, target in steps(state, count):
                 label = plant.movers[mover][0]
                 for own, tested in ((tests[label], state), (tests[None], target)):
                     for number, holds in own:

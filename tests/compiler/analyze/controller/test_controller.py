@@ -169,6 +169,14 @@ def test_a_prohibition_may_lie_beyond_the_values_that_are_reached(limit, verdict
     assert of_kind(found, "controllable").verdict == verdict
 
 
+def test_a_plant_that_is_too_large_to_search_alone_spoils_no_other_verdict():
+    text = """input int x; requirement invariant 0 <= x and x < 3;
+      plant p: event e; location: initial; marked; edge e; end"""
+    assert analyze(load_string(text), engine="explicit").holds
+    found = analyze(load_string(text), engine="explicit", controller=True)
+    assert of_kind(found, "controllable").verdict == "unknown"
+
+
 def test_a_later_stage_leaves_controllability_open():
     stage = run_to("simplified", load_string(DOOR + "requirement invariant door.shut;"))
     assert of_kind(analyze(stage, controller=True), "controllable").verdict == "unknown"
