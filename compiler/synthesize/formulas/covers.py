@@ -13,7 +13,7 @@ from itertools import accumulate
 from operator import and_, or_
 from typing import NamedTuple
 
-from cifc.compiler.engines.bdd.variables import AND, Bdd, Variables
+from cifc.compiler.engines.bdd.variables import AND, Bdd, Variables, width
 from cifc.compiler.synthesize.formulas.values import diagram_of, runs_of
 from cifc.compiler.synthesize.formulas.words import Test, Words, all_tests, any_test, simplest
 from cifc.ir.machine.terms import Term
@@ -48,8 +48,9 @@ class Cover:
     def grow(self, from_the_top: bool = False) -> None:
         """Add a conjunction, around a state that has low values, or else high ones."""
         variables = self._variables
+        near = {cell: 2 ** width(cell) - 1 if from_the_top else 0 for cell in self._cells}
         among = _highest(variables, self._uncovered) if from_the_top else self._uncovered
-        state = variables.pick(among, dict.fromkeys(self._cells, 0))
+        state = variables.pick(among, near)
         tests = {cell: variables.holds(cell, code) for cell, code in state.items()}
         cube = self._widened({cell: tests[cell] for cell in self._needed(tests)})
         self.cubes.append(cube)
