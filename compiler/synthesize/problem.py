@@ -18,9 +18,6 @@ from cifc.compiler.engines.bdd.system import System
 from cifc.compiler.synthesize.refusals import check_time
 from cifc.ir.analysis import Analysis
 from cifc.ir.diagnostics import error
-from cifc.ir.exprs import TRUE as ALWAYS
-from cifc.ir.exprs import Or
-from cifc.ir.linear import Linear
 from cifc.ir.machine import Step
 from cifc.ir.machine.terms import FALSE, TRUE, Term, all_of, any_of, negation, substitute
 from cifc.ir.model import Annotation, Declarations, Invariant, Predicate
@@ -61,7 +58,7 @@ class Problem:
         for number, annotation in enumerate(annotations):
             predicates |= {(number, name): value for name, value in _arguments(annotation)}
         check_time(plant.linear, [(each.expr, each.span) for each in predicates.values()])
-        self.plant = System(_evaluating_exclusions(plant), predicates)
+        self.plant = System(plant.linear, predicates, evaluated=_exclusions_that_may_fail(plant))
         found = self.plant.predicates
         self.goals = [Goal("a marked state", TRUE, self.plant.machine.marked)]
         for number, written in enumerate(reachable_annotations(self.source.declarations)):
@@ -121,20 +118,17 @@ def only_where(step: Step, condition: Term) -> Step:
     return replace(step, parts=((*outer, last._replace(test=all_of([last.test, condition]))),))
 
 
-def _evaluating_exclusions(plant: Plant) -> Linear:
-    """A required exclusion that has a run-time error makes a state bad where a run evaluates it.
+def _exclusions_that_may_fail(plant: Plant) -> dict[str, list[Predicate]]:
+    """All required exclusions of each event for which one of them may have a run-time error.
 
-    So the plant gets `event needs it or true`, which fails just there and forbids nothing.
+    That makes a state bad where a run would have the error, and so only where no other is false.
     """
-    linear = plant.linear
-    may_fail = Analysis(linear.declarations).may_fail
-    evaluated = [
-        Invariant(Or((holds, ALWAYS)), invariant.span, "needs", invariant.event)
-        for invariant, holds in plant.requirements
-        if invariant.event and may_fail(holds)
-    ]
-    invariants = (*linear.conditions.invariants, *evaluated)
-    return replace(linear, conditions=replace(linear.conditions, invariants=invariants))
+    may_fail = Analysis(plant.linear.declarations).may_fail
+    found: dict[str, list[Predicate]] = {}
+    for invariant, holds in plant.requirements:
+        if invariant.event:
+            found.setdefault(invariant.event, []).append(Predicate(holds, invariant.span))
+    return {event: own for event, own in found.items() if any(may_fail(p.expr) for p in own)}
 
 
 def reachable_annotations(declarations: Declarations) -> list[Annotation]:

@@ -9,7 +9,7 @@ from cifc.ir.backend import Lowering
 from cifc.ir.linear import Linear, LinearEdge, Origin
 from cifc.ir.machine import Check, Step
 from cifc.ir.machine.data import Flat
-from cifc.ir.machine.terms import FALSE, Term, all_of
+from cifc.ir.machine.terms import FALSE, TRUE, Term, all_of
 from cifc.ir.model import Predicate
 from cifc.ir.node import replace
 from cifc.passes.common.flattening.flattening import Flattening
@@ -37,6 +37,12 @@ class SymbolicFlattening(Flattening):
         """`machine` reports all that was refused before it. After that, ask `has_refused`."""
         checks = self._predicates([predicate], "the predicate")
         return Condition(all_of(check.passes for check in checks), any_failure(checks))
+
+    def evaluate_for(self, event: str, predicates: Sequence[Predicate]) -> None:
+        """Let the event fail where it would if it needed all these, without their forbidding it."""
+        fails = any_failure(self._predicates(predicates, "the invariant"))
+        check = Check(TRUE, fails, "the invariant", predicates[0].span)
+        self._exclusions.setdefault(event, []).append(check)
 
     @property
     def has_refused(self) -> bool:

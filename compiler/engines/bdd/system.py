@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import accumulate
 from typing import Literal, NamedTuple
@@ -40,6 +40,7 @@ class System:
 
     `actions[n]` belongs to `steps[n]`. The variables in `recorders` are never read, and only record
     something about a step. They are no part of the state, so `steps` and `start` leave them out.
+    `evaluated` has, for some events, predicates that forbid nothing but whose errors count.
     The constructor raises a `CifError` for a model that has no finite encoding.
     """
 
@@ -48,10 +49,13 @@ class System:
         linear: Linear,
         predicates: Mapping[Hashable, Predicate] | None = None,
         recorders: Collection[str] = (),
+        evaluated: Mapping[str, Sequence[Predicate]] | None = None,
     ) -> None:
         self._linear = linear
         self._flattening = flattening = SymbolicFlattening(linear)
         conditions = {name: flattening.condition(p) for name, p in (predicates or {}).items()}
+        for event, own in (evaluated or {}).items():
+            flattening.evaluate_for(event, own)
         machine = flattening.machine()
         self._ranges = TightRanges(machine)
         self._whole = machine = self._ranges.machine(machine)

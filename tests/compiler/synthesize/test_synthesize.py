@@ -69,6 +69,24 @@ UP = "edge c when x < 9 do x := x + 1;"
             10,
             {},
         ),
+        (
+            plant(
+                COUNTER,
+                UP + "edge d;",
+                "requirement d needs p.x != 4, d needs 6 div (p.x - 4) > 1;",
+            ),
+            10,
+            {},
+        ),
+        (
+            plant(
+                "disc list[0..1] bool q;",
+                "edge c when empty(q) do q := [true]; edge d do q := q[1:];",
+                "requirement d needs p.q[0]; requirement d needs size(p.q) > 0 and p.q[-1];",
+            ),
+            2,
+            {},
+        ),
         (plant(COUNTER, UP, "input bool i; requirement i => p.x != 2;"), 4, {"c": "p.x = 0"}),
         (
             plant(COUNTER, UP + "edge c when x = 2 do x := 8;", "requirement p.x < 8;"),
