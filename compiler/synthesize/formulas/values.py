@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from math import inf
 
 from cifc.compiler.engines.bdd.variables import AND, Bdd, Variables
 from cifc.compiler.synthesize.formulas.words import Runs
@@ -27,15 +28,15 @@ def runs_of(variables: Variables, cell: Term, values: Bdd) -> Runs:
             yield from among(part.apply_exists(AND, ~bit, bit), low, left - 1)
             yield from among(part.apply_exists(AND, bit, bit), low + 2 ** (left - 1), left - 1)
 
-    return joined(among(values & variables.domain(frozenset([cell])), 0, len(bits)))
+    return joined(among(values & variables.domain(frozenset([cell])), 0, len(bits)), _MOST_RUNS)
 
 
-def joined(runs: Iterable[tuple[int, int]]) -> Runs:
+def joined(runs: Iterable[tuple[int, int]], most: float = inf) -> Runs:
     """The same ascending ranges, with neighbours as one."""
     found: list[tuple[int, int]] = []
     for low, high in runs:
         found.append((found.pop()[0] if found and found[-1][1] + 1 == low else low, high))
-        if len(found) > _MOST_RUNS:
+        if len(found) > most:
             raise TooLong
     return found
 

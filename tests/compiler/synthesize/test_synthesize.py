@@ -9,7 +9,7 @@ from support import ROOT, cli, stage
 from cifc.compiler import CifError, analyze, load_file, load_string, synthesize
 from cifc.compiler.synthesize import job
 from cifc.compiler.synthesize.conflict import fewer
-from cifc.compiler.synthesize.formulas import choice
+from cifc.compiler.synthesize.formulas import choice, values
 from cifc.compiler.synthesize.results import EmptySupervisor
 from cifc.ir.exprs import TRUE
 from cifc.ir.text import expr_text
@@ -183,6 +183,14 @@ def test_a_wide_number_with_too_many_ranges_is_read_by_digits(of, count):
     found = result(plant(variables, "edge c do on := true;", "requirement p.on => p.x mod 2 = 0;"))
     assert found.states == count + count // 2
     assert "mod 2" in found.guards["c"]
+
+
+def test_an_enumeration_with_too_many_ranges_is_still_read_by_its_literals(monkeypatch):
+    monkeypatch.setattr(values, "_MOST_RUNS", 1)
+    variables = "enum E = v0, v1, v2, v3, v4; disc E x in any; disc bool on;"
+    required = "requirement p.on => p.x in [p.v1, p.v3];"
+    found = result(plant(variables, "edge c do on := true;", required))
+    assert (found.states, found.guards) == (7, {"c": "p.x = v1 or p.x = v3"})
 
 
 @pytest.mark.parametrize(
