@@ -15,13 +15,23 @@ from cifc.compiler.engines.timed.numerics.crossings import Change
 from cifc.compiler.engines.timed.numerics.curves import ROUNDING
 
 _MOVES = 10  # A variable moves if one step changes it by this many times its uncertainty.
+_BLURRED = 100  # A crossing has no clear time if its gap is in the band for this many slacks.
+
+
+class Outlook(NamedTuple):
+    """A variable's slope, and its change in one step. It is steady if the slope explains that."""
+
+    slope: float
+    change: float
+    is_steady: bool
 
 
 class Arrival(NamedTuple):
     """A stop, and how far off each variable may be there, by place.
 
     A `moving` variable that is so near to a bound is on it, for an instant. A `resting` one may be
-    near for ever and never get there, so all that the run can do is to warn.
+    near for ever and never get there, so all that the run can do is to warn. The same goes for the
+    further widths that `resting` has after a crossing whose time is not clear.
     """
 
     moment: Moment
@@ -54,17 +64,24 @@ def on_bounds(
 def arrival_at(
     moment: Moment,
     uncertainties: dict[int, float],
-    outlooks: dict[int, tuple[float, float]],
+    outlooks: dict[int, Outlook],
     slack: float,
     is_time_exact: bool,
+    blur: float,
 ) -> Arrival:
-    """`outlooks` has each variable's `Flow.outlook`. Times less than `slack` apart count as one."""
+    """Times less than `slack` apart count as one. A crossing here may be `blur` early or late."""
     arrival = Arrival(moment, {} if is_time_exact else {TIME: 2 * slack}, {})
+    is_blurred = blur > _BLURRED * slack
+    if is_blurred:
+        arrival.resting[TIME] = 2 * blur
     for place, uncertainty in uncertainties.items():
-        value, (slope, change) = moment.value(place), outlooks[place]
-        is_fading = abs(value) <= uncertainty and value * change < 0  # It keeps its true sign.
+        value, (slope, change, is_steady) = moment.value(place), outlooks[place]
+        # A variable that fades away to zero keeps its true sign, however small it gets.
+        is_fading = abs(value) <= uncertainty and value * change < 0 and is_steady
         if abs(change) > _MOVES * uncertainty:
             arrival.moving[place] = uncertainty + abs(slope) * slack
+            if is_blurred:
+                arrival.resting[place] = uncertainty + abs(slope) * blur
         elif not is_fading:
             arrival.resting[place] = uncertainty
     return arrival

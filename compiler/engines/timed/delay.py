@@ -132,7 +132,9 @@ class Delays:
             if first.kind != "near" or (touches and first.at * span >= shortest):
                 reached = [c for c in answer.changes if c.start <= first.at]
                 self.is_undecided |= any(_time_in_band(c, span, open_for) > long for c in reached)
-                yield from self._stop(flow, span, first, changes)
+                crossings = [c for c in reached if c.kind == "crosses"]
+                blur = max([_time_in_band(c, span, open_for) for c in crossings], default=0.0)
+                yield from self._stop(flow, span, first, changes, blur)
                 return
             yield from self._advance(flow, decimal(first.at * span))
             is_open = finder.is_sliding or finder.longest_stay == 1
@@ -254,12 +256,12 @@ class Delays:
         """The outcomes of the comparisons have changed between two spans."""
         if next((old for old, new in zip(before, now, strict=False) if old != new), None) == 0:
             self._left_bound_at = flow.moment.time
-        return self._stop(flow, span, Change(0.0, "near", 0.0, 0.0), [])
+        return self._stop(flow, span, Change(0.0, "near", 0.0, 0.0), [], 0.0)
 
     def _stop(
-        self, flow: Flow, span: float, first: Change, changes: list[Change]
+        self, flow: Flow, span: float, first: Change, changes: list[Change], blur: float
     ) -> Iterator[Moment | Stop]:
-        """Go to the first change.
+        """Go to the first change. `blur` is how long a gap that crosses there is within its band.
 
         Crossings that the integration cannot tell apart count as one. If one of them is a timer's,
         its exact time is that of the stop.
@@ -297,7 +299,9 @@ class Delays:
             # Widening soon after a gap has left its bound would put it back on that bound.
             exactly = {change.bound.variable for change in reached if change.bound}
             widths = {p: width for p, width in uncertainties.items() if p not in exactly}
-            self._arrival = arrival_at(moment, widths, outlooks, slack * span, exact is not None)
+            self._arrival = arrival_at(
+                moment, widths, outlooks, slack * span, exact is not None, blur
+            )
         yield Stop(moment, before if first.kind == "leaves" else None, is_vague)
 
 

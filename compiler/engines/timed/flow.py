@@ -11,6 +11,7 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import TYPE_CHECKING
 
+from cifc.compiler.engines.timed.coincidence import Outlook
 from cifc.compiler.engines.timed.machine import TimedMachine
 from cifc.compiler.engines.timed.moment import DIGITS, TIME, Moment, decimal, rounding_of
 from cifc.compiler.engines.timed.numerics import polynomials
@@ -196,11 +197,12 @@ class Flow:
         """How far the integration may have put each of its variables off."""
         return {place: self._uncertainty(place) for place in self._numbers} if self._step else {}
 
-    def outlook(self, place: int, delay: float) -> tuple[float, float]:
-        """An integrated variable's slope after a delay, and its change in one step from there."""
+    def outlook(self, place: int, delay: float) -> Outlook:
+        """How an integrated variable goes on after a delay, for the length of one more step."""
         terms = self._terms(place, delay + self._whole_length)
         ahead = polynomials.onward(terms, delay / (delay + self._whole_length))
-        return ahead[1] / self._whole_length, sum(ahead[1:])
+        change = sum(ahead[1:])
+        return Outlook(ahead[1] / self._whole_length, change, abs(change) < 2 * abs(ahead[1]))
 
     def delay_to(self, place: int, level: float) -> Decimal | None:
         """When a timer is at a level, exactly. None for any other variable."""

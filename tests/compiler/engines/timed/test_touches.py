@@ -73,6 +73,14 @@ def test_a_flat_touch_by_integration_is_on_time_or_gets_a_warning(seed):
     assert warnings == ["inexact"] or times == approx([at], abs=1e-4)
 
 
+@pytest.mark.parametrize("order", [3, 7])
+@pytest.mark.parametrize("guard", ["x = 0 and c = 1.4", "c <= 1.4 and x = 0"])
+def test_a_flat_crossing_hides_no_other_comparison_in_silence(guard, order):
+    flat = f"cont x = pow(-1.4, {order}) der {order} * pow(time - 1.4, {order - 1});"
+    times, warnings = run(flat + CLOCK, guard)
+    assert warnings == ["inexact"] or times == approx([1.4], abs=1e-3)
+
+
 def test_a_level_that_is_approached_for_ever_gets_a_warning_when_it_is_looked_at():
     _, warnings = run(CLOCK + "cont x der 1 - x;", "c = 28 and x >= 1", until=29)
     assert warnings == ["inexact"]
