@@ -140,10 +140,9 @@ class Runner:
                 self._doubt(_GUESSED)
             source = self.moment
             yield from self._wait()
-            are_inputs_due = bool(self._changes) and self._changes[0].time <= self.moment.time
             if self.moment.time > source.time:
                 yield Transition("time", source, self.moment)
-            if not self._has_ended() and are_inputs_due:
+            if not self._has_ended() and self._are_inputs_due():
                 source = self.moment
                 self._change_inputs()
                 yield Transition("input", source, self.moment)
@@ -159,6 +158,9 @@ class Runner:
 
     def _has_ended(self) -> bool:
         return self.end == "deadlock" or self.moment.time >= self._settings.until
+
+    def _are_inputs_due(self) -> bool:
+        return bool(self._changes) and self._changes[0].time <= self.moment.time
 
     def _limit(self) -> float:
         """The latest time that a delay may reach."""
@@ -212,7 +214,9 @@ class Runner:
                 self.end, self.cause = "deadlock", "a state invariant lets no more time pass"
                 return
             self._progress.waited(self.moment)
-            is_scripted = self._agenda.target(self.moment) is not None
+            # Inputs that are due change first, and the script's step might fail with the old ones.
+            target = None if self._are_inputs_due() else self._agenda.target(self.moment)
+            is_scripted = target is not None
             state = machine.enter(self.moment)
             if is_vague and (self._ask(state) or (is_scripted and self._agenda.time is None)):
                 self._doubt(_VAGUE)

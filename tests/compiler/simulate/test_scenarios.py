@@ -209,6 +209,13 @@ def test_the_table_of_inputs_comes_before_the_steps_of_its_instant():
     assert events(run(model, "2 e", "--inputs", "i.csv")) == [[2, "e"]]
 
 
+@pytest.mark.parametrize("kind", ["--scenario", "--trace"])
+def test_a_step_is_not_tried_with_the_inputs_that_its_instant_replaces(kind):
+    Path("i.csv").write_text("time,n\n0,0\n2,3")
+    model = "input int[0..3] n;" + one("edge e do y := 6 div n;", "disc int y;")
+    assert events(run(model, "2 e", "--inputs", "i.csv", kind=kind)) == [[2, "e"]]
+
+
 def test_a_plot_lists_the_events_of_the_scenario_first():
     run(KETTLE, f"1 {ON}", "--plot", "run.svg")
     picture = Path("run.svg").read_text()
