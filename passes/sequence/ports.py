@@ -9,7 +9,7 @@ from cifc.ir.controller import ADDRESS, PLC_NAME, PLC_TYPES, Port
 from cifc.ir.diagnostics import CifError, Diagnostic, Note, Warn, error, warning
 from cifc.ir.machine import Controller, Scalar
 from cifc.ir.source import Source, Span
-from cifc.ir.types import BOOL, INT, REAL
+from cifc.ir.types import BOOL, INT, REAL, EnumType
 from cifc.passes.common.spelling import did_you_mean
 from cifc.passes.common.spreadsheets import Row, first_row, named, rows
 
@@ -23,7 +23,7 @@ class _Cell(NamedTuple):
 
 def read_ports(table: Source, controller: Controller, warn: Warn) -> tuple[Port, ...]:
     """It raises a `CifError` with the first fault of each row."""
-    reader = _Reader(controller)
+    reader = _Reader(controller, warn)
     ports: list[Port] = []
     faults: list[Diagnostic] = []
     first = first_row(table, lambda row: len(row.cells) >= 3, "io-table")
@@ -43,9 +43,16 @@ def read_ports(table: Source, controller: Controller, warn: Warn) -> tuple[Port,
 
 
 class _Reader:
-    def __init__(self, controller: Controller) -> None:
+    def __init__(self, controller: Controller, warn: Warn) -> None:
+        self._warn = warn
         self._scalars = {s.name: s for s in (*controller.state, *controller.algebraic)}
         self._inputs = {scalar.name for scalar in controller.inputs}
+        self._locations = {
+            f"{scalar.name}.{location}"
+            for scalar in controller.state
+            if scalar.enum == scalar.name and isinstance(scalar.value.sort, EnumType)
+            for location in scalar.value.sort.literals
+        }
         self._used: dict[tuple[str, object], Span] = {}
 
     def port(self, row: Row) -> Port:
@@ -82,6 +89,10 @@ class _Reader:
         return Port(f"%{area}{size}{parts[3]}", type_name, scalar.name, name.text, name.span)
 
     def _scalar(self, cell: _Cell) -> Scalar:
+        """In CIF, `motor.On` and `motor.on` are two things, so another case is never silent."""
+        written = cell.text.replace("$", "")
+        if written in self._locations and written not in self._scalars:
+            raise _fault(cell, "is a location; connect an 'alg bool' that has it as its value")
         if (scalar := self._scalars.get(named(cell.text, self._scalars))) is None:
             if part := next((n for n in self._scalars if n.startswith(f"{cell.text}.")), None):
                 problem = f"is not one bool, int or real; name a part of it, such as '{part}'"
@@ -91,6 +102,9 @@ class _Reader:
         if scalar.enum:
             problem = "is an automaton or of an enumeration; connect a bool or an int for it"
             raise _fault(cell, problem)
+        if scalar.name != written:
+            message = f"'{written}' is taken for '{scalar.name}', which differs in letter case"
+            self._warn(warning("io-table", message, cell.span))
         return scalar
 
     def _use(self, what: str, key: object, cell: _Cell) -> None:

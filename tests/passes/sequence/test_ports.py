@@ -84,6 +84,18 @@ def test_an_error_is_at_its_cell(tmp_path, row, cell, problem):
     assert problem in found.message
 
 
+def test_a_name_in_another_case_is_not_connected_in_silence(tmp_path):
+    model = load_string("""const bool LIT = true; alg bool lit = m.on;
+        automaton m: disc bool on; location Off: initial; edge when on goto On; location On; end""")
+    with pytest.raises(CifError, match=r"'m\.On' is a location"):
+        emit(model, backend="st", io=table(tmp_path, "%QX0.0,,m.On"))
+    said = []
+    emit(model, backend="st", io=table(tmp_path, "%QX0.0,,m.on\n%QX0.1,,LIT"), warn=said.append)
+    assert [(w.span.line, w.message) for w in said if w.code == "io-table"] == [
+        (2, "'LIT' is taken for 'lit', which differs in letter case")
+    ]
+
+
 def test_the_table_is_not_overwritten(tmp_path):
     io = table(tmp_path, "%IX0.1,BOOL,push\n")
     assert cli("-", "--emit", "st", "--io", io, "-o", io, stdin=MODEL).code == 2
