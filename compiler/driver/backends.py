@@ -124,7 +124,11 @@ def check_takes_io(backend: Backend) -> None:
 
 
 def _run(backend: Backend, model: Any, max_edges: int, write: Callable[[Any], _T]) -> _T:
-    """`model` is a fitted `Linear`, for which the last passes are run, or what it takes."""
+    """Call `write` with the model in the stage that the back end prints.
+
+    A fitted `Linear` first goes through the passes that are left. A machine or a controller program
+    is only checked to suit this back end.
+    """
     if isinstance(model, Linear):
         if backend.lowering:
             options = Options(lambda _: None, "auto", backend.forms, max_edges, backend)

@@ -72,7 +72,9 @@ def _of_document(
     links: Links = "all",
 ) -> Listing:
     def found(block: Block) -> list[int]:
-        """A name in another language's text need not be that of an event or an automaton."""
+        """The block's places. In another language only its spans count, since a word there can
+        be spelled like a name of the model by chance.
+        """
         return (
             places.of_spans(block.spans)
             if group == "back end" and links != "all"
@@ -165,7 +167,10 @@ def _linked(lines: list[str], model: Linear) -> Document:
 
 
 def source_listings(compilation: Compilation, places: Places) -> list[Listing]:
-    """The model's own file first. Only the places that are known by now can be selected."""
+    """A listing for each source file, the model's own first.
+
+    Call it after the other listings, since only the spans that are in `places` become links.
+    """
     syntax = compilation.stages.get("ast")
     files = syntax.ir.files if syntax and isinstance(syntax.ir, Program) else ()
     spans: dict[Source, list[Span]] = {file.span.source: [] for file in files}

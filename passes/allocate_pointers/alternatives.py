@@ -22,7 +22,11 @@ _Case = tuple[Expr, Effect]
 
 
 def exclusive(parts: Sequence[Effect], complete: bool, pointers: Pointers) -> Effect:
-    """An edge that is alone in its location is told from the others by that location."""
+    """One effect for parts of which at most one is enabled; with `complete`, exactly one is.
+
+    A part's updates go under its guard. If no other part leaves its source location, the shorter
+    test that the automaton is in that location is enough.
+    """
     edges_from = Counter(part.origins[0].source for part in parts)
     cases = []
     for part in parts:
@@ -44,7 +48,9 @@ def choice(parts: Sequence[Effect], unique: Callable[[str], str]) -> Effect:
     if not any(part.choices for part in parts):
         guard = build.any_of([build.all_of([picked, part.guard]) for picked, part in cases])
         return _one_of(cases, guard, (pick,))
-    # Each `choose` value gets conjuncts of its own, and one value where it is not used.
+    # The parts have `choose` values of their own. Those of a part that is not picked are fixed at
+    # their defaults, so that they add no outcomes. The guard is written as `picked => conjunct`,
+    # so that each conjunct still reads only a few of these values.
     conjuncts: list[Expr] = []
     for picked, part in cases:
         for local in part.choices:
@@ -103,7 +109,10 @@ def _grouped(cases: Sequence[_Case], aspect: Callable[[Effect], object]) -> list
 
 
 def _shape(updates: Sequence[Update]) -> object:
-    """Equal for updates that do the same. Only those that cannot fail may lose their own spans."""
+    """A key that is equal for updates of which one copy can stand for all.
+
+    An update that may fail is compared whole, since its error must point to its own line.
+    """
     return tuple(
         (u.target, u.value) if isinstance(u, Assign) and _cannot_fail(u) else u for u in updates
     )

@@ -44,7 +44,11 @@ class SharedWrites:
         self._exclusions = exclusions
 
     def merged(self, effect: Effect, event: str | None) -> Effect:
-        """The effect of a whole step, without `writes`, and with a frame that always holds."""
+        """The effect of a whole step, in which the `writes` have become ordinary updates.
+
+        A variable may be in the frame only under a condition. Where that does not hold, the new
+        relation says that the variable keeps its value, so the condition can be ignored after this.
+        """
         guard, updates = effect.guard, effect.updates
         changes: dict[str, list[Expr]] = {}
         for name, condition in effect.frame:

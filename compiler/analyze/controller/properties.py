@@ -20,7 +20,11 @@ _MOST_REASONS = 8
 
 
 class RunProperties(Generic[States]):
-    """`bounds` keeps those that are found for a later attempt, by whether they are controllable."""
+    """Decides bounded response, confluence and nonblocking under control.
+
+    The longest runs that it finds are stored in `bounds`, so that a later attempt need not search
+    again: that of controllable events under True, and that of the others under False.
+    """
 
     def __init__(
         self, questions: Questions, runs: Runs[States], bounds: dict[bool, Longest]
@@ -32,7 +36,7 @@ class RunProperties(Generic[States]):
         self._controllable = Phase([e.name for e in events if e.control == "controllable"])
 
     def findings(self, kinds: Collection[Kind]) -> Iterator[Finding[States]]:
-        """Those of these kinds, from the cheapest."""
+        """A finding for each property in `kinds`. The cheapest to decide comes first."""
         runs, phase = self._runs, self._controllable
         longest = self._longest(is_controllable=True)
         if "bounded-response" in kinds:

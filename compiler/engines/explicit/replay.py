@@ -21,8 +21,9 @@ from cifc.ir.values import Failure, Value
 class Entry(NamedTuple):
     """One step of a trace or a scenario.
 
-    `values` has at least all that the event changes, if the file tells that. In a timed run, the
-    step is taken at its `time`. Without one, time passes until it is possible, if it `may_wait`.
+    `values` has variables with their values after the step, and all others must stay as they were.
+    If it is None, any outcome of the event will do. In a timed run, the step is taken at its
+    `time`. Without one, time passes until it is possible, if it `may_wait`.
     An entry that `is_strict` must lead to just one state.
     """
 
