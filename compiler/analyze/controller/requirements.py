@@ -2,11 +2,14 @@
 
 The model that is searched has lost who forbade a step. So its plant is compiled beside it, with
 just the events that a requirement may restrict. Most models have none, and then nothing is done.
+
+The plant also allows an event whose guards hold and whose update fails. A requirement that forbids
+it there hides that run-time error from the search.
 """
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -25,6 +28,7 @@ if TYPE_CHECKING:
     from cifc.compiler.engines.bdd.space import SymbolicSpace
     from cifc.compiler.engines.bdd.system import System
     from cifc.compiler.engines.bdd.variables import Bdd
+    from cifc.compiler.engines.explicit.machine import CompiledModel, State
 
 
 class Prohibition(NamedTuple):
@@ -79,6 +83,10 @@ class Requirements:
         found: dict[Prohibition, list[terms.Term]] = {}
         for step in plant.machine().steps:
             tests = {number: broken[number] for number in self._about.get(step.label, ())}
+            update_fails = step.checks[-1].fails if step.checks else terms.FALSE
+            for number, test in tests.items():
+                own = found.setdefault(Prohibition(number, step.label), [])
+                own.append(terms.all_of([update_fails, test]))
             for number in {number for cell in step.updates for number in readers.get(cell, ())}:
                 tests[number] = terms.substitute(broken[number], step.updates)
             for number, test in tests.items():
@@ -112,19 +120,22 @@ class Requirements:
             label: [(n, plant.function(r.holds)) for n, r in self._about.get(label, {}).items()]
             for label in (None, *plant.labels)
         }
+        failing_updates = _failing_updates(plant, [n for n in plant.labels if tests[n]], count)
         found: dict[Prohibition, bytearray] = {}
         for position in range(count):
             state = plant.encode(space.values(position))
+            cases = [(label, tests[label], state) for label in failing_updates(state)]
             # If a step has more targets than the model has states, one of these is forbidden.
             for mover, target in steps(state, count):
                 label = plant.movers[mover][0]
-                for own, tested in ((tests[label], state), (tests[None], target)):
-                    for number, holds in own:
-                        with suppress(Failure):  # that is a run-time error, and no prohibition
-                            if not holds(tested):
-                                if (name := Prohibition(number, label)) not in found:
-                                    found[name] = bytearray(count)
-                                found[name][position] = 1
+                cases += (label, tests[label], state), (label, tests[None], target)
+            for label, own, tested in cases:
+                for number, holds in own:
+                    with suppress(Failure):  # that is a run-time error, and no prohibition
+                        if not holds(tested):
+                            if (name := Prohibition(number, label)) not in found:
+                                found[name] = bytearray(count)
+                            found[name][position] = 1
         return {name: int.from_bytes(found[name], "little") for name in sorted(found)}
 
     def describe(self, prohibition: Prohibition) -> tuple[Span, str]:
@@ -161,6 +172,27 @@ class Requirements:
             declared = self._step(prohibition.label)[0]
             notes = [Note(declared, "it is declared here")] if declared else []
             yield warning("masked-by-requirement", message, span, *notes)
+
+
+def _failing_updates(
+    plant: CompiledModel, labels: Collection[str], most: int
+) -> Callable[[State], Iterator[str]]:
+    """From a state to those of the labels whose guards hold there, and whose steps fail."""
+    from cifc.compiler.engines.explicit.machine import CompiledModel
+
+    edges = [replace(e, updates=()) for e in plant.model.edges if label_of(e.event) in labels]
+    guards = CompiledModel(replace(plant.model, edges=tuple(edges)))
+    enabled = guards.successors_by_mover(lenient=True)
+    steps = {label: plant.successors(label) for label in labels}
+
+    def failing(state: State) -> Iterator[str]:
+        for label in steps.keys() & {guards.movers[n][0] for n, _ in enabled(state, most)}:
+            try:
+                steps[label](state, most)
+            except Failure:
+                yield label
+
+    return failing
 
 
 def _ignore(_: Diagnostic) -> None:

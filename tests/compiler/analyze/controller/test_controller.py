@@ -154,6 +154,24 @@ def test_what_the_plant_rules_out_is_not_forbidden(rest):
     assert "masked" not in run(DOOR + rest)[2]
 
 
+@pytest.mark.parametrize(
+    "guard, required, verdict",
+    [
+        ("true", "requirement p.u needs p.n < 2;", "violated"),
+        ("true", "requirement r: location: initial; edge p.u when p.n < 2; end", "violated"),
+        ("n < 2", "requirement p.u needs p.n < 2;", "holds"),
+        ("true", "requirement p.u needs p.n < 1; plant invariant p.n < 2;", "holds"),
+    ],
+)
+def test_the_plant_allows_an_event_whose_update_would_fail(guard, required, verdict):
+    text = f"""plant p: uncontrollable u; disc int[0..2] n;
+      location: initial; edge u when {guard} do n := n + 1; end {required}"""
+    found = by_both(text, controller=True)
+    assert of_kind(found, "no-failure").verdict == "holds"
+    assert of_kind(found, "controllable").verdict == verdict
+    assert ("masked-by-requirement" in run(text)[2]) == (verdict == "violated")
+
+
 def test_a_requirement_can_forbid_a_change_of_an_input():
     text = "input int[0..999] level; requirement invariant level < 4;"
     (reason,) = of_kind(by_both(text, controller=True), "controllable").reasons

@@ -61,6 +61,12 @@ def random_controller(seed):
     return text + chosen, text.replace("/*requirement*/", "monitor;")
 
 
+def failing_in(model, state):
+    """The events whose guards hold, and whose updates fail."""
+    steps = {event: model.rules.steps(event, dict(state)) for event in model.rules.events}
+    return {event for event, own in steps.items() if not all(step.in_range for step in own)}
+
+
 class ByDefinition:
     def __init__(self, seed):
         self.text, plant = random_controller(seed)
@@ -73,6 +79,11 @@ class ByDefinition:
             for state in self.steps
             for label, target in watched.steps_from(dict(state))
             if label not in CONTROLLABLE and (label, key(target)) not in self.steps[state]
+        }
+        self.uncontrolled |= {
+            state
+            for state in self.steps
+            if failing_in(watched, state) - failing_in(self.model, state) - set(CONTROLLABLE)
         }
         self.resting = {s for s in self.steps if not self.next(s, CONTROLLABLE)}
         self.ambiguous = {s for s in self.steps if len(self.reached(s, False) & self.resting) > 1}
