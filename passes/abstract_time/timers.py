@@ -86,8 +86,23 @@ class Timers:
                 timer, op, constant = test
                 sides = _STRICTNESS.get(op, [False, True])
                 timer.thresholds.extend((constant, is_strict) for is_strict in sides)
+        for timer, constant in self._set_by_controller(model):
+            timer.thresholds.extend([(constant, False), (constant, True)])
         for timer in self.each.values():
             timer.thresholds[:] = sorted(set(timer.thresholds))
+
+    def _set_by_controller(self, model: Composition) -> Iterator[tuple[Timer, float]]:
+        """The values that controllable events give to timers.
+
+        The counter tells each of them from all other values. Otherwise a run that resets a timer
+        and one that does not would seem to end in the same state, and so to be confluent.
+        """
+        events = {e.name for e in model.declarations.events if e.control == "controllable"}
+        for edge in (edge for automaton in model.automata for edge in automaton.edges):
+            for update in walk.assignments(edge.updates) if edge.event in events else ():
+                timer = self.each.get(walk.assigned_variable(update.target).name)
+                if timer and (constant := self._constant(update.value)) is not None:
+                    yield timer, constant
 
     def counter(self, variable: Variable) -> Variable:
         """The declaration of the counter that replaces a continuous variable."""

@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Generic
 
 from cifc.compiler.analyze.controller.findings import Finding, Values
-from cifc.compiler.analyze.controller.phases import Endless, Longest, Phase, Runs
+from cifc.compiler.analyze.controller.phases import Endless, Longest, Phase, Run, Runs
 from cifc.compiler.analyze.questions import Questions
 from cifc.compiler.analyze.results import Bounds, Kind, Reason
 from cifc.compiler.engines.space import States
@@ -87,7 +87,8 @@ class RunProperties(Generic[States]):
         return {"trace": whole, "loop": length, "reasons": (Reason(None, message), *details)}
 
     def _two_ends(self, trace: Trace, last: Values) -> dict[str, Value]:
-        one, other = map(trace.then, self._runs.two_runs(self._controllable, last))
+        runs = self._runs.two_runs(self._controllable, last)
+        one, other = map(trace.then, runs)
         first, second = (each.steps[one.shared_with(other)].event for each in (one, other))
         choice = f"an outcome of {first}" if first == second else f"{first} or {second}"
         message = f"both runs have ended, and the choice of {choice} has left them in two states"
@@ -98,6 +99,13 @@ class RunProperties(Generic[States]):
                 here, there = (show(end[name], variable.type) for end in ends)
                 text = f"{name} ends as {here} in the first run, and as {there} in the second"
                 details.append(Reason(variable.span, text))
+        if timed := self._questions.timed:  # a trace does not show the timers
+            left, right = (_after(last, run) for run in runs)
+            details += [
+                Reason(timer.span, f"the two runs leave the timer {name} at different values")
+                for name, timer in timed.timers.items()
+                if left[name] != right[name]
+            ]
         reasons = Reason(None, message), *details[:_MOST_REASONS]
         return {"trace": one, "other_trace": other, "reasons": reasons}
 
@@ -108,3 +116,7 @@ class RunProperties(Generic[States]):
         )
         # An engine need not have found all such states, so another may be nearer.
         return {"trace": trace._replace(is_shortest=False), "reasons": (Reason(None, message),)}
+
+
+def _after(start: Values, run: Run) -> Values:
+    return {**start, **{name: value for _, values in run for name, value in values.items()}}

@@ -50,6 +50,20 @@ def test_a_run_is_searched_for_if_the_first_trace_has_no_timing(engine):
     assert (found.verdict, found.trace.events) == ("violated", ["p.u_again", "p.u_hit"])
 
 
+@ENGINES
+@pytest.mark.parametrize(
+    "other, verdict", [("", "violated"), ("do t := 1", "violated"), ("do t := 0", "holds")]
+)
+def test_two_runs_that_leave_a_timer_at_different_values_are_not_confluent(other, verdict, engine):
+    text = f"""plant p: controllable c_one, c_two; uncontrollable u_late; cont t der 1;
+      location a: initial; edge c_one when t < 5 do t := 0 goto b;
+        edge c_two when t < 5 {other} goto b;
+      location b: edge u_late when t >= 5 goto c; location c; end"""
+    found = of_kind(analyze(load_string(text), controller=True, engine=engine), "confluence")
+    assert found.verdict == verdict
+    assert verdict == "holds" or "the timer p.t" in found.reasons[1].message
+
+
 def test_no_time_passes_in_an_urgent_location():
     text = """plant p: event e; cont t der 1;
       location a: initial; {} edge e when t > 1 goto b; location b; end"""
@@ -149,7 +163,7 @@ def test_no_run_of_the_c_controller_contradicts_a_verdict_that_holds(seed, tmp_p
     require_tool("gcc")
     monkeypatch.setattr(walks, "SANITIZERS", [])
     numbers, pairs = (
-        range(3 * seed, 3 * seed + 3),
+        range(3 * seed + 3, 3 * seed + 6),
         [(f"l{p}", f"l{q}") for p in range(3) for q in range(3)],
     )
     models = {
