@@ -103,6 +103,7 @@ class Composition(Record):
     """`conditions` are those that stand outside locations. `automata` are in the term's order.
 
     `groups` has the name of each group, even an empty one, with the place where it is declared.
+    A deeply nested group may be left out if it holds a component.
     """
 
     declarations: Declarations

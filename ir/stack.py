@@ -54,7 +54,11 @@ def on_large_stack(function: Callable[_P, _T]) -> Callable[_P, _T]:
 
     @wraps(function)
     def call(*args: _P.args, **named: _P.kwargs) -> Any:
-        work = _Call(partial(deep_recursion()(function), *args, **named))
+        def deeply() -> _T:
+            with deep_recursion():  # as a decorator, it would make Python 3.15 import `inspect`
+                return function(*args, **named)
+
+        work = _Call(deeply)
         is_watched = sys.getprofile() or sys.gettrace()  # a profiler or debugger sees one thread
         if hasattr(_worker, "requests") or is_watched or not _run_on_new_thread(work):
             work.run()

@@ -13,6 +13,8 @@ It grows with the model after instantiation.
 
 from __future__ import annotations
 
+from itertools import islice
+
 from cifc.ir import ast
 from cifc.ir.composition import Automaton, Composition
 from cifc.ir.diagnostics import warning
@@ -28,6 +30,8 @@ from cifc.passes.elaborate.meanings import Meanings
 from cifc.passes.elaborate.problems import Problems
 from cifc.passes.elaborate.scopes import Scope
 from cifc.passes.elaborate.system import compose
+
+_DEEPEST_LISTED = 12
 
 
 def elaborate(program: ast.Program, options: Options) -> Composition:
@@ -63,10 +67,16 @@ def elaborate(program: ast.Program, options: Options) -> Composition:
         if not _may_start(automaton):
             message = f"'{automaton.name}' has no initial location, so the model has no state"
             options.warn(warning("no-initial-location", message, automaton.span))
-    groups = tuple(
-        [(s.name, s.owner.written.span) for s in scopes if s.owner and s.sort == "group"]
-    )
+    groups = tuple([(s.name, s.owner.written.span) for s in scopes if s.owner and _is_listed(s)])
     return Composition(model.declarations(), model.conditions(), automata, term, groups)
+
+
+def _is_listed(scope: Scope) -> bool:
+    """The names of nested groups grow with the square of their depth. A deep group that holds
+    a component is left out, since the name of that component implies it.
+    """
+    is_deep = next(islice(scope.containers(), _DEEPEST_LISTED, None), None) is not None
+    return scope.sort == "group" and not (is_deep and scope.children)
 
 
 def _may_start(automaton: Automaton) -> bool:

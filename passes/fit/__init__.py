@@ -34,7 +34,7 @@ def fit(model: Linear, backend: Backend, max_edges: int, warn: Warn = lambda _: 
         model = expand_choices(model, max_edges)
     if backend.escet:
         if model.conditions.initial:
-            from cifc.passes.common.initial import declare_initial_locations
+            from cifc.passes.fit.initial import declare_initial_locations
 
             model = declare_initial_locations(model)
         model = for_escet(model)

@@ -205,7 +205,8 @@ def test_ctrl_c_again_and_again_ends_quietly(tmp_path):
     ("line", "offered"),
     [
         ("cifc ex", ["explore", "extra.cif"]),
-        ("cifc m", []),
+        ("cifc m", ["merge"]),
+        ("cifc q", []),
         (
             "cifc m.cif --dump-ir lits,s",
             [f"lits,s{end}" for end in ("ync", "olved", "implified", "ts", "eparated")],

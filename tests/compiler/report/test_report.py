@@ -196,7 +196,8 @@ def test_it_works_by_keyboard_and_the_filter_tells_instances_apart(show):
     shown = [line.strip() for line in page.texts("#output .line") if "edge" in line]
     assert len(shown) == 1
     assert "stairs = dark" in shown[0]
-    page.press(*"[[[[")
+    tabs = page.texts("#tabs button")
+    page.press(*"[" * (tabs.index("cif") - tabs.index("simplified")))
     assert page.texts("[aria-selected=true]") == ["simplified"]
     assert marked(page) == ["edge stairs.on when stairs = dark do stairs := lit;"]
     page.press("Escape", "Escape", "ArrowRight", "End")
