@@ -186,7 +186,8 @@ def _failing_updates(
     steps = {label: plant.successors(label) for label in labels}
 
     def failing(state: State) -> Iterator[str]:
-        for label in steps.keys() & {guards.movers[n][0] for n, _ in enabled(state, most)}:
+        own = guards.encode(plant.decode(state))  # each compiled model has its own codes
+        for label in steps.keys() & {guards.movers[n][0] for n, _ in enabled(own, most)}:
             try:
                 steps[label](state, most)
             except Failure:

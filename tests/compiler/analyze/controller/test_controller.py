@@ -164,8 +164,8 @@ def test_what_the_plant_rules_out_is_not_forbidden(rest):
     ],
 )
 def test_the_plant_allows_an_event_whose_update_would_fail(guard, required, verdict):
-    text = f"""plant p: uncontrollable u; disc int[0..2] n;
-      location: initial; edge u when {guard} do n := n + 1; end {required}"""
+    text = f"""plant p: uncontrollable u; disc int[0..2] n; disc list[1] bool on = [true];
+      location: initial; edge u when on[0] and {guard} do n := n + 1; end {required}"""
     found = by_both(text, controller=True)
     assert of_kind(found, "no-failure").verdict == "holds"
     assert of_kind(found, "controllable").verdict == verdict
