@@ -5,6 +5,7 @@ from __future__ import annotations
 from cifc.compiler.api import Model
 from cifc.compiler.engines.watch import MAX_MEMORY, TIMEOUT
 from cifc.compiler.pipeline import blaming, reach
+from cifc.compiler.synthesize import results
 from cifc.compiler.synthesize.job import Job, Settings
 from cifc.compiler.synthesize.results import Synthesis
 from cifc.ir.diagnostics import Warn, error
@@ -35,3 +36,7 @@ def synthesize(
     relay = relayed(warn)
     with blaming("synthesizing"):
         return Job(reach("composition", model, Options(relay)), settings, relay).run()
+
+
+# `cifc.compiler.synthesize` is this function, and `cifc.compiler.synthesize.results` is public too.
+vars(synthesize)["results"] = results
