@@ -152,7 +152,10 @@ class TimedModel:
         return [_Moment(machine.decode(target), moment.time, event, moment) for target in targets]
 
     def _delayed(self, moment: _Moment) -> Iterator[_Moment]:
-        """From the shortest: a delay up to each threshold, one between each two, and one beyond."""
+        """From the shortest: a delay up to each threshold, one between each two, and one beyond.
+
+        Time stops at the threshold at which, or right after which, an edge becomes urgent.
+        """
         if self._is_urgent(moment.values):
             return
         rates = {name: Fraction(timer.rate or 0) for name, timer in self.timers.items()}
@@ -166,7 +169,12 @@ class TimedModel:
         delays = [d for near, far in pairwise(ahead) for d in ((near + far) / 2, far)]
         for delay in (*delays, ahead[-1] + 1):
             moved = {name: float(value + rates[name] * delay) for name, value in now.items()}
-            yield _Moment({**moment.values, **moved}, moment.time + delay, None, moment)
+            after = _Moment({**moment.values, **moved}, moment.time + delay, None, moment)
+            is_urgent = self._is_urgent(after.values)
+            if not is_urgent or delay in distances:
+                yield after
+            if is_urgent:
+                return
 
     def _is_urgent(self, values: Values) -> bool:
         machine = self._machine

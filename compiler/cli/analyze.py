@@ -99,10 +99,12 @@ def command(
 
 
 def _save(found: Analysis, path: str, console: Console) -> None:
-    if first := next((each.trace for each in found.properties if each.trace), None):
+    """The trace of an `unknown` verdict has no timing, so it cannot be replayed."""
+    traces = (each.trace for each in found.properties if each.verdict == "violated")
+    if first := next(filter(None, traces), None):
         write_files({path: (f"{line}\n" for line in first.saved())})
     else:
-        console.note(f"cifc: there is no trace, so '{path}' is not written")
+        console.note(f"cifc: there is no trace of a violation, so '{path}' is not written")
 
 
 def _json(found: Analysis) -> dict[str, object]:
@@ -211,7 +213,10 @@ def _details(each: _Property) -> _Pieces:
     yield from (_line(f"  {line}") for line in (trace.lines() if trace else ()))
     if trace and isinstance(each, ControllerProperty) and (other := each.other_trace):
         shared = other.shared_with(trace)
-        yield _line(f"  A second run parts from it at step {shared + 1}:")
+        if shared < len(other.steps):
+            yield _line(f"  A second run parts from it at step {shared + 1}:")
+        else:
+            yield _line(f"  A second run ends at step {shared}, and differs only in its timers.")
         yield from (_line(f"  {line}") for line in other.lines(shared))
     for number, reason in enumerate(each.reasons):
         if number or not trace:

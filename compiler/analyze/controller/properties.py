@@ -89,7 +89,7 @@ class RunProperties(Generic[States]):
     def _two_ends(self, trace: Trace, last: Values) -> dict[str, Value]:
         runs = self._runs.two_runs(self._controllable, last)
         one, other = map(trace.then, runs)
-        first, second = (each.steps[one.shared_with(other)].event for each in (one, other))
+        first, second = next((a[0], b[0]) for a, b in zip(*runs, strict=False) if a != b)
         choice = f"an outcome of {first}" if first == second else f"{first} or {second}"
         message = f"both runs have ended, and the choice of {choice} has left them in two states"
         ends = one.last, other.last

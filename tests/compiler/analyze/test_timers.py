@@ -71,6 +71,30 @@ def test_no_time_passes_in_an_urgent_location():
     assert never(text.format("urgent;"), "p.b").verdict == "unknown"
 
 
+@pytest.mark.parametrize("guard", ["t >= 1", "t > 1", "t = 1"])
+def test_a_delay_ends_where_an_edge_becomes_urgent(guard):
+    text = f"""plant p: event early, late; cont t der 1;
+      location a: initial; edge early when {guard} now goto b; edge late when t >= 2 goto c;
+      location b; location c; end"""
+    assert never(text, "p.c").verdict == "unknown"
+    assert never(text, "p.b").verdict == ("unknown" if guard == "t > 1" else "violated")
+
+
+@ENGINES
+def test_two_runs_may_differ_in_nothing_but_a_timer(engine):
+    text = """plant p: controllable c; cont t der 1;
+      location a: initial; edge c do t := 1 goto b; edge c do t := 2 goto b; location b; end"""
+    code, out, _ = cli("analyze", "-", "--controller", "--engine", engine, stdin=text)
+    assert code == 1 and "an outcome of p.c" in out and "the timer p.t" in out
+    assert "parts from it" not in out
+
+
+def test_the_saved_trace_is_not_that_of_an_unknown_verdict(tmp_path):
+    options = "--abstract-time", "--never", "oven.late", "--never", "oven.heat >= 1"
+    cli("analyze", "-", *options, "--trace", tmp_path / "trace.txt", stdin=race(3, 6))
+    assert "passes until 1" in (tmp_path / "trace.txt").read_text()
+
+
 def test_a_predicate_may_compare_a_timer():
     assert never(race(3, 4), "oven.heat < 0").verdict == "holds"
     found = never(race(3, 4), "oven.heat >= 7.5")
