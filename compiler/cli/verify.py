@@ -35,7 +35,8 @@ def command(
     edges: EdgesOption = "auto",
     max_edges: MaxEdgesOption = EDGES,
     timeout: Annotated[
-        float, Option(min=0, max=1e6, metavar="SECONDS", help="z3's processor time for one claim.")
+        float,
+        Option(min=0, max=1e6, metavar="SECONDS", help="z3's CPU time for one question."),
     ] = SECONDS,
     as_json: JsonOption = False,
     diagnostics: DiagnosticsOption = "text",

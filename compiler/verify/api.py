@@ -35,7 +35,7 @@ def verify(
     """Compile a model and prove the result against it, or with `linear`, prove that stage.
 
     Without a `backend` it takes `cif`, or `core` for what plain CIF cannot express. `timeout` is
-    z3's processor time for one claim, and `progress` gets a line about the work in hand.
+    z3's processor time for one question, and `progress` gets a line about the work in hand.
     """
     verifier = Verifier(model, max_edges, timeout, warn, progress)
     if linear is not None:

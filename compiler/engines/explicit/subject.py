@@ -125,10 +125,15 @@ def reading_time(model: Linear, others: Iterable[tuple[object, Span]] = ()) -> I
     A print declaration, or an algebraic variable that none of those reads, does no harm.
     """
     timing = Timing(model.declarations, continuous=False)
-    readers = [
+    readers: list[tuple[object, Span]] = [
         *(((edge.guard, edge.updates, edge.relation), edge.span) for edge in model.edges),
         *((invariant.expr, invariant.span) for invariant in model.conditions.invariants),
         *((marker.expr, marker.span) for marker in model.conditions.marked),
         *others,
     ]
-    return (span for reader, span in readers if timing.depends(reader))
+    variables = {variable.name: variable for variable in model.declarations.variables}
+    for reader, span in readers:
+        if timing.depends(reader):
+            while timed := next(filter(timing.is_timed, walk.names_in(reader)), None):
+                reader, span = variables[timed].definition, variables[timed].span
+            yield span

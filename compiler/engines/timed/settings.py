@@ -54,5 +54,5 @@ def needing(package: str, purpose: str) -> Iterator[None]:
     try:
         yield
     except ImportError:
-        message = f"{purpose} needs {package}; install it with: pip install 'cifc[timed]'"
+        message = f"{purpose} needs {package}; in cifc's folder, run: pip install '.[timed]'"
         raise error("missing-tool", message, None) from None

@@ -20,6 +20,12 @@ TWO_WAYS = "event e;\n" + "".join(
 TIMED = ("simulate", "m.cif", "--until", "5")
 
 AS_C = "m.cif", "--emit", "c"
+FULL = """plant pit:
+  uncontrollable rain;
+  location dry: initial; marked; edge rain goto wet;
+  location wet: marked;
+end
+requirement invariant pit.dry;"""
 RIVALS = """event a, b, c;
 automaton p:
   location one: initial; edge b goto two;
@@ -103,6 +109,9 @@ CASES = {
         automaton("edge e, f where x^+ + 1 = 3 * x;", "disc int x;"),
         *("verify", "m.cif", "--timeout", "0"),
     ),
+    "masked-by-requirement": (FULL, "analyze", "m.cif"),
+    "empty-supervisor": (FULL, "synthesize", "m.cif", "-o", "out.cif"),
+    "scenario": (SMALL, *TIMED, "--scenario", "twice"),
     "conflict": ("controllable e;", "merge", "other.cif", "m.cif"),
     "unconnected-input": ("input bool Ready;", "merge", "other.cif", "m.cif"),
     "internal": (SMALL,),

@@ -25,7 +25,8 @@ def read_by_typer(name, words, monkeypatch):
 
 
 def spellings(parameter):
-    values = VALUES + [value for value in get_args(parameter.type) if isinstance(value, str)]
+    members = [each for of in get_args(parameter.type) for each in get_args(of) or [of]]
+    values = VALUES + [value for value in members if isinstance(value, str)]
     if not parameter.flags:
         return [[value] for value in values]
     return [

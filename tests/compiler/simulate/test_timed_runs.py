@@ -264,7 +264,7 @@ for more in (["timer.cif", "-o", "run.csv"], ["decay.cif"], ["timer.cif", "--plo
     print(run(["simulate", "--until", "2", "--quiet", *more]))"""
     done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True)
     assert done.stdout.split() == [b"0", b"1", b"1"]
-    assert done.stderr.count(b"pip install 'cifc[timed]'") == 2
+    assert done.stderr.count(b"pip install '.[timed]'") == 2
 
 
 @pytest.mark.parametrize(
