@@ -12,6 +12,7 @@ from operator import attrgetter
 import pytest
 from support import ROOT, TRAIN_GATE, cli, stage
 
+from cifc.compiler import analyze, load_file
 from cifc.ir.node import Node
 from cifc.passes.emit.lowering.flatten import flatten
 
@@ -75,3 +76,9 @@ def test_the_parts_of_a_machine_are_still_named_tuples():
     assert (cells, labels) == (machine.cells, machine.labels)
     assert (label, guard, updates) == (step.label, step[2], step._asdict()["updates"])
     assert step._replace(label="other").label == "other"
+
+
+def test_a_result_still_unpacks_into_its_released_fields():
+    found = analyze(load_file(TRAIN_GATE))
+    properties, _, _, states, _, _, _, _, _, _, stopped = found
+    assert (properties, states, stopped) == (found.properties, 32, None)

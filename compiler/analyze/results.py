@@ -22,6 +22,14 @@ Verdict = Literal["holds", "violated", "unknown"]
 Engine = Literal["auto", "symbolic", "explicit"]
 Cycle = Literal["restart", "sweep"]
 
+_ABSTRACT_TIME = (
+    "The timers are abstracted, which allows all that the model can do and perhaps more. So the "
+    "counts are left out, and so is each property that asks what can still be reached."
+)
+_NO_INITIAL_STATE = (
+    "The model has no initial state, so the properties hold only for want of a state."
+)
+
 
 class Reason(NamedTuple):
     span: Span | None
@@ -112,7 +120,6 @@ class Analysis(NamedTuple):
     """What is None was not found, for the reason in `stopped`.
 
     Dead edges and locations are also None if the input is a stage after `sync`.
-    `notes` are sentences about the result as a whole.
     """
 
     properties: tuple[Property | ControllerProperty, ...]
@@ -126,7 +133,14 @@ class Analysis(NamedTuple):
     dead_edges: tuple[DeadEdge, ...] | None = None
     dead_locations: tuple[DeadLocation, ...] | None = None
     stopped: str | None = None
-    notes: tuple[str, ...] = ()
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Sentences about the result as a whole."""
+        if self.initial == 0:
+            return (_NO_INITIAL_STATE,)
+        has_all = any(each.kind == "no-deadlock" for each in self.properties)
+        return () if has_all else (_ABSTRACT_TIME,)  # only that leaves this property out
 
     @property
     def holds(self) -> bool:

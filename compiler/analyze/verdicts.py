@@ -32,13 +32,6 @@ from cifc.passes.common.names import label_of
 
 _NO_FAILURE, _NO_DEADLOCK, _NONBLOCKING = range(3)
 
-_NO_INITIAL_STATE = (
-    "The model has no initial state, so the properties hold only for want of a state."
-)
-_ABSTRACT_TIME = (
-    "The timers are abstracted, which allows all that the model can do and perhaps more. So the "
-    "counts are left out, and so is each property that asks what can still be reached."
-)
 _UNCONFIRMED = (
     "the property is violated, but only if the timers can pass their thresholds in this order; no "
     "timed run was found that confirms it"
@@ -64,8 +57,7 @@ class Verdicts:
         properties += [Property("reachable", each.text) for each in questions.reachable]
         self._positions = {kind: n for n, kind in enumerate(self.controller.kinds, len(properties))}
         properties += map(ControllerProperty, self.controller.kinds)
-        notes = (_ABSTRACT_TIME,) if questions.timed else ()
-        self.analysis = Analysis(tuple(properties), notes=notes)
+        self.analysis = Analysis(tuple(properties))
         self.activity = "finding the reachable states"
 
     def decide(self, engine: Engine, space: Space[States]) -> None:
@@ -128,7 +120,7 @@ class Verdicts:
 
     def _count_states(self, space: Space[States]) -> None:
         if space.complete and not space.count(space.initial):
-            self.analysis = self.analysis._replace(initial=0, notes=(_NO_INITIAL_STATE,))
+            self.analysis = self.analysis._replace(initial=0)
         if not self._questions.timed:
             self._count("initial", space, space.initial)
             self._count("states", space, space.states)
