@@ -10,6 +10,7 @@ from cifc.compiler.engines.bdd.variables import Bdd
 from cifc.compiler.synthesize.fixed_point import FixedPoint, Progress
 from cifc.compiler.synthesize.formulas.choice import Formulas, separated
 from cifc.compiler.synthesize.formulas.covers import Cover
+from cifc.compiler.synthesize.formulas.relations import Relations
 from cifc.compiler.synthesize.formulas.words import Words
 from cifc.compiler.synthesize.regions import Regions
 from cifc.ir.exprs import Expr
@@ -35,7 +36,8 @@ class Guards:
         self._words = Words(
             solved.model.system.variables, solved.problem.source.declarations.variables
         )
-        self._formulas = Formulas(self._variables, self._words)
+        relations = Relations(self._variables, self._words, solved.model.condition)
+        self._formulas = Formulas(self._variables, self._words, relations)
 
     @cached_property
     def _bad(self) -> tuple[Bdd, Bdd, list[Term]]:

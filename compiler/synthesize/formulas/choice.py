@@ -9,6 +9,7 @@ from math import inf
 from cifc.compiler.engines.bdd.variables import Bdd, Variables
 from cifc.compiler.synthesize.formulas.branches import Branches
 from cifc.compiler.synthesize.formulas.covers import Cover
+from cifc.compiler.synthesize.formulas.relations import Relations
 from cifc.compiler.synthesize.formulas.sharing import Sharing
 from cifc.compiler.synthesize.formulas.values import TooLong
 from cifc.compiler.synthesize.formulas.words import Words
@@ -18,6 +19,7 @@ from cifc.ir.machine.terms import Term
 _MOST_TESTS = 400
 _FAR_LARGER = 2
 _LARGE = 2_000  # in nodes
+_TESTS_OF_A_RELATION = 3  # a formula with no more tests than this is as short as one
 _FEW_TESTS = 12  # such a formula is as good as any
 
 
@@ -26,8 +28,8 @@ class Formulas:
     the time, so once `otherwise` has had to help, that is skipped for sets of that size.
     """
 
-    def __init__(self, variables: Variables, words: Words) -> None:
-        self._variables, self._words = variables, words
+    def __init__(self, variables: Variables, words: Words, relations: Relations) -> None:
+        self._variables, self._words, self._relations = variables, words, relations
         self._branches = Branches(variables, words)
         self._hopeless_size = inf
 
@@ -51,6 +53,8 @@ class Formulas:
         if 2 * size <= self._hopeless_size:
             on, off, needed = separated(self._variables, on, off, cells)
             found, tests = self._covers(on, off, needed)
+            if tests > _TESTS_OF_A_RELATION and (related := self._related(on, off, needed)):
+                return _shortest([*found, related])
         if not found and 2 * _size(on, off) > size > _LARGE and (other := otherwise()):
             self._hopeless_size = min(self._hopeless_size, size)
             return other
@@ -58,7 +62,16 @@ class Formulas:
             on, off = _without_costly_freedom(on, off)
             with suppress(TooLong):
                 found.append(self._branches.formula(on, off, 4 * tests if found else inf))
-        return min(found, key=lambda formula: Sharing([formula]).length) if found[1:] else found[0]
+        return _shortest(found)
+
+    def _related(self, on: Bdd, off: Bdd, cells: Sequence[Term]) -> Expr | None:
+        """A formula that starts with a relation of two numbers, if the rest needs fewer cells."""
+        best, fewest = None, len(cells)
+        for split in self._relations.splits(on, off, cells):
+            needed = separated(self._variables, split.on, split.off, cells)[2]
+            if len(needed) < fewest:
+                best, fewest = split, len(needed)
+        return best and best.joined(self.between(best.on, best.off, cells))
 
     def _covers(self, on: Bdd, off: Bdd, cells: Sequence[Term]) -> tuple[list[Expr], int]:
         """The formulas that say when it holds and when it does not, if they are not too long.
@@ -80,6 +93,12 @@ class Formulas:
                 found.append(test.holds if cover is positive else test.negated)
                 most, fewest = min(most, 2 * cover.tests + 2), min(fewest, cover.tests)
         return found, fewest
+
+
+def _shortest(formulas: Sequence[Expr]) -> Expr:
+    if len(formulas) == 1:
+        return formulas[0]
+    return min(formulas, key=lambda formula: Sharing([formula]).length)
 
 
 def _size(on: Bdd, off: Bdd) -> int:
