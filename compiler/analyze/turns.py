@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 _SHARE = 0.6
 _SHORTEST_TURN = 50_000
 _WORK_TO_PREPARE_A_STEP = 300
+_HEAD_START, _HEAD_START_PER_STEP = 300_000, 1_200
 _LEAST_WORK_PER_STATE = 8
 _MOST_CHOICES = 100_000
 _STATES_PER_MEGABYTE, _WORK_PER_MEGABYTE = 1_000, 30_000
@@ -41,6 +42,10 @@ class ExplicitTurns:
         self._most_states = megabytes * _STATES_PER_MEGABYTE
         self._most_work = megabytes * _WORK_PER_MEGABYTE
         self._preparation = _WORK_TO_PREPARE_A_STEP * len(system.steps)
+        if not system.numeric_terms:
+            # Without arithmetic, a slow start is mostly a bad order of the variables, and the next
+            # order finishes sooner than a list of the states would.
+            self._preparation += _HEAD_START + _HEAD_START_PER_STEP * len(system.steps)
         self._space: ExplicitSpace | None = None
         self._granted = 0.0
         self._has_given_up = False
