@@ -226,6 +226,7 @@ def test_a_model_with_time_is_refused(text, reason, engine):
 
 def test_time_that_nothing_reads_does_no_harm():
     assert by_both(automaton("edge e;", "alg real unread = time; print time;")).holds
+    assert by_both(automaton("edge e; edge f when false, 1 / time > 0;")).holds
 
 
 def test_at_the_timeout_the_verdicts_so_far_are_kept(monkeypatch):
