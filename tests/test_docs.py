@@ -27,6 +27,7 @@ def examples(page):
             yield [sys.executable, "-c", text], following[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page",
     [

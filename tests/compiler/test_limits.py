@@ -20,6 +20,7 @@ NESTED_DEFINITIONS = doubling(
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("named", "text"),
     [
@@ -101,11 +102,13 @@ def test_a_long_chain_of_elif():
     assert "a_x := if a_c: 0 elif a_b: 1 else 2 end;" in compile_string(text)
 
 
+@pytest.mark.slow
 def test_a_long_chain_of_plus_and_minus():
     text = automaton(f"edge e do x := 1{' + 2 - 1' * (LONG // 2)};", "disc int x;")
     assert f"a_x := {1 + LONG // 2};" in compile_string(text)
 
 
+@pytest.mark.slow
 def test_a_long_parallel_composition():
     count = 32_000  # more than Python may recurse
     text = "automaton def A(): location: initial; end\n" + "".join(
@@ -115,6 +118,7 @@ def test_a_long_parallel_composition():
     assert len(model.automata) == count
 
 
+@pytest.mark.slow
 def test_a_long_chain_of_names_that_are_used_before_their_declaration():
     text = doubling("", "const int c{last} = c{this} + 1;", 5000)
     assert "const int[5000..5000] c0 = c1 + 1;" in compile_string(text + "const int c5000 = 0;")

@@ -141,6 +141,7 @@ def test_a_report_has_the_plug_ins_and_survives_them(installed, tmp_path):
     assert "ZeroDivisionError" in page
 
 
+@pytest.mark.slow
 def test_the_example_installs_and_runs_in_a_scratch_environment(tmp_path):
     for module in ("pip", "setuptools"):
         importlib.util.find_spec(module) or missing(module)

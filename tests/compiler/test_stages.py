@@ -48,6 +48,7 @@ def test_json(name, text_snapshot):
     assert run_to(name, source("choices")).json() == text_snapshot
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("edges", ["auto", "merged", "factored"])
 @pytest.mark.parametrize("name", STAGES[:-2])
 @each_model

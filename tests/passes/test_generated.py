@@ -5,6 +5,7 @@ The cases are the same on every run. CIFC_FUZZ multiplies their number, and draw
 
 import os
 
+import pytest
 from generated_models import models
 from hypothesis import HealthCheck, event, given, settings
 from hypothesis import strategies as st
@@ -20,6 +21,7 @@ FORMS = [("core", "factored"), ("core", "merged"), ("core", "product"), ("cif", 
 MOST_EDGES = 300
 
 
+@pytest.mark.slow
 @settings(
     max_examples=60 * FUZZ,
     derandomize=FUZZ == 1,

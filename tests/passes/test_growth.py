@@ -16,6 +16,7 @@ def calls(work):
     return sum(entry.callcount for entry in profile.getstats())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", SHAPES)
 def test_a_shape_grows_linearly(shape, tmp_path):
     make, usual = SHAPES[shape]
@@ -55,6 +56,7 @@ def crowd(count):
     system sync {{enter, leave}} ({" || ".join(f"a{i}" for i in range(count))}) || door;"""
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("edges", ["product", "merged", "factored"])
 def test_relations_grow_linearly_in_every_form(edges):
     small, large = (

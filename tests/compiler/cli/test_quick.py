@@ -37,6 +37,7 @@ def spellings(parameter):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [None, *COMMANDS])
 def test_the_quick_path_reads_what_typer_reads(name, monkeypatch):
     command, rng = load(name), random.Random(1)

@@ -84,6 +84,7 @@ def work(shape, size, edges):
     return lines
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("shape", "edges"),
     [

@@ -53,6 +53,7 @@ def test_spin(tmp_path):
     assert max(states(replay(MODEL, plain, tmp_path, "--json"))) > 1
 
 
+@pytest.mark.slow
 def test_tlc(tmp_path):
     checkers.require("tla")
     printed = checkers.tlc_output(compile_string(MODEL, backend="tla", never=[BAD]), tmp_path)

@@ -84,6 +84,7 @@ def test_text_stays_text_in_the_table_and_the_plot():
     assert shown >= {'"=1+$x^{$ <b>;@a"', "lamp.c", "dark", "lit", "lamp.on"}
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_a_run_that_goes_to_a_file():
     text = "automaton a: cont c der 1; disc list real l; location: initial;"
     text += "edge when c >= 1 do c := 0, l := [time]; end"

@@ -284,6 +284,7 @@ def _differs(replay, claim, state):
         return None
 
 
+@pytest.mark.slow
 @seeds(30)
 def test_the_verdict_is_that_of_trying_every_state(seed):
     """This holds the encoding to the explicit rules."""

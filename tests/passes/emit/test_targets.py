@@ -235,6 +235,7 @@ def test_a_function_for_mcrl2_gets_what_its_algebraic_variables_read():
     assert "eqn value_2(t, a_x, a_y) = (cif_mod(t, 3) != a_v(a_x, a_y));" in text
 
 
+@pytest.mark.slow
 def test_a_list_that_doubles_in_a_loop_is_refused():
     function = """func int doubled(int n): list int q = [n]; int i;
     while i < 30: q := q + q; i := i + 1; end return size(q); end"""

@@ -26,6 +26,7 @@ HOLD = ["a.x = 0", "a.busy and a.x = 1", "not still.here"]
 VIOLATED = "a.idle and a.high and not door"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("target", checkers.VIOLATED)
 def test_verdicts(target, tmp_path):
     checkers.require(target)

@@ -125,6 +125,7 @@ def explored(model):
     return None if result.code else json.loads(result.out)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MODELS)
 @pytest.mark.parametrize("target", checkers.CHECK)
 def test_tool_agrees_with_explore(target, name, tmp_path):
@@ -135,6 +136,7 @@ def test_tool_agrees_with_explore(target, name, tmp_path):
     assert checkers.differences(found, expected) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stuck", [False, True])
 @pytest.mark.parametrize(
     ("target", "finds"),
@@ -197,6 +199,7 @@ def test_run_time_errors(declaration, edge, fails):
     assert (explored(model) is None) == fails
 
 
+@pytest.mark.slow
 def test_spin_takes_large_states_and_long_steps(tmp_path):
     """Too large for the default state vector, and a search and an update too long for a d_step."""
     require("promela")
@@ -228,6 +231,7 @@ def test_spin_takes_a_long_marking_in_a_formula(returns, tmp_path):
     assert checkers.spin_refutes(text, tmp_path, "[]<> marked") == (not returns)
 
 
+@pytest.mark.slow
 def test_tlc_takes_hundreds_of_choices(tmp_path):
     """Independent ones in `Init` and in `tick`, and linked ones in `copy` and in its failure."""
     require("tla")
@@ -251,6 +255,7 @@ def test_tlc_takes_hundreds_of_choices(tmp_path):
     assert (found.initial, found.states) == (2, 4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("marked", ["min(x, 2) = 2", "x - -1 = 4", "6 div x = 2"])
 def test_any_marking_can_stand_in_a_formula(marked, tmp_path):
     require("promela")

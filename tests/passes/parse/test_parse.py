@@ -102,6 +102,7 @@ def mutated(rng):
     return " ".join(tokens).replace("@ ", "@")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("batch", range(4))
 def test_a_mutated_source_gives_diagnostics_or_output_that_reads_back(batch):
     accepted = 0

@@ -133,6 +133,7 @@ def test_a_valid_model_has_no_error_but_the_one_before_it(path):
     assert [line for line, _, _ in found(text + "\nevent e e e e;")] == [text.count("\n") + 2]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("experiment", "cases"), [(one_change, 150), (three_changes, 40)])
 def test_seeded_changes_are_found_exactly(experiment, cases):
     models = [Model(path) for path in [EVERYTHING, *SMALL_MODELS]]

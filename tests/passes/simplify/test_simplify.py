@@ -106,6 +106,7 @@ def random_predicate(rng, depth):
     return rng.choice([*forms, "if {}: {} else {} end"]).format(*parts)
 
 
+@pytest.mark.slow
 def test_it_keeps_the_value_never_adds_a_failure_never_grows_and_is_idempotent():
     domains = {
         "p": (False, True),

@@ -128,6 +128,7 @@ def test_reals_agree_with_the_simulator(program):
     assert counts["errors"] > 10
 
 
+@pytest.mark.slow
 def test_random_models_agree_with_the_simulator(tmp_path):
     require_tool("gcc")
     wanted = 9 * int(os.environ.get("CIFC_FUZZ", 1))

@@ -32,6 +32,7 @@ def outcome(seed):
     return "explored" if expected else "fails"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first", [0, 100])
 def test_machine_agrees_with_the_explorer(first):
     outcomes = Counter(map(outcome, range(first, first + 100)))
