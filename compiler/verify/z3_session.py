@@ -39,8 +39,8 @@ class Z3Session:
         except ImportError:
             message = "'cifc verify' needs z3; install it with 'pip install z3-solver'"
             raise error("missing-tool", message, None) from None
-        known = z3.ParamDescrsRef(z3.Z3_get_global_param_descrs(z3.main_ctx().ref()))
-        if any(known.get_name(position) == "ctrl_c" for position in range(len(known))):
+        # z3 4.13 lacks this parameter, and crashes when it is asked twice which ones it has.
+        if z3.get_version() >= (5,):
             z3.set_param("ctrl_c", False)  # or z3 takes Ctrl-C for itself, and carries on
         self._z3, self._context = z3, z3.Context()
         self._formulas = formulas
