@@ -1,7 +1,5 @@
 """Which declared initial values may fail."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Hashable, Iterable
-from pathlib import PurePath
 
 from cifc.ir.keywords import harmless
 from cifc.ir.source import Span
@@ -58,7 +58,7 @@ def identifier(name: str) -> str:
 
 def file_of(span: Span) -> str:
     """The name of the file, safe in a comment or string."""
-    return harmless(PurePath(span.source.path).name)
+    return harmless(os.path.basename(span.source.path))
 
 
 def place(span: Span) -> str:
