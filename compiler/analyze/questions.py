@@ -16,16 +16,15 @@ from cifc.ir.diagnostics import Warn
 from cifc.ir.exprs import FALSE, TRUE, Expr
 from cifc.ir.linear import Linear
 from cifc.ir.lits import Lits
-from cifc.ir.model import Annotation, Declarations, Predicate
+from cifc.ir.model import Predicate
 from cifc.ir.source import Source, Span
 from cifc.ir.stages import Stage
 from cifc.ir.sync import Synchronized
 from cifc.ir.text import expr_text
+from cifc.passes.common.annotations import REACHABLE, reachable_annotations
 
 if TYPE_CHECKING:
     from cifc.compiler.analyze.timers import TimedModel
-
-_REACHABLE = "requirement:reachable"
 
 
 class Never(NamedTuple):
@@ -111,8 +110,10 @@ class Questions:
         return [Never(text, p, build.negation(p.expr)) for text, p in pairs]
 
     def _reachable(self) -> Iterator[Reachable]:
-        written = _requirements((self.source or self.linear).declarations)
-        for own, shown in zip(_requirements(self.linear.declarations), written, strict=True):
+        written = reachable_annotations((self.source or self.linear).declarations)
+        for own, shown in zip(
+            reachable_annotations(self.linear.declarations), written, strict=True
+        ):
             given = {argument.name: argument.value for argument in own.arguments}
             words = [
                 (f"{a.name}: " if a.name else "") + expr_text(a.value) for a in shown.arguments
@@ -132,8 +133,8 @@ class Questions:
         """All that a `Space` must be able to evaluate."""
         found = [Predicate(never.safe, never.predicate.span) for never in self.never]
         for each in self.reachable:
-            text = f"@{_REACHABLE}({each.text})"  # an annotation has no place in the IR
-            span = Span(Source(f"@{_REACHABLE}", text), 0, len(text))
+            text = f"@{REACHABLE}({each.text})"  # an annotation has no place in the IR
+            span = Span(Source(f"@{REACHABLE}", text), 0, len(text))
             found += [Predicate(expr, span) for expr in (each.goal, each.sources, each.allowed)]
         return found
 
@@ -148,7 +149,3 @@ class Questions:
     def subject(self) -> Subject:
         """The model made ready to run, which only the explicit engine and a fault need."""
         return Subject(self.linear, self.source)
-
-
-def _requirements(declarations: Declarations) -> list[Annotation]:
-    return [a for group in declarations.groups for a in group.annotations if a.name == _REACHABLE]

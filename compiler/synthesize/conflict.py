@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import TypeVar
 
-from cifc.compiler.synthesize.problem import annotation_text, reachable_annotations
+from cifc.compiler.synthesize.problem import annotation_text
 from cifc.compiler.synthesize.results import Conflicting
 from cifc.compiler.synthesize.stories import described
 from cifc.ir import walk
@@ -17,6 +17,7 @@ from cifc.ir.composition import Automaton, Composition
 from cifc.ir.exprs import TRUE, At, Ref
 from cifc.ir.model import REQUIRED, Annotation, Invariant, Predicate
 from cifc.ir.node import replace
+from cifc.passes.common.annotations import reachable_annotations
 
 Requirement = Automaton | Invariant | Annotation
 _T = TypeVar("_T")

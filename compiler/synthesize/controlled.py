@@ -22,6 +22,7 @@ from cifc.ir.model import REQUIRED, Invariant, Predicate, Variable
 from cifc.ir.node import replace
 from cifc.ir.source import Source, Span
 from cifc.ir.types import BOOL
+from cifc.passes.common.annotations import CONTROLLER_PROPERTIES
 
 _NOWHERE = Span(Source("<synthesis>", ""), 0, 0)
 
@@ -87,7 +88,7 @@ def supervisor(
 def controlled(model: Composition, added: Supervisor) -> Composition:
     own, events = model.declarations, added.automaton.synchronizing
     groups = [
-        replace(g, annotations=tuple(a for a in g.annotations if a.name != "controller:properties"))
+        replace(g, annotations=tuple(a for a in g.annotations if a.name != CONTROLLER_PROPERTIES))
         for g in own.groups
     ]
     declarations = replace(

@@ -20,12 +20,11 @@ from cifc.ir.analysis import Analysis
 from cifc.ir.diagnostics import error
 from cifc.ir.machine import Step
 from cifc.ir.machine.terms import FALSE, TRUE, Term, all_of, any_of, negation, substitute
-from cifc.ir.model import Annotation, Declarations, Invariant, Predicate
+from cifc.ir.model import Annotation, Invariant, Predicate
 from cifc.ir.node import replace
 from cifc.ir.source import Source, Span
 from cifc.ir.text import expr_text
-
-REACHABLE = "requirement:reachable"
+from cifc.passes.common.annotations import REACHABLE, reachable_annotations
 
 
 class Required(NamedTuple):
@@ -129,10 +128,6 @@ def _exclusions_that_may_fail(plant: Plant) -> dict[str, list[Predicate]]:
         if invariant.event:
             found.setdefault(invariant.event, []).append(Predicate(holds, invariant.span))
     return {event: own for event, own in found.items() if any(may_fail(p.expr) for p in own)}
-
-
-def reachable_annotations(declarations: Declarations) -> list[Annotation]:
-    return [a for group in declarations.groups for a in group.annotations if a.name == REACHABLE]
 
 
 def annotation_text(annotation: Annotation) -> str:

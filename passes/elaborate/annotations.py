@@ -8,14 +8,14 @@ from cifc.ir import ast
 from cifc.ir.diagnostics import CifError, error
 from cifc.ir.model import Annotation, Argument
 from cifc.ir.types import BOOL, INT, STRING, Type
+from cifc.passes.common.annotations import CONTROLLER_PROPERTIES, REACHABLE
 from cifc.passes.elaborate.expressions import Checker
 from cifc.passes.elaborate.problems import each
 
-_REACHABLE = "requirement:reachable"
 _PLACES = {
     "state": ("a location",),
-    "controller:properties": ("the whole model",),
-    _REACHABLE: ("the whole model", "a component"),
+    CONTROLLER_PROPERTIES: ("the whole model",),
+    REACHABLE: ("the whole model", "a component"),
 }
 _REACHABLE_TYPES: dict[str, Type] = {"from": BOOL, "avoid": BOOL, "stay": BOOL, "bound": INT}
 
@@ -44,7 +44,7 @@ def _annotation(checker: Checker, written: ast.Annotation, on: str) -> Annotatio
             raise error("annotation", f"'@{name}' may stand only on {places}", span)
         if name == "doc":
             _check_doc(checker, written)
-        elif name == _REACHABLE:
+        elif name == REACHABLE:
             _check_reachable(checker, written)
     except CifError as failure:
         raise checker.meanings.problems.if_instantiated(failure) from None
@@ -62,16 +62,16 @@ def _check_reachable(checker: Checker, written: ast.Annotation) -> None:
     def check(argument: ast.Argument) -> None:
         name = argument.name
         if name is None:
-            checker.within(argument.value, BOOL, f"the goal of '@{_REACHABLE}'")
+            checker.within(argument.value, BOOL, f"the goal of '@{REACHABLE}'")
         elif name.text in _REACHABLE_TYPES:
             checker.within(argument.value, _REACHABLE_TYPES[name.text], f"'{name.text}'")
         else:
             known = "'from', 'avoid', 'stay' and 'bound'"
-            message = f"'@{_REACHABLE}' has no argument '{name.text}'; it has {known}"
+            message = f"'@{REACHABLE}' has no argument '{name.text}'; it has {known}"
             raise error("annotation", message, name.span)
 
     goals = [argument for argument in written.arguments if argument.name is None]
     if len(goals) != 1:
-        message = f"'@{_REACHABLE}' takes one predicate without a name, the goal to reach"
+        message = f"'@{REACHABLE}' takes one predicate without a name, the goal to reach"
         raise error("annotation", message, goals[1].value.span if goals else written.name.span)
     each(check, written.arguments)

@@ -25,13 +25,12 @@ from cifc.ir.exprs import At, Expr, Ref
 from cifc.ir.model import Annotation, Conditions, Declarations, Enum, Group
 from cifc.ir.node import replace
 from cifc.passes.common.alphabets import needs_system
+from cifc.passes.common.annotations import CONTROLLER_PROPERTIES
 from cifc.passes.common.circular import find_cycles
 from cifc.passes.common.options import Options
 from cifc.passes.merge.images import colliding_mappings, inputs_set_by_images, with_targets
 from cifc.passes.merge.matching import Linked, link
 from cifc.passes.merge.near import near_misses
-
-_DROPPED = "controller:properties"  # what was checked of a part says nothing of the whole
 
 
 def merge(parts: Sequence[Composition], options: Options) -> Composition:
@@ -140,8 +139,9 @@ def _distinct(annotations: Sequence[Sequence[Annotation]]) -> tuple[Annotation, 
 
 
 def _groups(parts: Sequence[Composition]) -> tuple[Group, ...]:
+    """What was checked of a part as a controller says nothing of the whole."""
     marks: dict[str, list[list[Annotation]]] = {}
     for group in (group for part in parts for group in part.declarations.groups):
-        if kept := [mark for mark in group.annotations if mark.name != _DROPPED]:
+        if kept := [mark for mark in group.annotations if mark.name != CONTROLLER_PROPERTIES]:
             marks.setdefault(group.name, []).append(kept)
     return tuple(Group(name, _distinct(own)) for name, own in marks.items())
